@@ -1,0 +1,166 @@
+//! A gauge as data: its registers, flags, parameters and commands.
+
+use serde::{Deserialize, Serialize};
+
+use crate::units::{Dimension, Kelvins, Percent, Quantity, Seconds, Unit, Volts};
+
+#[derive(Debug)]
+pub struct Description {
+    pub part: &'static str,
+    pub summary: &'static str,
+    pub registers: &'static [Register],
+    pub parameters: &'static [Parameter],
+    pub commands: &'static [Command],
+    /// Whether a source confirms the writes that change a running gauge's configuration.
+    pub configure: Basis,
+    /// The registers without which a [`super::Follower`] cannot work.
+    pub essential: &'static [&'static str],
+    pub accuracy: Accuracy,
+    /// How long registers that depend on each other may disagree, as they update in turn.
+    pub settling: Seconds,
+}
+
+impl Description {
+    /// The register or flag with exactly this name.
+    pub fn signal(&self, name: &str) -> Option<Signal> {
+        self.signals().find(|(known, _)| *known == name).map(|(_, signal)| signal)
+    }
+
+    /// Every register, each followed by its flags.
+    pub fn signals(&self) -> impl Iterator<Item = (&'static str, Signal)> + use<> {
+        self.registers.iter().enumerate().flat_map(|(index, register)| {
+            let flags = register.flags.iter();
+            std::iter::once((register.name, Signal::register(index)))
+                .chain(flags.map(move |flag| (flag.name, Signal::flag(index, flag.bit))))
+        })
+    }
+
+    pub fn name_of(&self, signal: Signal) -> &'static str {
+        self.signals().find(|(_, known)| *known == signal).map_or("?", |(name, _)| name)
+    }
+
+    /// A signal's value as a message gives it: "512.3 mAh", "set", "0x14".
+    pub fn show(&self, signal: Signal, value: f64) -> String {
+        let register = &self.registers[signal.register];
+        match signal.bit {
+            Some(_) if value == 0.0 => "clear".to_owned(),
+            Some(_) => "set".to_owned(),
+            None if !register.flags.is_empty() => format!("{:#04x}", value as u32),
+            None => register.unit.show(value, 1),
+        }
+    }
+
+    pub fn parameter(&self, name: &str) -> Option<&'static Parameter> {
+        self.parameters.iter().find(|parameter| parameter.name == name)
+    }
+
+    pub fn command(&self, name: &str) -> Option<&'static Command> {
+        self.commands.iter().find(|command| command.name == name)
+    }
+}
+
+#[derive(Debug)]
+pub struct Register {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// The unit of its value in [`Readings`] and in recordings.
+    pub unit: Unit,
+    /// The places that a recording needs to keep every count apart.
+    pub decimals: u8,
+    pub flags: &'static [Flag],
+}
+
+#[derive(Debug)]
+pub struct Flag {
+    pub name: &'static str,
+    pub bit: u8,
+    pub summary: &'static str,
+}
+
+/// A register, or one flag of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signal {
+    /// Its place in [`Description::registers`].
+    pub register: usize,
+    pub bit: Option<u8>,
+}
+
+impl Signal {
+    pub const fn register(register: usize) -> Self {
+        Self { register, bit: None }
+    }
+
+    pub const fn flag(register: usize, bit: u8) -> Self {
+        Self { register, bit: Some(bit) }
+    }
+}
+
+/// One value for each register of a description, in that register's unit. `None` was not read.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Readings(pub Vec<Option<f64>>);
+
+impl Readings {
+    pub fn missing(description: &Description) -> Self {
+        Self(vec![None; description.registers.len()])
+    }
+
+    /// A flag reads as 0 or 1.
+    pub fn get(&self, signal: Signal) -> Option<f64> {
+        let value = (*self.0.get(signal.register)?)?;
+        Some(signal.bit.map_or(value, |bit| f64::from((value as u32 >> bit) & 1)))
+    }
+}
+
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub dimension: Dimension,
+}
+
+#[derive(Debug)]
+pub struct Command {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub operand: Option<Dimension>,
+    /// A command that rests on an assumption goes to a real gauge only if the user opts in.
+    pub basis: Basis,
+}
+
+impl Command {
+    /// The operand, from the value in its base unit that a recording holds.
+    pub fn operand_of(&self, value: Option<f64>) -> Option<Quantity> {
+        Some(Quantity::new(value?, self.operand?))
+    }
+}
+
+/// How far a healthy gauge's measurements may be off, by its datasheet.
+#[derive(Debug)]
+pub struct Accuracy {
+    pub voltage: Volts,
+    pub temperature: Kelvins,
+    /// Without the sense resistor's own tolerance.
+    pub current_gain: Percent,
+    /// Across the sense resistor.
+    pub current_offset: Volts,
+    /// The registers that hold voltage, current and temperature.
+    pub registers: [&'static str; 3],
+    pub source: &'static str,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Basis {
+    Documented,
+    /// No source confirms it. A gauge is never failed on it.
+    Assumed,
+}
+
+/// One thing that a gauge should do.
+#[derive(Debug, PartialEq)]
+pub struct Rule {
+    pub name: &'static str,
+    pub basis: Basis,
+    pub statement: &'static str,
+    pub source: &'static str,
+}

@@ -1,0 +1,90 @@
+//! The two ways to run a reference model, and what it says as it runs.
+
+use super::{Command, Config, Readings, Rule, Signal};
+use crate::units::{Amps, Celsius, Percent, Quantity, Seconds, Volts};
+
+/// A model that follows a gauge, fed with that gauge's own measurements.
+pub trait Follower {
+    /// Takes the gauge's state for its own: at the start and after a gap.
+    /// `gauge` has every essential register.
+    fn align(&mut self, at: Seconds, gauge: &Readings);
+
+    /// Takes the gauge's value of one signal, after it diverged.
+    fn adopt(&mut self, signal: Signal, gauge: &Readings);
+
+    /// Advances to `at`, and notes what each signal should read.
+    /// `gauge` has every essential register.
+    fn observe(&mut self, at: Seconds, gauge: &Readings, notes: &mut Notes);
+
+    /// The gauge took a command, after the last observation.
+    fn commanded(&mut self, command: &Command, operand: Option<Quantity>, notes: &mut Notes);
+
+    /// The gauge was given this configuration, after the last observation.
+    fn configured(&mut self, config: &Config);
+
+    /// The model's own registers.
+    fn readings(&self) -> &Readings;
+}
+
+/// A model that stands in for a gauge, fed with a recording of the cell.
+pub trait Standalone {
+    /// Lets `time` pass with the cell as in `terminals`.
+    fn advance(&mut self, time: Seconds, terminals: Terminals, notes: &mut Notes);
+
+    fn readings(&self) -> &Readings;
+}
+
+/// What a gauge is connected to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Terminals {
+    pub voltage: Volts,
+    pub current: Amps,
+    pub temperature: Celsius,
+}
+
+/// What a gauge says about the cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Measured {
+    pub voltage: Option<Volts>,
+    pub current: Option<Amps>,
+    pub temperature: Option<Celsius>,
+    pub state_of_charge: Option<Percent>,
+    /// Whether it claims to know the cell's capacity.
+    pub learned: Option<bool>,
+}
+
+/// What one signal should read, in its register's unit.
+#[derive(Clone, Copy, Debug)]
+pub struct Expected {
+    pub signal: Signal,
+    pub value: f64,
+    pub band: f64,
+    pub rule: &'static Rule,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Note {
+    /// An event, or one that narrowly did not happen, with its figures.
+    Finding { rule: &'static Rule, message: String },
+    /// The gauge did what the rule says, inside the window.
+    Conformed { rule: &'static Rule },
+    /// The gauge did something outside its window. The model has already taken it over.
+    Diverged { rule: &'static Rule, signal: Signal, gauge: f64, model: f64, detail: String },
+}
+
+/// A model's output for one step. The caller empties it.
+#[derive(Debug, Default)]
+pub struct Notes {
+    pub expected: Vec<Expected>,
+    pub events: Vec<Note>,
+}
+
+impl Notes {
+    pub fn finding(&mut self, rule: &'static Rule, message: String) {
+        self.events.push(Note::Finding { rule, message });
+    }
+
+    pub fn conformed(&mut self, rule: &'static Rule) {
+        self.events.push(Note::Conformed { rule });
+    }
+}

@@ -1,0 +1,57 @@
+//! How a gauge is spoken to, over a bus that the harness provides.
+
+use async_trait::async_trait;
+
+use super::{Command, Config, Readings};
+use crate::units::{Quantity, Seconds};
+
+/// An adapter's side of the gauge's bus. Addresses have seven bits.
+#[async_trait(?Send)]
+pub trait Bus {
+    async fn write(&mut self, address: u8, bytes: &[u8]) -> Result<(), BusError>;
+
+    /// Writes `register`, then fills `into` after a repeated START.
+    async fn read(&mut self, address: u8, register: u8, into: &mut [u8]) -> Result<(), BusError>;
+
+    /// Lets the gauge work.
+    async fn wait(&mut self, time: Seconds);
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum BusError {
+    #[error("nothing acknowledged at I2C address {0:#04x}")]
+    Nack(u8),
+    /// The adapter or its link failed.
+    #[error("{0}")]
+    Adapter(String),
+    /// The bytes came, but not the ones that this gauge should send.
+    #[error("{0}")]
+    Protocol(String),
+}
+
+/// What a gauge says that it is and holds.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Identity {
+    pub text: String,
+    /// The configuration in force.
+    pub config: Config,
+}
+
+#[async_trait(?Send)]
+pub trait Driver {
+    /// Writes nothing that changes the gauge.
+    async fn identify(&mut self, bus: &mut dyn Bus) -> Result<Identity, BusError>;
+
+    /// Reads every register of the description, once.
+    async fn sample(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError>;
+
+    async fn send(
+        &mut self,
+        bus: &mut dyn Bus,
+        command: &Command,
+        operand: Option<Quantity>,
+    ) -> Result<(), BusError>;
+
+    /// Puts `config` in force, and reads it back.
+    async fn configure(&mut self, bus: &mut dyn Bus, config: &Config) -> Result<(), BusError>;
+}

@@ -1,0 +1,16 @@
+//! Quantities, the cell model, and each gauge's description, protocol and reference model.
+//!
+//! Nothing here does I/O or reads a clock. The crate serves the `gaugerig` binary alone and has
+//! no stable API.
+
+pub mod cell;
+pub mod gauge;
+pub mod units;
+
+/// Every gauge that the harness knows.
+pub static GAUGES: &[&dyn gauge::Gauge] = &[];
+
+/// The gauge with this part name, in any letter case.
+pub fn find_gauge(part: &str) -> Option<&'static dyn gauge::Gauge> {
+    GAUGES.iter().copied().find(|gauge| gauge.description().part.eq_ignore_ascii_case(part))
+}

@@ -1,0 +1,48 @@
+//! Simulated gauges: a model's algorithm inside its own converter, clock, memory and bus protocol.
+
+use gaugerig_models::gauge::{Config, Terminals};
+use gaugerig_models::units::Seconds;
+
+/// A gauge as the simulated bench sees it.
+pub trait SimulatedGauge: Send {
+    /// Lets `time` pass with the cell as in `terminals`.
+    fn advance(&mut self, time: Seconds, terminals: Terminals);
+
+    /// One I2C write to a seven-bit address.
+    fn write(&mut self, address: u8, bytes: &[u8]) -> Result<(), Nack>;
+
+    /// One I2C read from a seven-bit address.
+    fn read(&mut self, address: u8, into: &mut [u8]) -> Result<(), Nack>;
+}
+
+/// The byte that the gauge did not acknowledge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nack {
+    Address,
+    Data,
+}
+
+/// A way in which a simulated unit can be bad.
+#[derive(Debug)]
+pub struct Fault {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// The shipped sequences that fail on it.
+    pub caught_by: &'static [&'static str],
+}
+
+/// Builds a unit. The seed picks its noise and tolerances; the names are from its `faults`.
+pub type Build = fn(&Config, u64, &[&str]) -> Box<dyn SimulatedGauge>;
+
+/// A part that can be simulated.
+pub struct Part {
+    pub name: &'static str,
+    pub faults: &'static [Fault],
+    pub build: Build,
+}
+
+pub static PARTS: &[Part] = &[];
+
+pub fn find_part(name: &str) -> Option<&'static Part> {
+    PARTS.iter().find(|part| part.name == name)
+}

@@ -1,0 +1,43 @@
+//! The command line.
+
+mod exit;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+pub use exit::{Exit, Failure};
+
+/// Tests TI battery fuel gauges against a reference model, on a real or a simulated bench.
+#[derive(Parser)]
+#[command(version, after_help = exit::HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print one JSON document on stdout
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Placeholder,
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome: Result<Exit, Failure> = match cli.command {
+        Command::Placeholder => Ok(Exit::Pass),
+    };
+    outcome.unwrap_or_else(|failure| failure.report(cli.json)).into()
+}
+
+/// Writes to stdout. A reader that has gone away, as `head` does, is no error.
+fn print(text: &str) {
+    use std::io::Write;
+    let _ = writeln!(std::io::stdout(), "{}", text.trim_end());
+}
+
+fn print_json(document: &impl serde::Serialize) {
+    print(&serde_json::to_string_pretty(document).expect("our documents have only string keys"));
+}

@@ -1,0 +1,32 @@
+//! Bench time: tokio's clock, paused in a simulated run and scaled against `sim serve --speed`.
+
+use std::time::Duration;
+
+use gaugerig_models::units::Seconds;
+use tokio::time::Instant;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    start: Instant,
+    speed: f64,
+}
+
+impl Clock {
+    /// Starts at zero, and runs `speed` times as fast as tokio's clock.
+    pub fn start(speed: f64) -> Self {
+        Self { start: Instant::now(), speed }
+    }
+
+    pub fn now(&self) -> Seconds {
+        Seconds(self.start.elapsed().as_secs_f64() * self.speed)
+    }
+
+    pub async fn sleep_until(&self, at: Seconds) {
+        let offset = Duration::from_secs_f64(at.0.max(0.0) / self.speed);
+        tokio::time::sleep_until(self.start + offset).await;
+    }
+
+    pub async fn sleep(&self, time: Seconds) {
+        self.sleep_until(self.now() + time).await;
+    }
+}

@@ -1,0 +1,108 @@
+//! The one error for bad input: where, why, and what to do.
+
+use std::fmt;
+use std::io::IsTerminal;
+use std::path::Path;
+
+use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
+
+use super::Place;
+
+#[derive(Clone, Debug)]
+pub struct InputError(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    cause: String,
+    remedy: Option<String>,
+    place: Option<Place>,
+}
+
+impl InputError {
+    pub fn new(cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { cause: cause.into(), remedy: None, place: None }))
+    }
+
+    pub fn io(path: &Path, error: &std::io::Error) -> Self {
+        Self::new(format!("cannot read {}: {error}", path.display()))
+    }
+
+    /// Points at `place`, unless the error already has one.
+    pub fn at(mut self, place: Place) -> Self {
+        self.0.place.get_or_insert(place);
+        self
+    }
+
+    pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
+        self.0.remedy = Some(remedy.into());
+        self
+    }
+
+    /// For the terminal, with the line underlined.
+    pub fn render(&self) -> String {
+        let mut diagnostic = MietteDiagnostic::new(self.0.cause.clone());
+        diagnostic.help = self.0.remedy.clone();
+        let report = match &self.0.place {
+            Some(place) => {
+                let name = place.source.path().display().to_string();
+                miette::Report::new(
+                    diagnostic.with_label(LabeledSpan::underline(place.bytes.clone())),
+                )
+                .with_source_code(NamedSource::new(name, place.source.text().to_owned()))
+            }
+            None => miette::Report::new(diagnostic),
+        };
+        let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+        let theme =
+            if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
+        let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
+        let mut text = String::new();
+        match handler.render_report(&mut text, report.as_ref()) {
+            Ok(()) => text,
+            Err(fmt::Error) => format!("{self}\n"),
+        }
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        let place = self.0.place.as_ref();
+        serde_json::json!({
+            "message": self.0.cause,
+            "remedy": self.0.remedy,
+            "file": place.map(|place| place.source.path().display().to_string()),
+            "line": place.map(Place::line),
+        })
+    }
+}
+
+/// On one line.
+impl fmt::Display for InputError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(place) = &self.0.place {
+            write!(f, "{}:{}: ", place.source.path().display(), place.line())?;
+        }
+        f.write_str(&self.0.cause)?;
+        self.0.remedy.iter().try_for_each(|remedy| write!(f, " ({remedy})"))
+    }
+}
+
+impl std::error::Error for InputError {}
+
+/// A remedy for an unknown name: the nearest known one, or else the choices.
+pub fn suggest<S: AsRef<str>>(unknown: &str, known: impl IntoIterator<Item = S>) -> String {
+    const MOST_LISTED: usize = 45;
+    let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    let unknown: String = unknown.to_lowercase().chars().take(100).collect();
+    let nearest = known
+        .iter()
+        .map(|name| (strsim::damerau_levenshtein(&unknown, &name.to_lowercase()), name))
+        .min_by_key(|(distance, _)| *distance);
+    match nearest {
+        None => "there are none to choose from here".to_owned(),
+        Some((distance, name))
+            if distance <= unknown.len().div_ceil(3) || known.len() > MOST_LISTED =>
+        {
+            format!("did you mean `{name}`?")
+        }
+        Some(_) => format!("choose from: {}", known.join(", ")),
+    }
+}

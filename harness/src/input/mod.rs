@@ -1,0 +1,11 @@
+//! Reading users' files, and saying what is wrong with them.
+
+pub mod builtin;
+mod error;
+pub mod quantity;
+mod source;
+pub mod text;
+pub mod yaml;
+
+pub use error::{InputError, suggest};
+pub use source::{Place, Source};

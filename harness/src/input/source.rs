@@ -1,0 +1,84 @@
+//! A user's or a built-in file, and places in it.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{InputError, builtin, text};
+
+/// The size of the largest file that is read whole.
+const MAX_BYTES: u64 = 1 << 20;
+
+/// Cheap to clone.
+#[derive(Clone, Debug)]
+pub struct Source(Arc<Contents>);
+
+#[derive(Debug)]
+struct Contents {
+    path: PathBuf,
+    builtin: bool,
+    text: String,
+}
+
+impl Source {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        Ok(Self::new(path, text::read(path, MAX_BYTES)?))
+    }
+
+    /// Text from elsewhere, such as the command line. Messages call it `name`.
+    pub fn new(name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        Self(Arc::new(Contents { path: name.into(), builtin: false, text: text.into() }))
+    }
+
+    /// The embedded file at a path such as `rigs/sim.yaml`.
+    pub fn builtin(path: &str) -> Option<Self> {
+        let text = builtin::text(path)?.to_owned();
+        Some(Self(Arc::new(Contents { path: path.into(), builtin: true, text })))
+    }
+
+    /// The file that this one names, relative to its own folder.
+    pub fn beside(&self, relative: &str) -> Result<Self, InputError> {
+        let path = self.0.path.with_file_name("").join(relative);
+        if !self.0.builtin {
+            return Self::read(&path);
+        }
+        let path = path.to_string_lossy().replace('\\', "/");
+        Self::builtin(&path).ok_or_else(|| InputError::new(format!("there is no built-in {path}")))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    pub fn is_builtin(&self) -> bool {
+        self.0.builtin
+    }
+
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// The place of these bytes.
+    pub fn at(&self, bytes: Range<usize>) -> Place {
+        let text = self.text();
+        let start = text.floor_char_boundary(bytes.start);
+        Place { source: self.clone(), bytes: start..text.ceil_char_boundary(bytes.end.max(start)) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub source: Source,
+    pub bytes: Range<usize>,
+}
+
+impl Place {
+    /// Counted from 1.
+    pub fn line(&self) -> usize {
+        self.source.text()[..self.bytes.start].matches('\n').count() + 1
+    }
+
+    pub fn error(&self, cause: impl Into<String>) -> InputError {
+        InputError::new(cause).at(self.clone())
+    }
+}

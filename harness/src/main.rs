@@ -1,0 +1,14 @@
+//! A hardware-in-the-loop test harness for TI battery fuel gauges.
+
+mod bench;
+mod cli;
+mod clock;
+mod diff;
+mod input;
+mod recording;
+mod rig;
+mod sequence;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

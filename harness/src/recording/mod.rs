@@ -1,0 +1,5 @@
+//! What happened, as samples and events: written during a run, and read back from any log.
+
+mod sample;
+
+pub use sample::Sample;

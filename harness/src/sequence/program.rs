@@ -1,0 +1,121 @@
+//! A sequence after it was checked against a rig, with its loops and includes laid out flat.
+
+use std::rc::Rc;
+
+use gaugerig_models::gauge::{Basis, Command, Parameter};
+use gaugerig_models::units::{Amps, Celsius, Kelvins, Percent, Quantity, Seconds, Volts};
+
+use super::{Condition, Value};
+use crate::bench::Drive;
+use crate::input::Source;
+use crate::rig::Limits;
+
+pub struct Program {
+    pub name: String,
+    /// The sequence file first, then each file that it names.
+    pub sources: Vec<Source>,
+    /// Whether the sequence names a gauge. If not, the rig's gauge is left alone.
+    pub uses_gauge: bool,
+    /// Each parameter with the value in force, as written.
+    pub params: Vec<(String, String)>,
+    /// The rig's limits, as the sequence narrows them.
+    pub limits: Limits,
+    pub sample_every: Seconds,
+    pub judging: Judging,
+    pub captures: usize,
+    pub steps: Vec<Rc<Step>>,
+}
+
+/// What the sequence tells the diff.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Judging {
+    pub soc_error: Option<Percent>,
+    /// The pack voltage at which a discharge has reached empty.
+    pub empty: Option<Volts>,
+}
+
+#[derive(Debug)]
+pub struct Step {
+    /// For people: "charge at 500 mA to 4.2 V until gauge.IMIN".
+    pub title: String,
+    /// The name of its file, without the folder, and its line.
+    pub origin: String,
+    pub action: Action,
+}
+
+#[derive(Debug)]
+pub enum Action {
+    /// A charge, a discharge or a rest. The outputs go off when it ends.
+    Timed(Timed),
+    /// Rests until the chamber has stayed `within` of `to` for `soak`.
+    /// `timeout` bounds the time to get there.
+    Chamber {
+        to: Celsius,
+        within: Kelvins,
+        soak: Seconds,
+        timeout: Seconds,
+    },
+    /// Rests for up to `within`, until it holds.
+    Expect {
+        name: Option<String>,
+        that: Condition,
+        within: Seconds,
+        basis: Basis,
+    },
+    Send {
+        command: &'static Command,
+        operand: Option<Value>,
+    },
+    /// Changes these parameters of the configuration in force.
+    Configure(Vec<(&'static Parameter, Quantity)>),
+    Capture {
+        slot: usize,
+        name: String,
+        value: Value,
+    },
+    /// Puts the title in the recording.
+    Note,
+    /// Jumps over the next `steps` of its own list: always, or if the condition holds.
+    Skip {
+        when: Option<Condition>,
+        steps: usize,
+    },
+}
+
+#[derive(Debug)]
+pub struct Timed {
+    pub output: Output,
+    pub end: End,
+    /// Each must hold at every sample of the step.
+    pub always: Vec<Condition>,
+    pub handlers: Vec<Handler>,
+}
+
+#[derive(Debug)]
+pub enum Output {
+    Steady(Drive),
+    Profile(Profile),
+}
+
+/// A load that changes with time, and starts again after `length`.
+#[derive(Debug)]
+pub struct Profile {
+    /// From each time on, this load, without sign. The first time is zero.
+    pub points: Rc<[(Seconds, Amps)]>,
+    pub length: Seconds,
+}
+
+#[derive(Debug)]
+pub enum End {
+    /// After this time, or sooner if the condition comes true.
+    For(Seconds, Option<Condition>),
+    /// When the condition comes true. If the timeout comes first, the run fails and stops.
+    Until(Condition, Seconds),
+}
+
+/// Steps that run each time that a condition turns true. The interrupted step then goes on.
+#[derive(Debug)]
+pub struct Handler {
+    pub when: Condition,
+    pub steps: Vec<Rc<Step>>,
+}
