@@ -8,9 +8,11 @@ use crate::units::{Dimension, Kelvins, Percent, Quantity, Seconds, Unit, Volts};
 pub struct Description {
     pub part: &'static str,
     pub summary: &'static str,
+    pub wire: Wire,
     pub registers: &'static [Register],
     pub parameters: &'static [Parameter],
     pub commands: &'static [Command],
+    pub rules: &'static [&'static Rule],
     /// Whether a source confirms the writes that change a running gauge's configuration.
     pub configure: Basis,
     /// The registers without which a [`super::Follower`] cannot work.
@@ -57,6 +59,13 @@ impl Description {
     pub fn command(&self, name: &str) -> Option<&'static Command> {
         self.commands.iter().find(|command| command.name == name)
     }
+}
+
+/// The bus that a gauge is on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wire {
+    I2c,
+    Hdq,
 }
 
 #[derive(Debug)]
@@ -111,20 +120,22 @@ impl Readings {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Parameter {
     pub name: &'static str,
     pub summary: &'static str,
     pub dimension: Dimension,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Command {
     pub name: &'static str,
     pub summary: &'static str,
     pub operand: Option<Dimension>,
     /// A command that rests on an assumption goes to a real gauge only if the user opts in.
     pub basis: Basis,
+    /// Whether it undoes `configure`.
+    pub reloads_config: bool,
 }
 
 impl Command {

@@ -10,11 +10,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use description::{
-    Accuracy, Basis, Command, Description, Flag, Parameter, Readings, Register, Rule, Signal,
+    Accuracy, Basis, Command, Description, Flag, Parameter, Readings, Register, Rule, Signal, Wire,
 };
 pub use model::{Expected, Follower, Measured, Note, Notes, Standalone, Terminals};
 pub use protocol::{Bus, BusError, Driver, Identity};
-pub use window::{Arrival, Window};
+pub use window::Window;
 
 use crate::units::{Ohms, Quantity, Volts};
 

@@ -1,5 +1,8 @@
 //! Simulated gauges: a model's algorithm inside its own converter, clock, memory and bus protocol.
 
+mod bq27210;
+mod converter;
+
 use gaugerig_models::gauge::{Config, Terminals};
 use gaugerig_models::units::Seconds;
 
@@ -41,7 +44,7 @@ pub struct Part {
     pub build: Build,
 }
 
-pub static PARTS: &[Part] = &[];
+pub static PARTS: &[Part] = &[bq27210::PART];
 
 pub fn find_part(name: &str) -> Option<&'static Part> {
     PARTS.iter().find(|part| part.name == name)

@@ -1,0 +1,289 @@
+//! Judges when the gauge's events came, and applies them to the model.
+
+use super::super::learning::Learning;
+use super::super::state::{CURRENT_PERIOD, State};
+use super::super::{registers as reg, rules};
+use super::{Follower, charge, copy, is_set};
+use crate::gauge::{Note, Notes, Readings, Rule, Signal, Window};
+use crate::units::{AmpHours, Seconds, Volts};
+
+/// The gauge's thresholds have steps of 8 mV.
+const VOLTAGE_SLACK: Volts = Volts(0.008);
+
+/// How long after its condition ended an event may still be seen.
+const GRACE: Seconds = Seconds(8.0);
+
+/// When a flag may come, counted from when its condition first shows in the registers.
+struct Timing {
+    flag: Signal,
+    rule: &'static Rule,
+    earliest: Seconds,
+    /// Later than this is against an assumed figure only.
+    expected: Seconds,
+    latest: Seconds,
+}
+
+/// The fourth reading comes three periods after the first; the datasheet says 20 to 25 s in all.
+const TAPER: Timing = Timing {
+    flag: reg::IMIN,
+    rule: &rules::TAPER,
+    earliest: Seconds(CURRENT_PERIOD.0 * 2.5),
+    expected: Seconds(35.0),
+    latest: Seconds(35.0),
+};
+
+/// The delay is recalled to be 21.5 s at most, so only thrice that fails a gauge.
+const EDV1: Timing = Timing {
+    flag: reg::EDV1,
+    rule: &rules::EDV1,
+    earliest: Seconds::ZERO,
+    expected: Seconds(30.0),
+    latest: Seconds(65.0),
+};
+
+const EDVF: Timing = Timing { flag: reg::EDVF, rule: &rules::EDVF, ..EDV1 };
+
+/// How long a flag may outstay the condition that clears it.
+const RELEASE: Seconds = Seconds(30.0);
+
+/// For one flag.
+#[derive(Clone, Copy, Default)]
+struct Latch {
+    rise: Window,
+    fall: Window,
+}
+
+/// For IMIN, EDV1 and EDVF.
+#[derive(Default)]
+pub struct Windows([Latch; 3]);
+
+impl Windows {
+    pub fn unknown() -> Self {
+        Self([Latch { rise: Window::unknown(), fall: Window::unknown() }; 3])
+    }
+}
+
+/// The model's view of one flag at one sample.
+struct View<Describe> {
+    timing: &'static Timing,
+    model: bool,
+    may_rise: bool,
+    must_rise: bool,
+    must_fall: bool,
+    /// The figures behind the condition.
+    describe: Describe,
+}
+
+impl Latch {
+    /// Judges the flag, and says whether the gauge has just set it.
+    fn judge(
+        &mut self,
+        elapsed: Seconds,
+        view: View<impl Fn() -> String>,
+        gauge: &Readings,
+        notes: &mut Notes,
+    ) -> bool {
+        let (timing, set) = (view.timing, is_set(gauge, view.timing.flag));
+        self.rise.update(elapsed, view.may_rise, view.must_rise && !view.model);
+        self.fall.update(elapsed, !view.must_rise, view.must_fall && view.model);
+        let waited = self.rise.due_for();
+        let open_for = self.rise.open_for(GRACE + elapsed);
+        let fault = match (view.model, set, open_for) {
+            (false, true, None) => Some((timing.rule, "set with its condition not met".to_owned())),
+            (false, true, Some(open)) if open + elapsed < timing.earliest => {
+                Some((timing.rule, format!("set after only {open}")))
+            }
+            (false, true, _) if waited > timing.expected + elapsed => {
+                Some((&rules::EDV_DELAY, format!("set only after {waited}")))
+            }
+            (false, true, _) => {
+                notes.conformed(timing.rule);
+                None
+            }
+            (false, false, _) if waited > timing.latest + elapsed => {
+                self.rise.restart_due();
+                Some((timing.rule, format!("still clear after {waited}")))
+            }
+            (true, false, _) if self.fall.open_for(GRACE + elapsed).is_none() => {
+                Some((&rules::FLAG_RELEASE, "cleared while its condition held".to_owned()))
+            }
+            (true, false, _) => {
+                notes.conformed(&rules::FLAG_RELEASE);
+                None
+            }
+            (true, true, _) if self.fall.due_for() > RELEASE + elapsed => {
+                self.fall.restart_due();
+                Some((&rules::FLAG_RELEASE, format!("still set after {RELEASE}")))
+            }
+            _ => None,
+        };
+        if let Some((rule, what)) = fault {
+            let (gauge, model) = (f64::from(set), f64::from(!set));
+            let detail = format!("{what}: {}", (view.describe)());
+            notes.events.push(Note::Diverged { rule, signal: timing.flag, gauge, model, detail });
+        }
+        set && !view.model
+    }
+}
+
+fn taper_view(state: State) -> View<impl Fn() -> String> {
+    let (input, settings) = (state.input, state.coefficients);
+    View {
+        timing: &TAPER,
+        model: state.imin,
+        may_rise: state.tapering(1.0),
+        must_rise: state.tapering(-1.0),
+        must_fall: state.discharging(),
+        describe: move || {
+            format!(
+                "AI is {} and VOLT is {}, where a taper is under {} at {} or more",
+                input.current,
+                input.voltage,
+                settings.taper_current(),
+                settings.taper_voltage()
+            )
+        },
+    }
+}
+
+fn edv_view(
+    timing: &'static Timing,
+    model: bool,
+    threshold: Volts,
+    state: &State,
+) -> View<impl Fn() -> String + use<>> {
+    let input = state.input;
+    View {
+        timing,
+        model,
+        may_rise: input.voltage <= threshold + VOLTAGE_SLACK,
+        must_rise: input.voltage <= threshold - VOLTAGE_SLACK && !state.charging(),
+        must_fall: input.voltage > threshold + VOLTAGE_SLACK && state.charging(),
+        describe: move || {
+            format!(
+                "VOLT is {} and the threshold is {threshold}, at {} and {}",
+                input.voltage, input.current, input.temperature
+            )
+        },
+    }
+}
+
+impl Follower {
+    pub(super) fn follow_events(
+        &mut self,
+        elapsed: Seconds,
+        before: &State,
+        gauge: &Readings,
+        notes: &mut Notes,
+    ) {
+        let state = self.state;
+        let [taper, edv1, edvf] = &mut self.windows.0;
+        let tapered = taper.judge(elapsed, taper_view(state), gauge, notes);
+        let view = edv_view(&EDV1, state.edv1, state.edv1_threshold(), &state);
+        let reached_edv1 = edv1.judge(elapsed, view, gauge, notes);
+        let view = edv_view(&EDVF, state.edvf, state.coefficients.edvf(), &state);
+        let reached_edvf = edvf.judge(elapsed, view, gauge, notes);
+
+        self.follow_cycles(gauge);
+        if tapered {
+            self.state.taper(notes);
+            self.blame(&[reg::NAC], &rules::TAPER);
+        }
+        self.follow_fullness(tapered, gauge);
+        self.follow_vdq(reached_edv1, gauge, notes);
+        if reached_edv1 {
+            self.follow_edv1(before, gauge, notes);
+        }
+        if reached_edvf {
+            self.state.reach_edvf(notes);
+            self.doubt.anchor_nac(&self.state);
+            self.blame(&[reg::NAC], &rules::EDVF);
+        }
+        // CALIP also shows the gauge's own calibrations, and GPSTAT the level on a pin.
+        for flag in [reg::IMIN, reg::EDV1, reg::EDVF, reg::CALIP, reg::GPSTAT] {
+            copy(&mut self.state, flag, gauge);
+        }
+    }
+
+    fn follow_cycles(&mut self, gauge: &Readings) {
+        let progress = self.state.cycle_progress / self.state.coefficients.design_capacity();
+        let may = progress > 0.95 || !self.doubt.cycle_progress_known;
+        let counted = gauge.get(reg::CYCT) == Some(f64::from(self.state.cyct) + 1.0);
+        if (may && counted) || progress > 1.05 {
+            self.state.count_cycle();
+            self.doubt.cycle_progress_known = true;
+        }
+    }
+
+    /// Where the gauge agrees with the model, its own figures become the new starting point.
+    fn follow_fullness(&mut self, tapered: bool, gauge: &Readings) {
+        let Some((nac, lmd)) = charge(gauge, reg::NAC).zip(charge(gauge, reg::LMD)) else { return };
+        let (state, doubt) = (&mut self.state, &mut self.doubt);
+        let nac_agrees = (state.nac - nac).abs() <= doubt.nac_band(state) + doubt.lmd;
+        if tapered || (nac >= lmd && nac_agrees && !state.discharging()) {
+            if (state.lmd - lmd).abs() <= doubt.lmd_band(state) {
+                (state.lmd, doubt.lmd) = (lmd, AmpHours::ZERO);
+            }
+            state.fill();
+            doubt.anchor_full(state);
+        } else if nac_agrees && doubt.nac_is_vague(state) {
+            state.nac = nac;
+            doubt.anchor_nac(state);
+        } else if state.charging() && state.nac >= state.lmd && nac > state.nac && nac_agrees {
+            // The model waits at its own LMD, which is under the gauge's.
+            (state.nac, state.lmd) = (nac, nac);
+        }
+    }
+
+    fn follow_vdq(&mut self, reached_edv1: bool, gauge: &Readings, notes: &mut Notes) {
+        let lost = !is_set(gauge, reg::VDQ) && !reached_edv1;
+        if lost && matches!(self.state.learning, Learning::Joined) {
+            self.state.learning = Learning::NotFromFull;
+        }
+        let leniency = match (lost, reached_edv1) {
+            (true, _) => 1.0,
+            (_, true) => 0.0,
+            _ => -1.0,
+        };
+        if let Some(spoiler) = self.state.spoiler(leniency) {
+            self.state.spoil(spoiler, notes);
+            self.blame(&[reg::VDQ, reg::LMD], spoiler.rule());
+        }
+    }
+
+    fn follow_edv1(&mut self, before: &State, gauge: &Readings, notes: &mut Notes) {
+        let (learning, band) = (self.state.learning, self.doubt.learning_band(&self.state));
+        // The gauge may have decided on either sample's readings.
+        let undecided =
+            self.state.vdq() && before.spoiler_at_edv1() != self.state.spoiler_at_edv1();
+        let load_doubt = (self.state.dcmp() - before.dcmp()).abs();
+        let (nac, nac_band) = (self.state.nac, self.doubt.nac_band(&self.state));
+        let spoiler = self.state.reach_edv1(notes);
+
+        let learned = [reg::LMD, reg::CI, reg::CYCL];
+        match (learning, spoiler) {
+            _ if undecided || matches!(learning, Learning::Joined) => {
+                learned
+                    .into_iter()
+                    .chain([reg::NAC])
+                    .for_each(|it| copy(&mut self.state, it, gauge));
+                self.doubt.lmd = AmpHours::ZERO;
+            }
+            (Learning::Spoiled(spoiler), _) | (_, Some(spoiler)) => {
+                self.blame(&learned, spoiler.rule());
+            }
+            (Learning::Valid(_), None) => {
+                self.doubt.lmd = band + load_doubt;
+                self.blame(&learned, &rules::LEARNING);
+            }
+            _ => {}
+        }
+        if nac - nac_band > self.state.reserve() {
+            self.doubt.anchor_nac(&self.state);
+        }
+        // An LMD that differs is one divergence, and not a second one in LMD/16.
+        let lmd = charge(gauge, reg::LMD).unwrap_or(self.state.lmd);
+        self.doubt.widen_nac((lmd - self.state.lmd).abs() / 16.0);
+        self.blame(&[reg::NAC], &rules::EDV1_RESERVE);
+    }
+}
