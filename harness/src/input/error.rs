@@ -20,7 +20,7 @@ struct Details {
 
 impl InputError {
     pub fn new(cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { cause: cause.into(), remedy: None, place: None }))
+        Self(Box::new(Details { cause: shortened(cause.into()), remedy: None, place: None }))
     }
 
     pub fn io(path: &Path, error: &std::io::Error) -> Self {
@@ -34,21 +34,25 @@ impl InputError {
     }
 
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
-        self.0.remedy = Some(remedy.into());
+        self.0.remedy = Some(shortened(remedy.into()));
         self
     }
 
     /// For the terminal, with the line underlined.
     pub fn render(&self) -> String {
-        let mut diagnostic = MietteDiagnostic::new(self.0.cause.clone());
-        diagnostic.help = self.0.remedy.clone();
+        let mut diagnostic = MietteDiagnostic::new(printable(&self.0.cause));
+        diagnostic.help = self.0.remedy.as_deref().map(printable);
         let report = match &self.0.place {
             Some(place) => {
-                let name = place.source.path().display().to_string();
-                miette::Report::new(
-                    diagnostic.with_label(LabeledSpan::underline(place.bytes.clone())),
-                )
-                .with_source_code(NamedSource::new(name, place.source.text().to_owned()))
+                let name = printable(&place.source.path().display().to_string());
+                if fits_a_screen(place) {
+                    let label = LabeledSpan::underline(place.bytes.clone());
+                    miette::Report::new(diagnostic.with_label(label))
+                        .with_source_code(NamedSource::new(name, printable(place.source.text())))
+                } else {
+                    diagnostic.message = format!("{name}:{}: {}", place.line(), diagnostic.message);
+                    miette::Report::new(diagnostic)
+                }
             }
             None => miette::Report::new(diagnostic),
         };
@@ -72,6 +76,39 @@ impl InputError {
             "line": place.map(Place::line),
         })
     }
+}
+
+/// A message may quote a user's text of any length. Its start and its end say the most.
+fn shortened(mut message: String) -> String {
+    const KEPT: usize = 600;
+    if message.len() > 3 * KEPT {
+        let middle =
+            message.floor_char_boundary(KEPT)..message.ceil_char_boundary(message.len() - KEPT);
+        message.replace_range(middle, " … ");
+    }
+    message
+}
+
+/// With nothing that a terminal would obey, and every offset kept.
+fn printable(text: &str) -> String {
+    let mut printable = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c.is_control() && !"\n\t".contains(c) {
+            true => printable.extend(std::iter::repeat_n('?', c.len_utf8())),
+            false => printable.push(c),
+        }
+    }
+    printable
+}
+
+/// Whether the place's lines, with one before and one after, are short enough to show.
+fn fits_a_screen(place: &Place) -> bool {
+    const MOST_BYTES: usize = 4000;
+    let text = place.source.text();
+    let start = text[..place.bytes.start].rmatch_indices('\n').nth(1).map_or(0, |(at, _)| at);
+    let after = &text[place.bytes.end..];
+    let length = after.match_indices('\n').nth(1).map_or(after.len(), |(at, _)| at);
+    place.bytes.end + length - start <= MOST_BYTES
 }
 
 /// On one line.

@@ -1,7 +1,7 @@
 //! A user's or a built-in file, and places in it.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use super::{InputError, builtin, text};
@@ -18,6 +18,8 @@ struct Contents {
     path: PathBuf,
     builtin: bool,
     text: String,
+    /// The offset of each line feed.
+    line_ends: Vec<usize>,
 }
 
 impl Source {
@@ -27,23 +29,44 @@ impl Source {
 
     /// Text from elsewhere, such as the command line. Messages call it `name`.
     pub fn new(name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
-        Self(Arc::new(Contents { path: name.into(), builtin: false, text: text.into() }))
+        Self::of(name.into(), false, text.into())
+    }
+
+    fn of(path: PathBuf, builtin: bool, text: String) -> Self {
+        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        Self(Arc::new(Contents { path, builtin, text, line_ends }))
     }
 
     /// The embedded file at a path such as `rigs/sim.yaml`.
     pub fn builtin(path: &str) -> Option<Self> {
         let text = builtin::text(path)?.to_owned();
-        Some(Self(Arc::new(Contents { path: path.into(), builtin: true, text })))
+        Some(Self::of(path.into(), true, text))
     }
 
     /// The file that this one names, relative to its own folder.
     pub fn beside(&self, relative: &str) -> Result<Self, InputError> {
-        let path = self.0.path.with_file_name("").join(relative);
+        let path = self.path_beside(relative);
         if !self.0.builtin {
             return Self::read(&path);
         }
         let path = path.to_string_lossy().replace('\\', "/");
         Self::builtin(&path).ok_or_else(|| InputError::new(format!("there is no built-in {path}")))
+    }
+
+    /// Where [`Self::beside`] looks.
+    pub fn path_beside(&self, relative: &str) -> PathBuf {
+        let path = self.0.path.with_file_name("").join(relative);
+        if !self.0.builtin {
+            return path;
+        }
+        // No file system resolves `..` among the embedded files.
+        path.components().fold(PathBuf::new(), |mut resolved, component| {
+            match component {
+                Component::ParentDir => _ = resolved.pop(),
+                name => resolved.push(name),
+            }
+            resolved
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -75,7 +98,13 @@ pub struct Place {
 impl Place {
     /// Counted from 1.
     pub fn line(&self) -> usize {
-        self.source.text()[..self.bytes.start].matches('\n').count() + 1
+        self.source.0.line_ends.partition_point(|&end| end < self.bytes.start) + 1
+    }
+
+    /// From here to the end of the line.
+    pub fn rest_of_line(&self) -> Self {
+        let line = self.source.text()[self.bytes.start..].lines().next().unwrap_or_default();
+        self.source.at(self.bytes.start..self.bytes.start + line.trim_end().len())
     }
 
     pub fn error(&self, cause: impl Into<String>) -> InputError {

@@ -1,7 +1,22 @@
 //! Expressions over signals, checked by dimension.
 
+mod lexer;
+mod names;
+mod node;
+mod operations;
+mod parser;
+mod term;
+
+use std::fmt;
+
 use gaugerig_models::gauge::Readings;
 use gaugerig_models::units::{AmpHours, Amps, Celsius, Quantity, Seconds, Volts};
+
+pub(super) use lexer::is_name_character;
+pub(super) use names::{Binding, Names};
+pub(super) use node::Comparison;
+pub(super) use parser::parse;
+pub(super) use term::{Expression, Kind, Term};
 
 /// What an expression can read, at one sample.
 pub struct Signals<'a> {
@@ -23,32 +38,32 @@ pub struct Signals<'a> {
 
 /// An expression that is true or false. It shows as it was written, with parameters filled in.
 #[derive(Clone, Debug)]
-pub struct Condition;
+pub struct Condition(pub(super) Expression);
 
 impl Condition {
     /// `None` if a missing reading leaves it open.
-    pub fn holds(&self, _signals: &Signals<'_>) -> Option<bool> {
-        None
+    pub fn holds(&self, signals: &Signals<'_>) -> Option<bool> {
+        self.0.term.node.evaluate(signals).map(|truth| truth != 0.0)
     }
 
     /// The signals that it reads: "gauge.EDV1 = clear, bench.voltage = 3.412 V".
-    pub fn witness(&self, _signals: &Signals<'_>) -> String {
-        String::new()
+    pub fn witness(&self, signals: &Signals<'_>) -> String {
+        self.0.reads.iter().map(|read| read.show(signals)).collect::<Vec<_>>().join(", ")
     }
 }
 
-impl std::fmt::Display for Condition {
-    fn fmt(&self, _: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        Ok(())
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.text)
     }
 }
 
-/// An expression that gives a quantity.
+/// An expression that gives a quantity. A condition gives the number 0 or 1.
 #[derive(Clone, Debug)]
-pub struct Value;
+pub struct Value(pub(super) Term);
 
 impl Value {
-    pub fn evaluate(&self, _signals: &Signals<'_>) -> Option<Quantity> {
-        None
+    pub fn evaluate(&self, signals: &Signals<'_>) -> Option<Quantity> {
+        Some(Quantity::new(self.0.node.evaluate(signals)?, self.0.kind.dimension()))
     }
 }
