@@ -4,6 +4,7 @@ pub mod builtin;
 mod error;
 pub mod quantity;
 mod source;
+pub mod table;
 pub mod text;
 pub mod yaml;
 

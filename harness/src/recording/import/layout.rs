@@ -1,0 +1,248 @@
+//! Which column serves each role.
+
+use gaugerig_models::gauge::Description;
+use gaugerig_models::units::Unit;
+
+use super::dialect::Dialect;
+use super::role::{Heading, Role, Scale};
+use super::rows::Rows;
+use crate::input::table::Row;
+use crate::input::{InputError, suggest};
+
+/// One `--column ROLE=NAME[:UNIT]`.
+pub struct Choice {
+    role: Role,
+    name: String,
+    unit: Option<Scale>,
+    reversed: Option<bool>,
+}
+
+impl Choice {
+    pub fn parse(text: &str) -> Result<Self, InputError> {
+        let refuse = |cause: &str| InputError::new(format!("`--column {text}` {cause}"));
+        let Some((role, name)) = text.split_once('=') else {
+            return Err(refuse("names no role").remedy("write it as `--column voltage=NAME:mV`"));
+        };
+        let known = Role::ALL.into_iter().find(|r| r.name().eq_ignore_ascii_case(role.trim()));
+        let role = known.ok_or_else(|| {
+            refuse("names an unknown role").remedy(suggest(role, Role::ALL.map(Role::name)))
+        })?;
+        // A colon that no unit follows is part of the name.
+        let with_unit = name.rsplit_once(':').and_then(|(name, unit)| {
+            let signed = unit.strip_prefix(['+', '-']).filter(|_| role == Role::Current);
+            let reversed = signed.map(|_| unit.starts_with('-'));
+            Some((name, Some(role.unit(signed.unwrap_or(unit))?), reversed))
+        });
+        let (name, unit, reversed) = with_unit.unwrap_or((name, None, None));
+        Ok(Self { role, name: name.trim().to_owned(), unit, reversed })
+    }
+
+    fn matches(&self, heading: &Heading) -> bool {
+        [&heading.text, &heading.name].iter().any(|name| name.eq_ignore_ascii_case(&self.name))
+    }
+}
+
+/// Whether a row names at least two of time, voltage and current, and holds no numbers.
+pub fn is_header(row: &Row, choices: &[Choice]) -> bool {
+    if row.width() < 2 || (0..row.width()).any(|column| row.number(column).is_some()) {
+        return false;
+    }
+    let headings: Vec<_> = row.fields().map(Heading::new).collect();
+    let named = |role: &Role| {
+        headings.iter().any(|heading| {
+            role.rank(&heading.key).is_some()
+                || choices.iter().any(|choice| choice.role == *role && choice.matches(heading))
+        })
+    };
+    Role::ALL.into_iter().filter(|role| role.is_required()).filter(named).count() >= 2
+}
+
+#[derive(Clone)]
+pub struct Column {
+    pub index: usize,
+    pub heading: Heading,
+    /// `None` where the values must tell.
+    pub unit: Option<Scale>,
+    /// Whether discharge is positive, if the user said.
+    pub reversed: Option<bool>,
+}
+
+pub struct Layout {
+    pub dialect: &'static Dialect,
+    columns: [Option<Column>; 6],
+    pub cell_voltages: Vec<usize>,
+    /// The column that tells of a failed read, and its text when the read worked.
+    status: Option<(usize, &'static str)>,
+}
+
+impl Layout {
+    pub fn find(
+        rows: &Rows,
+        choices: &[Choice],
+        notes: &mut Vec<String>,
+    ) -> Result<Self, InputError> {
+        let headings = rows.headings();
+        let dialect = Dialect::of(headings);
+        let status = dialect.status.and_then(|(key, good)| {
+            Some((headings.iter().position(|heading| heading.key == key)?, good))
+        });
+        let cell_voltages = indices(headings, Heading::is_cell_voltage);
+        let mut layout = Self { dialect, columns: Default::default(), cell_voltages, status };
+        for choice in choices {
+            layout.columns[choice.role as usize] = chosen(rows, choice)?.map(|index| Column {
+                index,
+                heading: headings[index].clone(),
+                unit: choice.unit,
+                reversed: choice.reversed,
+            });
+        }
+        for role in Role::ALL {
+            if !choices.iter().any(|choice| choice.role == role) {
+                layout.columns[role as usize] = layout.best(rows, role, notes)?;
+            }
+            if let Some(column) = &mut layout.columns[role as usize] {
+                let stated = column.heading.unit.as_deref();
+                let unit = stated.map_or(dialect.unit(role), |unit| role.unit(unit));
+                column.unit = column.unit.or(unit);
+            }
+        }
+        Ok(layout)
+    }
+
+    pub fn column(&self, role: Role) -> Option<&Column> {
+        self.columns[role as usize].as_ref()
+    }
+
+    pub fn failed_read(&self, row: &Row) -> bool {
+        self.status.is_some_and(|(column, good)| {
+            let status = row.field(column);
+            !status.is_empty() && !status.eq_ignore_ascii_case(good)
+        })
+    }
+
+    fn best(
+        &self,
+        rows: &Rows,
+        role: Role,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Column>, InputError> {
+        const BY_UNIT_ALONE: usize = 99;
+        let headings = rows.headings();
+        let rank = |index: usize| {
+            let heading = &headings[index];
+            let taken = self.columns.iter().flatten().any(|column| column.index == index);
+            let fits = heading.unit.as_ref().is_some_and(|unit| role.unit(unit).is_some());
+            // `T / K` is no time, and `T / s` no temperature.
+            let foreign = !fits
+                && heading.unit.as_ref().is_some_and(|unit| {
+                    unit != "1" && Role::ALL.iter().any(|other| other.unit(unit).is_some())
+                });
+            if taken || foreign || heading.register().is_some() {
+                return None;
+            }
+            let by_unit = fits && role.is_required() && !is_setting(heading);
+            role.rank(&heading.key).or(by_unit.then_some(BY_UNIT_ALONE))
+        };
+        let (name, best) = (role.name(), (0..headings.len()).filter_map(rank).min());
+        let found: Vec<_> =
+            (0..headings.len()).filter(|i| best.is_some() && rank(*i) == best).collect();
+        match found[..] {
+            [] if !role.is_required() => Ok(None),
+            [] => Err(rows.header_error(format!("no column is known to hold the {name}")).remedy(
+                format!("name it with `--column {name}=NAME`, or `{name}=NAME:UNIT`; {}", {
+                    let names: Vec<_> = headings.iter().take(30).map(|h| &*h.text).collect();
+                    format!("the columns are: {}", names.join(", "))
+                }),
+            )),
+            [index] => {
+                let heading = headings[index].clone();
+                if best == Some(BY_UNIT_ALONE) {
+                    notes.push(format!("`{}` is taken for the {name}, by its unit", heading.text));
+                }
+                Ok(Some(Column { index, heading, unit: None, reversed: None }))
+            }
+            _ => Err(doubt(rows, role, &found)),
+        }
+    }
+}
+
+fn is_setting(heading: &Heading) -> bool {
+    let words = ["charging", "limit", "set", "max", "min", "step", "row", "empty", "full"];
+    words.iter().any(|word| heading.key.contains(word))
+}
+
+fn indices(headings: &[Heading], wanted: impl Fn(&Heading) -> bool) -> Vec<usize> {
+    (0..headings.len()).filter(|index| wanted(&headings[*index])).collect()
+}
+
+fn chosen(rows: &Rows, choice: &Choice) -> Result<Option<usize>, InputError> {
+    let (headings, name) = (rows.headings(), &choice.name);
+    let mut found = indices(headings, |heading| heading.text == *name);
+    if found.is_empty() {
+        found = indices(headings, |heading| choice.matches(heading));
+    }
+    let number = name.parse().ok().filter(|number| (1..=headings.len()).contains(number));
+    match (&found[..], number) {
+        ([index], _) => Ok(Some(*index)),
+        ([], Some(number)) => Ok(Some(number - 1)),
+        ([], None) if name == "none" && !choice.role.is_required() => Ok(None),
+        ([], None) => Err(rows.header_error(format!("there is no column `{name}`")).remedy(
+            match name.rsplit_once(':') {
+                Some((_, unit)) => suggest(unit, choice.role.units().iter().map(|u| u.symbol)),
+                None => suggest(name, headings.iter().map(|heading| &heading.text)),
+            },
+        )),
+        _ => Err(doubt(rows, choice.role, &found)),
+    }
+}
+
+fn doubt(rows: &Rows, role: Role, found: &[usize]) -> InputError {
+    let text = |index: &usize| &rows.headings()[*index].text;
+    let names: Vec<_> = found.iter().take(8).map(|index| format!("`{}`", text(index))).collect();
+    let first = match text(&found[0]) == text(&found[1]) {
+        true => (found[0] + 1).to_string(),
+        false => text(&found[0]).clone(),
+    };
+    let role = role.name();
+    rows.header_error(format!("the {role} could be {}", names.join(" or ")))
+        .remedy(format!("choose by name or number, as in `--column \"{role}={first}\"`"))
+}
+
+/// For each register its column, and the factor to its unit. Empty if the log has none of them.
+pub fn registers(
+    rows: &Rows,
+    gauge: &Description,
+) -> Result<Vec<Option<(usize, f64)>>, InputError> {
+    let headings = rows.headings();
+    let mut columns = Vec::new();
+    for register in gauge.registers {
+        let named = |name: &str| name.eq_ignore_ascii_case(register.name);
+        // A run folder's plain columns are the bench's, whatever the gauge calls its registers.
+        let index = match rows.has_gauge_columns() {
+            true => headings.iter().position(|heading| heading.register().is_some_and(named)),
+            false => headings.iter().position(|h| named(&h.text) || named(&h.name)),
+        };
+        let Some(index) = index else {
+            columns.push(None);
+            continue;
+        };
+        let heading = &headings[index];
+        let stated = heading.unit.as_deref().filter(|unit| *unit != "1" && !named(&heading.text));
+        let unit = stated.map_or(Some(register.unit), Unit::parse);
+        let unit = match unit {
+            _ if register.unit == Unit::ONE => Unit::ONE,
+            Some(unit) if unit.dimension == register.unit.dimension => unit,
+            _ if stated == Some(register.unit.symbol) => register.unit,
+            _ => {
+                let cause = format!("`{}` is not in a unit of that register", heading.text);
+                let remedy = format!("give it in {}, or rename the column", register.unit.symbol);
+                return Err(rows.header_error(cause).remedy(remedy));
+            }
+        };
+        columns.push(Some((index, unit.scale / register.unit.scale)));
+    }
+    if columns.iter().all(Option::is_none) {
+        columns.clear();
+    }
+    Ok(columns)
+}

@@ -1,0 +1,159 @@
+//! Reads a run folder or another tool's log as a stream of samples.
+
+mod dialect;
+mod layout;
+mod role;
+mod rows;
+mod screen;
+mod settle;
+mod stream;
+mod summary;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod time;
+
+use std::path::Path;
+
+use gaugerig_models::gauge::Description;
+use gaugerig_models::units::Amps;
+
+use self::layout::{Choice, Layout};
+use self::role::Role;
+use self::rows::Rows;
+use self::settle::Evidence;
+use self::stream::{Plan, Stream};
+use self::summary::ColumnSummary;
+pub use self::summary::LogSummary;
+use self::survey::Survey;
+use super::Sample;
+use crate::input::InputError;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Each is `ROLE=NAME[:UNIT]`.
+    pub columns: Vec<String>,
+    pub cells: Option<u32>,
+    /// Whose registers to look for.
+    pub gauge: Option<&'static Description>,
+}
+
+pub struct Log {
+    stream: Stream,
+    /// The names of the gauge's registers that have a column.
+    registers: Vec<&'static str>,
+    has_state_of_charge: bool,
+    rest_below: Amps,
+}
+
+impl Log {
+    /// A folder means the run in it. The file is read once here, to settle what its header leaves
+    /// open.
+    pub fn open(path: &Path, options: &Options) -> Result<Self, InputError> {
+        let is_folder = path.is_dir();
+        let path = &if is_folder { path.join("samples.bdf.csv") } else { path.to_owned() };
+        refuse_unreadable(path, is_folder)?;
+        let choices: Vec<_> =
+            options.columns.iter().map(|text| Choice::parse(text)).collect::<Result<_, _>>()?;
+        let mut rows = Rows::open(path, &choices)?;
+        let mut notes = Vec::new();
+        let layout = Layout::find(&rows, &choices, &mut notes)?;
+        let registers = options.gauge.map_or(Ok(Vec::new()), |g| layout::registers(&rows, g))?;
+        let survey = Survey::take(&mut rows, &layout)?;
+        let mut evidence =
+            Evidence { rows: &rows, layout: &layout, survey: &survey, notes: &mut notes };
+
+        let (mut time, mut readings, mut columns) = (None, Vec::new(), Vec::new());
+        let (mut voltage, mut current) = (role::VOLT, role::AMP);
+        let is_ours = is_folder || rows.has_gauge_columns();
+        for role in Role::ALL {
+            let Some(column) = layout.column(role) else { continue };
+            let unit = if role == Role::Time {
+                time.insert((column.index, evidence.time_form(column)?)).1.name()
+            } else {
+                let mut unit = evidence.unit(role, column, Some(voltage))?;
+                if role == Role::Voltage {
+                    voltage = unit;
+                } else if role == Role::Current {
+                    current = unit;
+                    let may_reverse = !is_ours || column.reversed.is_some();
+                    if may_reverse && evidence.is_reversed(column, unit)? {
+                        unit.factor = -unit.factor;
+                    }
+                }
+                readings.push((role, column.index, unit));
+                unit.symbol
+            };
+            let name = column.heading.text.clone();
+            let (blank, corrupt, first_corrupt_line) = (0, 0, None);
+            columns.push(ColumnSummary { role, name, unit, blank, corrupt, first_corrupt_line });
+        }
+        let time = time.ok_or_else(|| rows.header_error("no column holds the time"))?;
+        if !is_ours {
+            evidence.require_readings(voltage)?;
+        }
+        let screen = (!is_ours).then(|| evidence.screen(voltage, current));
+        let rest_below = evidence.rest_below(current);
+        let (cells, cells_from) =
+            options.cells.map_or_else(|| evidence.cells(voltage), |cells| (cells, "option"));
+
+        let format = layout.dialect.name;
+        let summary =
+            LogSummary { format, cells, cells_from, columns, notes, ..Default::default() };
+        let described = options.gauge.iter().flat_map(|gauge| gauge.registers);
+        let names = described.zip(&registers).filter_map(|(r, column)| column.map(|_| r.name));
+        Ok(Self {
+            registers: names.collect(),
+            has_state_of_charge: survey.spread(Role::Soc).median().is_some(),
+            rest_below,
+            stream: Stream::new(
+                path,
+                Rows::open(path, &choices)?,
+                Plan { layout, time, readings, registers, screen },
+                summary,
+            ),
+        })
+    }
+
+    /// Puts the next sample in `sample`. False at the end of the log.
+    pub fn next_sample(&mut self, sample: &mut Sample) -> Result<bool, InputError> {
+        self.stream.next(sample)
+    }
+
+    /// In series.
+    pub fn cells(&self) -> u32 {
+        self.stream.summary.cells
+    }
+
+    /// A current of this size or less is best taken for a rest in this log.
+    pub fn rest_below(&self) -> Amps {
+        self.rest_below
+    }
+
+    /// Its counts are whole once the last sample has been read.
+    pub fn summary(&self) -> LogSummary {
+        self.stream.summary.clone()
+    }
+
+    /// Whether samples have a [`Sample::state_of_charge`].
+    pub fn has_state_of_charge(&self) -> bool {
+        self.has_state_of_charge
+    }
+
+    /// Whether each of these registers of [`Options::gauge`] has a column.
+    pub fn has_registers(&self, names: &[&str]) -> bool {
+        !self.registers.is_empty() && names.iter().all(|name| self.registers.contains(name))
+    }
+}
+
+fn refuse_unreadable(path: &Path, in_folder: bool) -> Result<(), InputError> {
+    match path.metadata() {
+        Ok(metadata) if metadata.is_file() => Ok(()),
+        Ok(_) => Err(InputError::new(format!("{} is not a plain file", path.display()))
+            .remedy("a log is read twice, so save it to a file first")),
+        Err(error) if in_folder => {
+            Err(InputError::io(path, &error).remedy("name a run's folder, or a log file"))
+        }
+        Err(error) => Err(InputError::io(path, &error)),
+    }
+}

@@ -1,0 +1,34 @@
+//! How a log was read.
+
+use serde::Serialize;
+
+use super::role::Role;
+
+/// The counts are of what has been read so far.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct LogSummary {
+    pub format: &'static str,
+    /// The rows that became samples.
+    pub rows: u64,
+    /// Rows with no usable time or the wrong number of fields. Empty rows are not counted.
+    pub rows_skipped: u64,
+    /// Over all columns in use.
+    pub blank_readings: u64,
+    pub corrupt_readings: u64,
+    pub cells: u32,
+    /// `option`, `cell voltages` or `voltage`.
+    pub cells_from: &'static str,
+    pub columns: Vec<ColumnSummary>,
+    /// What was inferred or mended.
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct ColumnSummary {
+    pub role: Role,
+    pub name: String,
+    pub unit: &'static str,
+    pub blank: u64,
+    pub corrupt: u64,
+    pub first_corrupt_line: Option<u64>,
+}
