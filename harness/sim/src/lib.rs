@@ -1,5 +1,21 @@
 //! The simulated bench: a cell, instruments, an adapter and gauges, each behind its wire protocol.
 //!
+//! `physics` holds what a supply, a load or a chamber does, whatever its make. `devices` gives each
+//! model its commands, as messages in and replies out. `link` carries those on a byte stream.
+//!
 //! The crate serves the `gaugerig` binary alone and has no stable API.
 
+mod bench;
+mod devices;
+mod faults;
 pub mod gauge;
+mod link;
+mod physics;
+mod setup;
+mod world;
+
+pub use bench::Bench;
+pub use faults::faults;
+pub use gauge::Fault;
+pub use setup::{DeviceSetup, GaugeSetup, Setup, SetupError};
+pub use world::{Switched, Truth};

@@ -1,0 +1,89 @@
+//! The handle through which a simulated bench is reached.
+
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
+
+use tokio::io::DuplexStream;
+use tokio::net::TcpListener;
+use tokio::task::JoinHandle;
+use tokio::time::Instant;
+
+use crate::link;
+use crate::setup::{Setup, SetupError};
+use crate::world::{Switched, Truth, World};
+
+/// Bytes that an in-process link holds each way before its writer must wait.
+const LINK_BUFFER: usize = 64 * 1024;
+
+/// How long to wait for the host to recover when it cannot accept a connection.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+
+/// A simulated bench. Clones share it. Devices go by their index in the [`Setup`].
+#[derive(Clone)]
+pub struct Bench {
+    world: Arc<Mutex<World>>,
+    start: Instant,
+    speed: f64,
+}
+
+impl Bench {
+    /// Bench time starts now.
+    pub fn new(setup: Setup) -> Result<Self, SetupError> {
+        let speed = setup.speed;
+        if !(speed.is_finite() && speed > 0.0) {
+            return Err(SetupError::BadSpeed(speed));
+        }
+        Ok(Self { world: Arc::new(Mutex::new(World::new(setup)?)), start: Instant::now(), speed })
+    }
+
+    /// A new link to a device, served by a task that ends when the link is dropped.
+    pub fn connect(&self, device: usize) -> DuplexStream {
+        let (ours, theirs) = tokio::io::duplex(LINK_BUFFER);
+        tokio::spawn(link::carry(self.clone(), device, ours));
+        theirs
+    }
+
+    /// Spawns a task that serves a device to everyone who connects.
+    pub fn serve(&self, device: usize, listener: TcpListener) -> JoinHandle<()> {
+        let bench = self.clone();
+        tokio::spawn(async move {
+            loop {
+                match listener.accept().await {
+                    Ok((socket, _)) => {
+                        // This fails only on a socket that has closed already.
+                        let _ = socket.set_nodelay(true);
+                        tokio::spawn(link::carry(bench.clone(), device, socket));
+                    }
+                    Err(error) => {
+                        tracing::warn!("cannot accept a connection: {error}");
+                        tokio::time::sleep(ACCEPT_PAUSE).await;
+                    }
+                }
+            }
+        })
+    }
+
+    /// How things really stand, free of any instrument's error.
+    pub fn truth(&self) -> Truth {
+        self.world().truth()
+    }
+
+    /// Tells `watcher` whenever an output goes on or off. It must not call back into the bench.
+    pub fn watch(&self, watcher: impl FnMut(Switched) + Send + 'static) {
+        self.world().watch(Box::new(watcher));
+    }
+
+    /// Brings the bench up to the present, as speaking to a device does.
+    pub fn catch_up(&self) {
+        drop(self.world());
+    }
+
+    /// The world as it is now.
+    pub(crate) fn world(&self) -> MutexGuard<'_, World> {
+        let mut world = self.world.lock().expect("the simulator does not panic");
+        // Whole microseconds keep a paused clock's whole seconds exact.
+        let micros = self.start.elapsed().as_micros() as f64 * self.speed;
+        world.advance_to(Duration::from_micros(micros as u64));
+        world
+    }
+}

@@ -1,0 +1,185 @@
+//! The DL3021's commands for its static modes and its battery test.
+
+use std::ops::RangeInclusive;
+
+use gaugerig_models::units::AmpHours;
+
+use super::{
+    Dl3021, HIGHEST_CURRENT_LIMIT, HIGHEST_VOLTAGE, HIGHEST_VOLTAGE_LIMIT, Mode, Panel, pulses,
+};
+use crate::devices::scpi::{Commands, ErrorCode};
+use crate::physics::load::{Load, Trip};
+use crate::physics::meter::Reading;
+
+const FUNCTIONS: [(&str, Mode); 4] = [
+    ("CURRent", Mode::Current),
+    ("VOLTage", Mode::Voltage),
+    ("RESistance", Mode::Resistance),
+    ("POWer", Mode::Power),
+];
+
+/// The guide's own spelling.
+const BATTERY: &str = "[SOURce]:BATTary";
+
+pub fn add(commands: &mut Commands<Dl3021>) {
+    add_measurements(commands, "MEASure");
+    commands.set("[SOURce]:INPut:[STATe]", |it, arguments| {
+        arguments.boolean().map(|on| it.load.switch(on))
+    });
+    commands.query("[SOURce]:INPut:[STATe]", |it, _| Ok(u8::from(it.load.is_on())));
+    commands.query("STATus:QUEStionable:CONDition", |it, _| Ok(questionable(&it.load)));
+    add_switch(commands, "[SOURce]:SENSe", |panel| &mut panel.remote_sense);
+    add_mode_choice(commands);
+    for (name, mode) in FUNCTIONS {
+        add_level(commands, &format!("[SOURce]:{name}"), mode);
+        add_limits(commands, &format!("[SOURce]:{name}"), mode);
+    }
+    add_von(commands, "[SOURce]:CURRent", Mode::Current);
+    add_battery_test(commands);
+    pulses::add(commands);
+    add_measurements(commands, "FETCh");
+}
+
+pub fn decimal(value: f64) -> String {
+    format!("{value:.6}")
+}
+
+pub fn add_number(
+    commands: &mut Commands<Dl3021>,
+    header: &str,
+    range: RangeInclusive<f64>,
+    field: impl Fn(&mut Dl3021) -> &mut f64 + Copy + 'static,
+) {
+    commands.set(header, move |it, arguments| {
+        arguments.number(range.clone()).map(|value| *field(it) = value)
+    });
+    commands.query(header, move |it, _| Ok(decimal(*field(it))));
+}
+
+fn add_switch(commands: &mut Commands<Dl3021>, header: &str, field: fn(&mut Panel) -> &mut bool) {
+    commands
+        .set(header, move |it, arguments| arguments.boolean().map(|on| *field(&mut it.panel) = on));
+    commands.query(header, move |it, _| Ok(u8::from(*field(&mut it.panel))));
+}
+
+fn add_measurements(commands: &mut Commands<Dl3021>, root: &str) {
+    const OVERLOAD: f64 = 9.9e37;
+    let mut add = |name: &str, value: fn(Reading) -> f64| {
+        let header = format!("{root}:{name}:[DC]");
+        commands.query(&header, move |it, _| Ok(decimal(value(it.load.reading()))));
+    };
+    add("[VOLTage]", |reading| reading.voltage.0);
+    add("CURRent", |reading| reading.current.0);
+    add("POWer", |reading| reading.power().0);
+    add("RESistance", |reading| (reading.voltage / reading.current).0.min(OVERLOAD));
+    commands
+        .query(&format!("{root}:CAPability"), |it, _| Ok(decimal(it.load.totals().charge.milli())));
+    // In capitals throughout, because the firmware refuses the short form.
+    commands.query(&format!("{root}:DISCHARGINGTIME"), |it, _| {
+        Ok(decimal(it.load.totals().time.as_secs_f64()))
+    });
+}
+
+fn questionable(load: &Load) -> u16 {
+    const VOLTAGE_FAULT: u16 = 1 << 0;
+    const OVER_CURRENT: u16 = 1 << 1;
+    const REMOTE_SENSE: u16 = 1 << 2;
+    const OVER_POWER: u16 = 1 << 3;
+    const UNREGULATED: u16 = 1 << 10;
+    const OVER_VOLTAGE: u16 = 1 << 12;
+    const SHUT_DOWN: u16 = 1 << 13;
+    const ABOVE_VON: u16 = 1 << 14;
+    let trip = match load.trip() {
+        None => 0,
+        Some(Trip::Voltage) => SHUT_DOWN | OVER_VOLTAGE | VOLTAGE_FAULT,
+        Some(Trip::Current) => SHUT_DOWN | OVER_CURRENT,
+        Some(Trip::Power) => SHUT_DOWN | OVER_POWER,
+    };
+    let bit = |set: bool, mask: u16| if set { mask } else { 0 };
+    trip | bit(load.settings.remote_sense, REMOTE_SENSE)
+        | bit(load.is_unregulated(), UNREGULATED)
+        | bit(load.is_sinking(), ABOVE_VON)
+}
+
+fn add_mode_choice(commands: &mut Commands<Dl3021>) {
+    commands.set("[SOURce]:FUNCtion", |it, arguments| {
+        let function = arguments.choice(&FUNCTIONS)?;
+        it.choose_mode(|panel| panel.function = function);
+        Ok(())
+    });
+    commands.query("[SOURce]:FUNCtion", |it, _| {
+        Ok(match it.panel.mode() {
+            Mode::Current | Mode::Battery => "CC",
+            Mode::Voltage => "CV",
+            Mode::Resistance => "CR",
+            Mode::Power => "CP",
+        })
+    });
+    commands.set("[SOURce]:FUNCtion:MODE", |it, arguments| {
+        let battery =
+            arguments.choice(&[("FIXed", false), ("BATTery", true), ("BATTary", true)])?;
+        it.choose_mode(|panel| panel.battery_test = battery);
+        Ok(())
+    });
+    commands.query("[SOURce]:FUNCtion:MODE", |it, _| {
+        Ok(if it.panel.battery_test { "BATT" } else { "FIX" })
+    });
+}
+
+fn add_level(commands: &mut Commands<Dl3021>, root: &str, mode: Mode) {
+    let header = format!("{root}:[LEVel]:[IMMediate]");
+    commands.set(&header, move |it, arguments| {
+        let page = it.panel.page(mode);
+        arguments.number(0.0..=page.range).map(|level| page.level = level)
+    });
+    commands.query(&header, move |it, _| Ok(decimal(it.panel.page(mode).level)));
+    if mode == Mode::Power {
+        return;
+    }
+    let header = format!("{root}:RANGe");
+    commands.set(&header, move |it, arguments| {
+        let [low, high] = mode.ranges();
+        let range = if arguments.number(0.0..=high)? <= low { low } else { high };
+        let page = it.panel.page(mode);
+        if it.load.is_on() && range != page.range {
+            return Err(ErrorCode::SettingsConflict.into());
+        }
+        (page.range, page.level) = (range, page.level.min(range));
+        Ok(())
+    });
+    commands.query(&header, move |it, _| Ok(decimal(it.panel.page(mode).range)));
+}
+
+fn add_limits(commands: &mut Commands<Dl3021>, root: &str, mode: Mode) {
+    add_number(commands, &format!("{root}:VLIMt"), 0.0..=HIGHEST_VOLTAGE_LIMIT.0, move |it| {
+        &mut it.panel.page(mode).voltage_limit.0
+    });
+    add_number(commands, &format!("{root}:ILIMt"), 0.0..=HIGHEST_CURRENT_LIMIT.0, move |it| {
+        &mut it.panel.page(mode).current_limit.0
+    });
+}
+
+fn add_von(commands: &mut Commands<Dl3021>, root: &str, mode: Mode) {
+    add_number(commands, &format!("{root}:VON"), 0.0..=HIGHEST_VOLTAGE.0, move |it| {
+        &mut it.panel.page(mode).von.0
+    });
+}
+
+fn add_battery_test(commands: &mut Commands<Dl3021>) {
+    const LARGEST_STOP: f64 = 999_999.0;
+    let under = |keyword: &str| format!("{BATTERY}:{keyword}");
+    add_level(commands, BATTERY, Mode::Battery);
+    add_von(commands, BATTERY, Mode::Battery);
+    add_number(commands, &under("VSTop"), 0.0..=HIGHEST_VOLTAGE.0, |it| {
+        &mut it.panel.stop_voltage.at.0
+    });
+    add_number(commands, &under("TIMestop"), 0.0..=LARGEST_STOP, |it| &mut it.panel.stop_time.at.0);
+    commands.set(&under("CSTop"), |it, arguments| {
+        it.panel.stop_charge.at = AmpHours::from_milli(arguments.number(0.0..=LARGEST_STOP)?);
+        Ok(())
+    });
+    commands.query(&under("CSTop"), |it, _| Ok(decimal(it.panel.stop_charge.at.milli())));
+    add_switch(commands, &under("VENabstop"), |panel| &mut panel.stop_voltage.enabled);
+    add_switch(commands, &under("TENabstop"), |panel| &mut panel.stop_time.enabled);
+    add_switch(commands, &under("CENabstop"), |panel| &mut panel.stop_charge.enabled);
+}

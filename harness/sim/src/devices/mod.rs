@@ -1,0 +1,66 @@
+//! Each model of instrument and adapter: a message in, a reply out, and no transport.
+
+mod dl3021;
+mod dp832;
+mod f4t;
+mod i2c;
+mod mcp2221a;
+mod modbus;
+mod rack;
+mod scpi;
+
+use fastrand::Rng;
+use gaugerig_models::units::Celsius;
+
+pub use i2c::I2cBus;
+pub use rack::{Rack, Role};
+
+use crate::link::Framing;
+use crate::physics::Step;
+use crate::physics::chamber::Chamber;
+use crate::physics::load::Load;
+use crate::physics::supply::Supply;
+
+trait Device: Send {
+    fn framing(&self) -> Framing;
+
+    /// Acts on one whole message, and appends the reply, if there is one.
+    fn receive(&mut self, message: &[u8], bus: &mut I2cBus, replies: &mut Vec<u8>);
+
+    /// Moves on whatever it has besides the parts below.
+    fn advance(&mut self, _step: Step) {}
+
+    /// The supply that is wired to the cell.
+    fn supply(&mut self) -> Option<&mut Supply> {
+        None
+    }
+
+    fn load(&mut self) -> Option<&mut Load> {
+        None
+    }
+
+    fn chamber(&mut self) -> Option<&mut Chamber> {
+        None
+    }
+}
+
+/// Where a device is put.
+struct Site {
+    /// The channel that is wired to the cell, from zero.
+    channel: usize,
+    room: Celsius,
+    rng: Rng,
+}
+
+struct Model {
+    name: &'static str,
+    channels: u8,
+    build: fn(Site) -> Box<dyn Device>,
+}
+
+static MODELS: &[Model] = &[
+    Model { name: "rigol-dp832", channels: 3, build: dp832::build },
+    Model { name: "rigol-dl3021", channels: 1, build: dl3021::build },
+    Model { name: "watlow-f4t", channels: 1, build: f4t::build },
+    Model { name: "mcp2221a", channels: 1, build: mcp2221a::build },
+];

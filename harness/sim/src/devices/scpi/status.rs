@@ -1,0 +1,64 @@
+//! The error queue and the common commands of IEEE 488.2.
+
+use std::collections::VecDeque;
+
+use super::{Commands, Error, ErrorCode, Instrument};
+
+const QUEUE_LENGTH: usize = 20;
+
+// Bits of the event status register.
+const COMPLETE: u8 = 1 << 0;
+const POWER_ON: u8 = 1 << 7;
+
+pub struct Status {
+    errors: VecDeque<Error>,
+    events: u8,
+    enabled_events: u8,
+}
+
+impl Status {
+    pub fn at_power_on() -> Self {
+        Self { errors: VecDeque::new(), events: POWER_ON, enabled_events: 0 }
+    }
+
+    pub fn push(&mut self, error: Error) {
+        self.events |= error.esr_mask();
+        if self.errors.len() < QUEUE_LENGTH {
+            self.errors.push_back(error);
+        } else {
+            self.errors[QUEUE_LENGTH - 1] = ErrorCode::QueueOverflow.into();
+        }
+    }
+
+    fn pop(&mut self) -> String {
+        let error = self.errors.pop_front().unwrap_or(ErrorCode::NoError.into());
+        format!("{},\"{}\"", error.get_code(), error.get_message().escape_ascii())
+    }
+
+    fn byte(&self) -> u8 {
+        let event = self.events & self.enabled_events != 0;
+        u8::from(!self.errors.is_empty()) << 2 | u8::from(event) << 5
+    }
+}
+
+pub fn add_common_commands<D: Instrument>(commands: &mut Commands<D>) {
+    commands.query("SYSTem:ERRor:[NEXT]", |it, _| Ok(it.status().pop()));
+    commands.query("SYSTem:VERSion", |_, _| Ok("1999.0"));
+    commands.query("*IDN", |_, _| Ok(D::IDENTITY));
+    commands.query("*TST", |_, _| Ok(0));
+    commands.query("*OPC", |_, _| Ok(1));
+    commands.query("*STB", |it, _| Ok(it.status().byte()));
+    commands.query("*ESR", |it, _| Ok(std::mem::take(&mut it.status().events)));
+    commands.query("*ESE", |it, _| Ok(it.status().enabled_events));
+    commands.set("*ESE", |it, arguments| {
+        it.status().enabled_events = arguments.number(0.0..=255.0)? as u8;
+        Ok(())
+    });
+    commands.action("*OPC", |it| it.status().events |= COMPLETE);
+    commands.action("*WAI", |_| ());
+    commands.action("*RST", D::reset);
+    commands.action("*CLS", |it| {
+        it.status().errors.clear();
+        it.status().events = 0;
+    });
+}

@@ -1,0 +1,63 @@
+//! Ways in which the bench itself can let a run down.
+
+use std::time::Duration;
+
+use crate::devices::Role;
+use crate::gauge::{Fault, PARTS};
+
+/// From the moment that an output first goes on until the bench's faults set in.
+pub const ONSET: Duration = Duration::from_secs(600);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Silent(Role),
+    SilentGauge,
+    ChargerRunaway,
+    HotChamber,
+}
+
+impl Effect {
+    /// The instrument that it strikes; none if it strikes the gauge.
+    pub fn target(self) -> Option<Role> {
+        match self {
+            Self::Silent(role) => Some(role),
+            Self::SilentGauge => None,
+            Self::ChargerRunaway => Some(Role::Charger),
+            Self::HotChamber => Some(Role::Chamber),
+        }
+    }
+}
+
+const fn fault(name: &'static str, summary: &'static str) -> Fault {
+    Fault { name, summary, caught_by: &[] }
+}
+
+pub static BENCH_FAULTS: [(Fault, Effect); 6] = [
+    (
+        fault("silent-load", "The load stops answering, but still obeys commands"),
+        Effect::Silent(Role::Load),
+    ),
+    (
+        fault("silent-charger", "The charger stops answering, but still obeys commands"),
+        Effect::Silent(Role::Charger),
+    ),
+    (
+        fault("silent-chamber", "The chamber stops answering, but still obeys commands"),
+        Effect::Silent(Role::Chamber),
+    ),
+    (fault("silent-gauge", "The gauge stops acknowledging its address"), Effect::SilentGauge),
+    (
+        fault(
+            "charger-runaway",
+            "The charger gives all it can, past its set points and protection",
+        ),
+        Effect::ChargerRunaway,
+    ),
+    (fault("hot-chamber", "The chamber's heater sticks on"), Effect::HotChamber),
+];
+
+/// The bench's faults, then each part's.
+pub fn faults() -> impl Iterator<Item = &'static Fault> {
+    let of_parts = PARTS.iter().flat_map(|part| part.faults);
+    BENCH_FAULTS.iter().map(|(fault, _)| fault).chain(of_parts)
+}

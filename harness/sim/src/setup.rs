@@ -1,0 +1,49 @@
+//! What stands on a simulated bench.
+
+use gaugerig_models::cell::Cell;
+use gaugerig_models::gauge::Config;
+use gaugerig_models::units::Celsius;
+
+pub struct Setup {
+    pub cell: Cell,
+    /// The air around the cell, where no chamber is at work.
+    pub room: Celsius,
+    pub devices: Vec<DeviceSetup>,
+    pub gauge: Option<GaugeSetup>,
+    /// Picks every tolerance and all noise.
+    pub seed: u64,
+    pub faults: Vec<String>,
+    /// How many times as fast as tokio's clock the bench runs.
+    pub speed: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct DeviceSetup {
+    pub model: String,
+    /// The channel that is wired to the cell; the first if none is given.
+    pub channel: Option<u8>,
+}
+
+#[derive(Clone, Debug)]
+pub struct GaugeSetup {
+    pub part: String,
+    pub config: Config,
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum SetupError {
+    #[error("there is no simulator of `{model}`; there is one of {}", known.join(", "))]
+    UnknownModel { model: String, known: Vec<&'static str> },
+    #[error("there is no simulator of the gauge `{part}`; there is one of {}", known.join(", "))]
+    UnknownPart { part: String, known: Vec<&'static str> },
+    #[error("this bench has no fault `{fault}`; it has {}", known.join(", "))]
+    UnknownFault { fault: String, known: Vec<&'static str> },
+    #[error("the fault `{fault}` needs a {needs}, and this bench has none")]
+    FaultWithoutTarget { fault: &'static str, needs: &'static str },
+    #[error("the {model} has no channel {channel}")]
+    NoSuchChannel { model: &'static str, channel: u8 },
+    #[error("a simulated bench can hold only one {role}")]
+    TwoInOneRole { role: &'static str },
+    #[error("the speed must be a number above zero, not {0}")]
+    BadSpeed(f64),
+}

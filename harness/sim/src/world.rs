@@ -1,0 +1,235 @@
+//! The cell and all that is wired to it, moved through time together.
+
+use std::time::Duration;
+
+use fastrand::Rng;
+use gaugerig_models::cell::Cell;
+use gaugerig_models::gauge::Terminals;
+use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
+
+use crate::devices::{I2cBus, Rack, Role};
+use crate::faults::{BENCH_FAULTS, Effect, ONSET};
+use crate::gauge::{PARTS, Part, find_part};
+use crate::link::Framing;
+use crate::physics::{Flow, Source, Step};
+use crate::setup::{Setup, SetupError};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Truth {
+    pub time: Seconds,
+    pub charger_on: bool,
+    pub load_on: bool,
+    /// Into the cell.
+    pub current: Amps,
+    pub voltage: Volts,
+    pub cell_temperature: Celsius,
+    pub air_temperature: Celsius,
+    /// None without a chamber.
+    pub chamber_set_point: Option<Celsius>,
+    pub chamber_on: bool,
+    /// Whether the charger and the load were ever on together.
+    pub ever_both_on: bool,
+}
+
+/// An output that went on or off, by command or by its own protection.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Switched {
+    pub time: Seconds,
+    /// "charger", "load" or "chamber".
+    pub role: &'static str,
+    pub on: bool,
+}
+
+type Watcher = Box<dyn FnMut(Switched) + Send>;
+
+pub struct World {
+    now: Duration,
+    cell: Cell,
+    room: Celsius,
+    rack: Rack,
+    bus: I2cBus,
+    flow: Flow,
+    /// By [`Role::ALL`].
+    on: [bool; 3],
+    ever_both_on: bool,
+    /// The faults that have yet to set in, and when they will.
+    dormant: Vec<Effect>,
+    onset: Option<Duration>,
+    silent: Vec<Role>,
+    watchers: Vec<Watcher>,
+}
+
+impl World {
+    pub fn new(setup: Setup) -> Result<Self, SetupError> {
+        let mut rack = Rack::new(&setup.devices, setup.room, &mut Rng::with_seed(setup.seed))?;
+        let part = setup.gauge.as_ref().map(|gauge| simulated_part(&gauge.part)).transpose()?;
+        let (dormant, gauge_faults) = sort_faults(&setup.faults, &rack, part)?;
+        let gauge = part
+            .zip(setup.gauge)
+            .map(|(part, gauge)| (part.build)(&gauge.config, setup.seed, &gauge_faults));
+        let flow = rack.flow(Source::of(&setup.cell));
+        rack.power_up(flow, setup.cell.temperature());
+        let mut world = Self {
+            now: Duration::ZERO,
+            cell: setup.cell,
+            room: setup.room,
+            rack,
+            bus: I2cBus::new(gauge),
+            flow,
+            on: [false; 3],
+            ever_both_on: false,
+            dormant,
+            onset: None,
+            silent: Vec::new(),
+            watchers: Vec::new(),
+        };
+        // The gauge is on the cell from the start, so it is never read before it has seen it.
+        world.bus.advance(Seconds::ZERO, world.terminals(Amps::ZERO));
+        Ok(world)
+    }
+
+    pub fn watch(&mut self, watcher: Watcher) {
+        self.watchers.push(watcher);
+    }
+
+    pub fn framing(&self, device: usize) -> Framing {
+        self.rack.framing(device)
+    }
+
+    /// Hands one whole message to a device, and appends its reply, if any.
+    pub fn deliver(&mut self, device: usize, message: &[u8], replies: &mut Vec<u8>) {
+        let before = replies.len();
+        self.rack.deliver(device, message, &mut self.bus, replies);
+        if self.silent.iter().any(|&role| self.rack.holder(role) == Some(device)) {
+            replies.truncate(before);
+        }
+        self.flow = self.rack.flow(self.flow.source);
+        self.settle();
+    }
+
+    /// Steps end at each whole second, and wherever the load changes by itself.
+    pub fn advance_to(&mut self, time: Duration) {
+        while self.now < time {
+            let mut end = time.min(Duration::from_secs(self.now.as_secs() + 1));
+            if let Some(wait) = self.rack.load().and_then(|load| load.until_change()) {
+                end = end.min(self.now + wait);
+            }
+            self.step(Step { start: self.now, end });
+        }
+    }
+
+    fn step(&mut self, step: Step) {
+        let (time, current) = (step.time(), self.flow.current());
+        let air = self.air();
+        self.cell.advance(time, current, air);
+        self.bus.advance(time, self.terminals(current));
+        self.now = step.end;
+
+        let flow = self.rack.flow(Source::of(&self.cell));
+        self.rack.advance(step, flow, self.cell.temperature());
+        if self.onset.is_some_and(|onset| self.now >= onset) {
+            self.start_faults();
+        }
+        self.flow = self.rack.flow(flow.source);
+        self.settle();
+    }
+
+    /// Lets the instruments' protection act on the present flow, and notes what is on.
+    fn settle(&mut self) {
+        while self.rack.protect(self.flow) {
+            self.flow = self.rack.flow(self.flow.source);
+        }
+        let on = Role::ALL.map(|role| self.rack.is_on(role));
+        if on == self.on {
+            return;
+        }
+        let time = Seconds(self.now.as_secs_f64());
+        for (index, role) in Role::ALL.into_iter().enumerate() {
+            if on[index] != self.on[index] {
+                let switched = Switched { time, role: role.name(), on: on[index] };
+                self.watchers.iter_mut().for_each(|watcher| watcher(switched));
+            }
+        }
+        self.on = on;
+        let [charger, load, _] = on;
+        self.ever_both_on |= charger && load;
+        if charger || load {
+            self.onset.get_or_insert(self.now + ONSET);
+        }
+    }
+
+    fn start_faults(&mut self) {
+        for effect in self.dormant.drain(..) {
+            match effect {
+                Effect::Silent(role) => self.silent.push(role),
+                Effect::SilentGauge => self.bus.cut(),
+                Effect::ChargerRunaway => self.rack.supply().expect(CHECKED).run_away(),
+                Effect::HotChamber => self.rack.chamber().expect(CHECKED).stick_heater(),
+            }
+        }
+    }
+
+    fn air(&mut self) -> Celsius {
+        self.rack.chamber().map_or(self.room, |chamber| chamber.air())
+    }
+
+    fn terminals(&self, current: Amps) -> Terminals {
+        let voltage = self.cell.voltage(current);
+        Terminals { voltage, current, temperature: self.cell.temperature() }
+    }
+
+    pub fn truth(&mut self) -> Truth {
+        let [charger_on, load_on, chamber_on] = self.on;
+        let Terminals { voltage, current, temperature } = self.terminals(self.flow.current());
+        Truth {
+            time: Seconds(self.now.as_secs_f64()),
+            charger_on,
+            load_on,
+            current,
+            voltage,
+            cell_temperature: temperature,
+            air_temperature: self.air(),
+            chamber_set_point: self.rack.chamber().map(|chamber| chamber.set_point),
+            chamber_on,
+            ever_both_on: self.ever_both_on,
+        }
+    }
+}
+
+const CHECKED: &str = "each fault's target was found at set-up";
+
+fn simulated_part(name: &str) -> Result<&'static Part, SetupError> {
+    find_part(name).ok_or_else(|| SetupError::UnknownPart {
+        part: name.to_owned(),
+        known: PARTS.iter().map(|part| part.name).collect(),
+    })
+}
+
+/// Parts the bench's faults from the gauge's. One that could never show is an error.
+fn sort_faults(
+    names: &[String],
+    rack: &Rack,
+    part: Option<&Part>,
+) -> Result<(Vec<Effect>, Vec<&'static str>), SetupError> {
+    let of_part = part.map_or(&[][..], |part| part.faults);
+    let (mut effects, mut gauge_faults) = (Vec::new(), Vec::new());
+    for name in names {
+        if let Some((fault, effect)) = BENCH_FAULTS.iter().find(|(fault, _)| fault.name == name) {
+            let (present, needs) = match effect.target() {
+                Some(role) => (rack.holder(role).is_some(), role.name()),
+                None => (part.is_some(), "gauge"),
+            };
+            if !present {
+                return Err(SetupError::FaultWithoutTarget { fault: fault.name, needs });
+            }
+            effects.push(*effect);
+        } else if let Some(fault) = of_part.iter().find(|fault| fault.name == name) {
+            gauge_faults.push(fault.name);
+        } else {
+            let all = BENCH_FAULTS.iter().map(|(fault, _)| fault).chain(of_part);
+            let known = all.map(|fault| fault.name).collect();
+            return Err(SetupError::UnknownFault { fault: name.clone(), known });
+        }
+    }
+    Ok((effects, gauge_faults))
+}
