@@ -1,1 +1,4 @@
 //! Judges a recording, as a stream.
+
+pub mod phases;
+pub mod soc_error;
