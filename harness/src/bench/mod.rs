@@ -1,5 +1,203 @@
 //! The instruments of a rig, driven as one bench.
+//!
+//! Any future here may be dropped half-way: [`Bench::make_safe`] still works, and no late reply
+//! answers a later question.
 
+mod adapter;
 mod drive;
+mod error;
+mod f4t;
+mod link;
+pub mod profile;
+mod scpi;
+mod simulation;
+mod uncertainty;
 
+use gaugerig_models::gauge::Bus;
+use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
+
+pub use adapter::USB_ID as MCP2221A_USB;
 pub use drive::{Drive, Pulse};
+pub use error::BenchError;
+pub use simulation::{Simulation, simulate};
+pub use uncertainty::Uncertainty;
+
+use self::adapter::Mcp2221a;
+use self::error::Problem;
+use self::f4t::F4t;
+use self::link::Endpoint;
+use self::scpi::Output;
+use crate::clock::Clock;
+use crate::input::builtin;
+use crate::rig::{Limits, OutputSetup, Rig};
+
+pub const CHAMBER: &str = "watlow-f4t";
+pub const ADAPTER: &str = "mcp2221a";
+
+/// The name and summary of each instrument that a rig may have.
+pub fn instruments() -> Vec<(String, String)> {
+    let profiled = builtin::names("rigs/instruments").into_iter();
+    profiled
+        .filter_map(|model| Some((model, profile::Profile::builtin(model)?.summary)))
+        .chain([
+            (CHAMBER, "Chamber: Watlow F4T controller, on Modbus TCP".to_owned()),
+            (ADAPTER, "Gauge adapter: Microchip MCP2221A, USB to I2C".to_owned()),
+        ])
+        .map(|(model, summary)| (model.to_owned(), summary))
+        .collect()
+}
+
+/// What an instrument's own protection is set from.
+#[derive(Clone, Copy)]
+pub struct Guard<'a> {
+    pub limits: &'a Limits,
+    /// The longest that the output may stay on, from now.
+    pub longest: Seconds,
+}
+
+/// `None` is a reading that did not come, or that the rig has no instrument for.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    pub voltage: Option<Volts>,
+    /// Positive into the cell.
+    pub current: Option<Amps>,
+    /// The cell's.
+    pub temperature: Option<Celsius>,
+    pub ambient: Option<Celsius>,
+    pub errors: Vec<BenchError>,
+}
+
+pub struct Bench {
+    charger: Option<Output>,
+    load: Option<Output>,
+    chamber: Option<F4t>,
+    adapter: Option<Mcp2221a>,
+    identities: Vec<(&'static str, String)>,
+    uncertainty: Uncertainty,
+    room: Celsius,
+    clock: Clock,
+}
+
+/// Awaits the work of an instrument that the rig may not have.
+async fn if_fitted<F: Future>(work: Option<F>) -> Option<F::Output> {
+    Some(work?.await)
+}
+
+/// The first error, which also tells of the others.
+fn all_well(errors: impl IntoIterator<Item = BenchError>) -> Result<(), BenchError> {
+    let mut errors = errors.into_iter();
+    errors.next().map_or(Ok(()), |first| Err(first.along_with(errors)))
+}
+
+fn not_fitted(role: &str) -> BenchError {
+    Problem::fatal("the rig has none", "add one under `instruments`").of(role)
+}
+
+impl Bench {
+    /// Leaves every output that it can reach switched off, even if it fails.
+    pub async fn open(
+        rig: &Rig,
+        simulator: Option<&gaugerig_sim::Bench>,
+        with_gauge: bool,
+        clock: Clock,
+    ) -> Result<Self, BenchError> {
+        let devices = rig.devices();
+        let endpoint = |role: &str| {
+            let index = devices.iter().position(|device| device.role == role)?;
+            Some(Endpoint::new(devices[index], index, simulator))
+        };
+        let output = |setup: &OutputSetup| {
+            Some(Output::new(setup, &rig.limits, endpoint(setup.role.name())?))
+        };
+        let mut charger = rig.charger.as_ref().and_then(output);
+        let mut load = rig.load.as_ref().and_then(output);
+        let mut chamber =
+            rig.chamber.as_ref().zip(endpoint("chamber")).map(|(it, at)| F4t::new(it, at));
+        let mut adapter =
+            endpoint("adapter").filter(|_| with_gauge).map(|at| Mcp2221a::new(at, clock));
+        let opened: [_; 4] = tokio::join!(
+            if_fitted(charger.as_mut().map(Output::open)),
+            if_fitted(load.as_mut().map(Output::open)),
+            if_fitted(chamber.as_mut().map(F4t::open)),
+            if_fitted(adapter.as_mut().map(Mcp2221a::open)),
+        )
+        .into();
+        all_well(opened.iter().flatten().filter_map(|result| result.clone().err()))?;
+        let named = ["charger", "load", "chamber", "adapter"].into_iter().zip(opened);
+        let identities = named.filter_map(|(role, result)| Some((role, result?.ok()?))).collect();
+        let (uncertainty, room) = (Uncertainty::of(rig), rig.room);
+        Ok(Self { charger, load, chamber, adapter, identities, uncertainty, room, clock })
+    }
+
+    /// Each instrument's role, and what it says that it is.
+    pub fn identities(&self) -> Vec<(&'static str, String)> {
+        self.identities.clone()
+    }
+
+    pub fn uncertainty(&self) -> Uncertainty {
+        self.uncertainty
+    }
+
+    /// A drive that differs from the last one only in its level leaves the output on, and its timer running.
+    pub async fn drive(&mut self, drive: Drive, guard: &Guard<'_>) -> Result<(), BenchError> {
+        let (role, wanted, other) = match drive {
+            Drive::Rest => {
+                let (charger, load) = tokio::join!(
+                    if_fitted(self.charger.as_mut().map(Output::off)),
+                    if_fitted(self.load.as_mut().map(Output::off)),
+                );
+                return all_well([charger, load].into_iter().flatten().filter_map(Result::err));
+            }
+            Drive::Charge { .. } => ("charger", &mut self.charger, &mut self.load),
+            _ => ("load", &mut self.load, &mut self.charger),
+        };
+        let wanted = wanted.as_mut().ok_or_else(|| not_fitted(role))?;
+        if let Some(other) = other.as_mut().filter(|_| !wanted.is_on()) {
+            other.off().await?;
+        }
+        wanted.drive(drive, guard, self.clock.now()).await
+    }
+
+    pub async fn read(&mut self) -> Reading {
+        let no_load = self.load.is_none();
+        let (charger, load, chamber) = tokio::join!(
+            if_fitted(self.charger.as_mut().map(|charger| charger.read(no_load))),
+            if_fitted(self.load.as_mut().map(|load| load.read(true))),
+            if_fitted(self.chamber.as_mut().map(F4t::read)),
+        );
+        let chamber = chamber.unwrap_or_default();
+        let mut reading = Reading {
+            current: Some(Amps::ZERO),
+            temperature: chamber.cell,
+            ambient: chamber.air,
+            ..Reading::default()
+        };
+        for output in [charger, load].into_iter().flatten() {
+            reading.voltage = reading.voltage.or(output.voltage);
+            reading.current = reading.current.zip(output.current).map(|(sum, own)| sum + own);
+            reading.errors.extend(output.error);
+        }
+        reading.errors.extend(chamber.error);
+        reading
+    }
+
+    /// Returns once the chamber has taken the set point, not once it is there.
+    pub async fn set_chamber(&mut self, to: Celsius) -> Result<(), BenchError> {
+        self.chamber.as_mut().ok_or_else(|| not_fitted("chamber"))?.set(to).await
+    }
+
+    pub fn gauge_bus(&mut self) -> Option<&mut dyn Bus> {
+        self.adapter.as_mut().map(|adapter| adapter as &mut dyn Bus)
+    }
+
+    /// Switches the outputs off and sends the chamber back. Gives what could not be confirmed.
+    pub async fn make_safe(&mut self) -> Vec<BenchError> {
+        let room = self.room;
+        let (charger, load, chamber) = tokio::join!(
+            if_fitted(self.charger.as_mut().map(Output::off)),
+            if_fitted(self.load.as_mut().map(Output::off)),
+            if_fitted(self.chamber.as_mut().map(|chamber| chamber.release(room))),
+        );
+        [charger, load, chamber].into_iter().flatten().filter_map(Result::err).collect()
+    }
+}

@@ -2,7 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use gaugerig_models::units::{Amps, Celsius, Volts};
+use gaugerig_models::units::{Amps, Celsius, Typed, Volts};
+
+use super::file::{LimitsFile, positive};
+use super::shapes::WordOr;
+use crate::input::yaml::{Located, Text};
+use crate::input::{InputError, Source};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Limits {
@@ -12,4 +17,45 @@ pub struct Limits {
     pub discharge: Amps,
     /// `None` if the rig says `unmonitored`.
     pub temperature: Option<RangeInclusive<Celsius>>,
+}
+
+impl Limits {
+    pub(super) fn read(file: &LimitsFile, source: &Source) -> Result<Self, InputError> {
+        let voltage = range(&file.voltage, source, "[2.5 V, 4.25 V]")?;
+        if *voltage.start() < Volts::ZERO {
+            let error = file.voltage.place(source).error("the lowest voltage is negative");
+            return Err(error.remedy("take the cut-off voltage from the cell's datasheet"));
+        }
+        let temperature = match &file.temperature.value {
+            WordOr::Word(word) if word == "unmonitored" => None,
+            _ => Some(range(&file.temperature, source, "[-10 °C, 55 °C], or `unmonitored`")?),
+        };
+        Ok(Self {
+            voltage,
+            charge: positive(&file.charge, source)?,
+            discharge: positive(&file.discharge, source)?,
+            temperature,
+        })
+    }
+}
+
+fn range<T: Typed + PartialOrd>(
+    written: &Located<WordOr<Vec<Text>>>,
+    source: &Source,
+    example: &str,
+) -> Result<RangeInclusive<T>, InputError> {
+    let remedy = format!("write the lowest, then the highest: {example}");
+    let ends = match &written.value {
+        WordOr::Other(ends) => &ends[..],
+        WordOr::Word(_) => &[],
+    };
+    let [low, high] = ends else {
+        return Err(written.place(source).error("this limit needs two values").remedy(remedy));
+    };
+    let (least, most) = (low.quantity(source)?, high.quantity(source)?);
+    if least < most {
+        return Ok(least..=most);
+    }
+    let cause = format!("`{}` is not below `{}`", low.value, high.value);
+    Err(low.place(source).error(cause).remedy(remedy))
 }

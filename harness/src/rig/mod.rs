@@ -1,13 +1,56 @@
 //! A rig: which instruments hold which cell, and the limits that bind every run on it.
 
+mod address;
+mod config;
+mod file;
+mod instruments;
 mod limits;
+mod named;
+mod pack;
+mod read;
+mod served;
+mod shapes;
 
 use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::{AmpHours, Percent, Volts};
+use gaugerig_models::units::{Amps, Celsius, Percent, Volts, Watts};
 
+pub use address::{Address, Link};
+pub use config::load_config;
+pub use instruments::{ChamberSetup, OutputSetup};
 pub use limits::Limits;
+pub use pack::Pack;
 
-use crate::input::Source;
+use crate::input::{InputError, Source, builtin, yaml};
+
+/// The register at which the simulated chamber has a probe on the cell.
+const SIMULATED_PROBE: u16 = 28906;
+
+/// A rig by its path or its built-in name. One with alternatives takes on `gauge` if it can.
+pub fn load(name: &str, gauge: Option<&'static dyn Gauge>) -> Result<Rig, InputError> {
+    from_source(&named::find(name, None, "rigs", "rig")?, gauge)
+}
+
+pub fn from_source(source: &Source, gauge: Option<&'static dyn Gauge>) -> Result<Rig, InputError> {
+    read::read(source, gauge)
+}
+
+/// The name and summary of each built-in rig.
+pub fn builtin() -> Vec<(String, String)> {
+    let described = |name: &str| {
+        let source = Source::builtin(&format!("rigs/{name}.yaml"))?;
+        let file: file::RigFile = yaml::parse(&source).ok()?;
+        Some((name.to_owned(), file.description.unwrap_or_default()))
+    };
+    builtin::names("rigs").into_iter().filter_map(described).collect()
+}
+
+pub fn schema() -> schemars::Schema {
+    schemars::schema_for!(file::RigFile)
+}
+
+pub fn config_schema() -> schemars::Schema {
+    schemars::schema_for!(config::ConfigFile)
+}
 
 #[derive(Clone)]
 pub struct Rig {
@@ -18,16 +61,64 @@ pub struct Rig {
     pub limits: Limits,
     pub gauge: Option<GaugeSetup>,
     pub kind: Kind,
+    /// Where the chamber goes back to, and where a simulation starts.
+    pub room: Celsius,
+    pub charger: Option<OutputSetup>,
+    pub load: Option<OutputSetup>,
+    pub chamber: Option<ChamberSetup>,
+}
+
+/// One box on the bench.
+#[derive(Clone, Copy)]
+pub struct Device<'a> {
+    /// `charger`, `load`, `chamber` or `adapter`.
+    pub role: &'static str,
+    pub model: &'a str,
+    pub channel: u8,
+    pub at: &'a Address,
 }
 
 impl Rig {
     /// The most that the rig's instrument in this role can do, if it has one.
-    pub fn rating(&self, _role: Role) -> Option<Rating> {
-        None
+    pub fn rating(&self, role: Role) -> Option<Rating> {
+        match role {
+            Role::Charger => self.charger.as_ref().map(OutputSetup::rating),
+            Role::Load => self.load.as_ref().map(OutputSetup::rating),
+        }
     }
 
     pub fn has_chamber(&self) -> bool {
-        true
+        self.chamber.is_some()
+    }
+
+    /// In the order in which the simulator numbers them.
+    pub fn devices(&self) -> Vec<Device<'_>> {
+        let device = |role, model, channel, at| Device { role, model, channel, at };
+        let outputs = self.charger.iter().chain(&self.load);
+        outputs
+            .map(|output| device(output.role.name(), &*output.model, output.channel, &output.at))
+            .chain(self.chamber.iter().map(|it| device("chamber", &it.model, 1, &it.at)))
+            .chain(self.gauge.iter().map(|it| device("adapter", &it.adapter, 1, &it.at)))
+            .collect()
+    }
+
+    /// The same bench, simulated in this process.
+    pub fn twin(&self) -> Self {
+        let mut twin = Self { kind: Kind::InProcess, ..self.clone() };
+        for output in twin.charger.iter_mut().chain(&mut twin.load) {
+            output.at = Address::sim();
+        }
+        if let Some(chamber) = &mut twin.chamber {
+            chamber.at = Address::sim();
+            // The simulated chamber has its own wiring.
+            chamber.power_event = Some(1);
+            chamber.cell_probe = chamber.cell_probe.and(Some(SIMULATED_PROBE));
+        }
+        if let Some(gauge) = &mut twin.gauge {
+            gauge.at = Address::sim();
+            gauge.allow_unconfirmed = true;
+        }
+        twin
     }
 }
 
@@ -37,11 +128,20 @@ pub enum Role {
     Load,
 }
 
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Charger => "charger",
+            Self::Load => "load",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Rating {
     pub voltage: Volts,
-    pub current: gaugerig_models::units::Amps,
-    pub power: gaugerig_models::units::Watts,
+    pub current: Amps,
+    pub power: Watts,
 }
 
 /// Where the rig's instruments are.
@@ -56,18 +156,6 @@ pub enum Kind {
     },
 }
 
-/// The cell, or the pack of like cells. Every figure is the whole pack's.
-#[derive(Clone, Debug)]
-pub struct Pack {
-    pub capacity: AmpHours,
-    pub series: u32,
-    pub parallel: u32,
-    /// The voltage to charge to.
-    pub full: Volts,
-    /// The voltage to discharge to.
-    pub empty: Volts,
-}
-
 #[derive(Clone)]
 pub struct GaugeSetup {
     pub part: &'static dyn Gauge,
@@ -76,4 +164,8 @@ pub struct GaugeSetup {
     pub sense_tolerance: Percent,
     /// Whether writes that no source confirms may go to the gauge.
     pub allow_unconfirmed: bool,
+    pub adapter: String,
+    pub at: Address,
+    /// The configuration as it was written.
+    parameters: Vec<(String, String)>,
 }

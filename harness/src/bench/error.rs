@@ -1,0 +1,90 @@
+//! What goes wrong on a bench: which instrument, why, and what to do.
+
+use std::fmt;
+use std::time::Duration;
+
+use crate::rig::Device;
+
+#[derive(Clone, Debug)]
+pub struct BenchError {
+    /// Role, model and address.
+    who: String,
+    problem: Problem,
+    /// What else went wrong at the same time.
+    others: Vec<BenchError>,
+}
+
+/// An error that does not know yet whose it is.
+#[derive(Clone, Debug)]
+pub(super) struct Problem {
+    cause: String,
+    remedy: &'static str,
+    fatal: bool,
+}
+
+impl BenchError {
+    /// Whether the run must stop now. If not, a reading is missing and the next may well come.
+    pub fn is_fatal(&self) -> bool {
+        self.problem.fatal
+    }
+
+    pub(super) fn along_with(mut self, others: impl IntoIterator<Item = Self>) -> Self {
+        self.others.extend(others);
+        self
+    }
+}
+
+impl fmt::Display for BenchError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.who, self.problem)?;
+        self.others.iter().try_for_each(|other| write!(f, "\n{other}"))
+    }
+}
+
+impl std::error::Error for BenchError {}
+
+impl Problem {
+    pub fn fatal(cause: impl Into<String>, remedy: &'static str) -> Self {
+        Self { cause: cause.into(), remedy, fatal: true }
+    }
+
+    pub fn passing(cause: impl Into<String>, remedy: &'static str) -> Self {
+        Self { cause: cause.into(), remedy, fatal: false }
+    }
+
+    pub fn silent(question: impl fmt::Display, waited: Duration) -> Self {
+        Self::passing(
+            format!("no answer to {question} within {} s", waited.as_secs_f64()),
+            "check its power and its cable, and that no other program is connected to it",
+        )
+    }
+
+    pub fn lost(error: impl fmt::Display) -> Self {
+        Self::passing(format!("the connection was lost: {error}"), "check its power and its cable")
+    }
+
+    /// The worse trouble that this one leads to.
+    pub fn means(self, trouble: &str, remedy: &'static str) -> Self {
+        Self::fatal(format!("{trouble}: {}", self.cause), remedy)
+    }
+
+    pub fn of(self, who: &str) -> BenchError {
+        BenchError { who: who.to_owned(), problem: self, others: Vec::new() }
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}; {}", self.cause, self.remedy)
+    }
+}
+
+pub(super) fn who(device: Device<'_>) -> String {
+    format!("{} ({} at {})", device.role, device.model, device.at)
+}
+
+/// An instrument's words, made fit for a message.
+pub(super) fn quoted(reply: &str) -> String {
+    let shown = reply.chars().take(120).map(|c| if c.is_control() { '?' } else { c });
+    format!("`{}`", shown.collect::<String>())
+}

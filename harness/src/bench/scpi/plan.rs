@@ -1,0 +1,109 @@
+//! What to ask of an instrument for a drive: its mode, its level and its own protection.
+
+use gaugerig_models::units::{Amps, Seconds, Volts};
+
+use super::setting::Values;
+use crate::bench::error::Problem;
+use crate::bench::profile::{Mode, ModeName};
+use crate::bench::{Drive, Guard};
+use crate::rig::{OutputSetup, Role};
+
+/// How far outside the limits the instrument's protection sits, so that the interlock acts first.
+const VOLTAGE_MARGIN: f64 = 0.01;
+const CURRENT_MARGIN: f64 = 0.1;
+const LEAST_CURRENT_MARGIN: Amps = Amps(0.02);
+/// Protection can be set a little above an instrument's rating, and no higher.
+const HEADROOM: f64 = 1.03;
+
+pub struct Plan {
+    pub mode: ModeName,
+    pub level: Values,
+    pub protection: Protection,
+    /// Under this current, the output may have gone off.
+    pub suspect_under: Amps,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Protection {
+    pub cut_off: Volts,
+    pub over_voltage: Volts,
+    pub over_current: Amps,
+}
+
+impl Plan {
+    /// `None` for a rest.
+    pub fn new(
+        drive: Drive,
+        guard: &Guard<'_>,
+        setup: &OutputSetup,
+    ) -> Option<Result<Self, Problem>> {
+        let limits = guard.limits;
+        let (lowest, highest) = (*limits.voltage.start(), *limits.voltage.end());
+        let (mode, level, peak) = match drive {
+            Drive::Rest => return None,
+            Drive::Charge { current, voltage } => {
+                (ModeName::Charge, vec![("current", current.0), ("voltage", voltage.0)], current)
+            }
+            Drive::Current(current) => (ModeName::Current, vec![("current", current.0)], current),
+            Drive::Power(power) => (ModeName::Power, vec![("power", power.0)], power / highest),
+            Drive::Pulsed(pulse) => {
+                let level = vec![
+                    ("high", pulse.high.0),
+                    ("low", pulse.low.0),
+                    ("high_ms", pulse.high_for.milli()),
+                    ("low_ms", pulse.low_for.milli()),
+                    ("period_ms", (pulse.high_for + pulse.low_for).milli()),
+                ];
+                (ModeName::Pulsed, level, pulse.high.max(pulse.low))
+            }
+        };
+        let most = if setup.role == Role::Charger { limits.charge } else { limits.discharge };
+        // Sequences are checked before they start; this is the last line of defence.
+        let too_high =
+            matches!(drive, Drive::Charge { voltage, .. } if voltage.0 > highest.0 + 1e-9);
+        if too_high || peak.0 > most.0 + 1e-9 || !level.iter().all(|(_, value)| *value >= 0.0) {
+            let cause = format!("{drive:?} is outside the limits, and was not sent");
+            return Some(Err(Problem::fatal(cause, "lower the set point")));
+        }
+        let rating = setup.rating();
+        let over_current = most * (1.0 + CURRENT_MARGIN) + LEAST_CURRENT_MARGIN;
+        // In steps that every instrument can hold, rounded away from the limits.
+        let up = |value: f64| (value * 100.0).ceil() / 100.0;
+        let protection = Protection {
+            cut_off: Volts(-up(-lowest.0 * (1.0 - VOLTAGE_MARGIN))),
+            over_voltage: Volts(up(highest.0 * (1.0 + VOLTAGE_MARGIN)))
+                .min(rating.voltage * HEADROOM),
+            over_current: Amps(up(over_current.0)).min(rating.current * HEADROOM),
+        };
+        let suspect_under = (peak / 2.0).max(LEAST_CURRENT_MARGIN);
+        Some(Ok(Self { mode, level, protection, suspect_under }))
+    }
+}
+
+impl Protection {
+    /// Those parts of it that `mode` has.
+    pub fn describe(self, mode: &Mode) -> String {
+        let parts = [
+            ("{cut_off}", format!("under {}", self.cut_off)),
+            ("{over_voltage}", format!("over {}", self.over_voltage)),
+            ("{over_current}", format!("over {}", self.over_current)),
+            ("{timer}", "a timer".to_owned()),
+        ];
+        let used = |name: &str| mode.prepare.iter().any(|it| it.command().contains(name));
+        let parts: Vec<_> = parts.into_iter().filter(|it| used(it.0)).map(|it| it.1).collect();
+        if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
+    }
+
+    pub fn values(self) -> [(&'static str, f64); 3] {
+        [
+            ("cut_off", self.cut_off.0),
+            ("over_voltage", self.over_voltage.0),
+            ("over_current", self.over_current.0),
+        ]
+    }
+}
+
+/// The instrument's timer for a step of at most `longest`: late enough never to end a healthy one.
+pub fn timer(longest: Seconds) -> Seconds {
+    Seconds((longest * 1.02 + Seconds::MINUTE * 5.0).0.ceil())
+}

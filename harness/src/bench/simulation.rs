@@ -1,0 +1,43 @@
+//! The simulated bench that stands behind a rig.
+
+use gaugerig_models::cell::{Cell, PackShape};
+use gaugerig_sim::{DeviceSetup, GaugeSetup, Setup};
+
+use super::error::{BenchError, Problem};
+use crate::rig::{Pack, Rig};
+
+#[derive(Clone, Debug, Default)]
+pub struct Simulation {
+    /// Picks the noise and the tolerances.
+    pub seed: u64,
+    pub faults: Vec<String>,
+}
+
+/// Its devices are numbered as in [`Rig::devices`], and its time starts now.
+pub fn simulate(
+    rig: &Rig,
+    simulation: &Simulation,
+    speed: f64,
+) -> Result<gaugerig_sim::Bench, BenchError> {
+    let Pack { capacity, series, parallel, .. } = rig.pack;
+    let shape = PackShape { capacity, series, parallel };
+    let devices = rig.devices().into_iter();
+    let setup = Setup {
+        cell: Cell::new(&rig.pack.profile, shape, rig.pack.initial_soc, rig.room),
+        room: rig.room,
+        devices: devices
+            .map(|it| DeviceSetup { model: it.model.to_owned(), channel: Some(it.channel) })
+            .collect(),
+        gauge: rig.gauge.as_ref().map(|gauge| GaugeSetup {
+            part: gauge.part.description().part.to_owned(),
+            config: gauge.config.clone(),
+        }),
+        seed: simulation.seed,
+        faults: simulation.faults.clone(),
+        speed,
+    };
+    gaugerig_sim::Bench::new(setup).map_err(|error| {
+        Problem::fatal(error.to_string(), "`gaugerig list` shows what can be simulated")
+            .of("simulator")
+    })
+}

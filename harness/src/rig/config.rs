@@ -1,0 +1,151 @@
+//! A rig's gauge, and the configuration that it is meant to hold.
+
+use gaugerig_models::gauge::{Config, Gauge};
+use gaugerig_models::units::{Dimension, Ohms, Percent, Quantity, Unit};
+use gaugerig_models::{GAUGES, find_gauge};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::file::{GaugeFile, between, check_format, positive};
+use super::shapes::{Parameters, WordOr};
+use super::{Address, GaugeSetup, named};
+use crate::input::yaml::{self, Located, Text};
+use crate::input::{InputError, Place, Source, quantity, suggest};
+
+/// What a gauge is meant to hold.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "gaugerig gauge configuration")]
+pub struct ConfigFile {
+    /// The version of this file form: 1.
+    format: Option<Located<u32>>,
+    part: Text,
+    /// The sense resistor that the parameters are scaled for.
+    sense: Text,
+    /// Under TI's names. Each is laid over those before it.
+    parameters: Located<Parameters>,
+}
+
+/// A configuration file, by its path or its built-in name.
+pub fn load_config(name: &str, part: &'static dyn Gauge) -> Result<(Config, Source), InputError> {
+    let source = named::find(name, None, "rigs/gauges", "configuration")?;
+    let (config, _) = read_file(&source, part)?;
+    Ok((config, source))
+}
+
+pub fn read_part(name: &Text, source: &Source) -> Result<&'static dyn Gauge, InputError> {
+    find_gauge(&name.value).ok_or_else(|| {
+        let error = name.place(source).error(format!("unknown gauge `{}`", name.value));
+        error.remedy(suggest(&name.value, GAUGES.iter().map(|gauge| gauge.description().part)))
+    })
+}
+
+/// Adds the user's configuration file, if there is one, to `sources`.
+pub fn read_setup(
+    file: &GaugeFile,
+    at: Address,
+    source: &Source,
+    sources: &mut Vec<Source>,
+) -> Result<GaugeSetup, InputError> {
+    let part = read_part(&file.part, source)?;
+    let sense: Ohms = positive(&file.sense, source)?;
+    let place = file.config.place(source);
+    let (config, parameters) = match &file.config.value {
+        WordOr::Other(parameters) => (lay(parameters, part, sense, &place)?, written(parameters)),
+        WordOr::Word(name) => {
+            let found = named::find(name, Some(source), "rigs/gauges", "configuration")
+                .map_err(|error| error.at(place))?;
+            let (config, parameters) = read_file(&found, part)?;
+            if (config.sense / sense - 1.0).abs() > 1e-9 {
+                let cause = format!(
+                    "the rig's sense resistor is {sense}, but {name} is for {}",
+                    config.sense
+                );
+                let remedy =
+                    "correct the one that is wrong: every current and capacity scales with it";
+                return Err(file.sense.place(source).error(cause).remedy(remedy));
+            }
+            sources.extend((!found.is_builtin()).then_some(found));
+            (config, written(&parameters))
+        }
+    };
+    let sense_tolerance = match &file.sense_tolerance {
+        Some(text) => between(text, source, Percent::ZERO, Percent(50.0))?,
+        None => Percent(1.0),
+    };
+    Ok(GaugeSetup {
+        part,
+        config,
+        sense_tolerance,
+        allow_unconfirmed: file.allow_unconfirmed,
+        adapter: file.adapter.value.clone(),
+        at,
+        parameters,
+    })
+}
+
+fn written(parameters: &Parameters) -> Vec<(String, String)> {
+    parameters.0.iter().map(|(name, value)| (name.value.clone(), value.value.clone())).collect()
+}
+
+fn read_file(source: &Source, part: &dyn Gauge) -> Result<(Config, Parameters), InputError> {
+    let file: ConfigFile = yaml::parse(source)?;
+    check_format(file.format.as_ref(), source)?;
+    let names = |gauge: &dyn Gauge| gauge.description().parameters.iter().map(|known| known.name);
+    // Parts that differ only in their bus share their configurations.
+    if !names(read_part(&file.part, source)?).eq(names(part)) {
+        let wanted = part.description().part;
+        let cause = format!("this configuration is for the {}, not the {wanted}", file.part.value);
+        let remedy = format!("name a configuration that says `part: {wanted}`");
+        return Err(file.part.place(source).error(cause).remedy(remedy));
+    }
+    let sense = positive(&file.sense, source)?;
+    let config = lay(&file.parameters.value, part, sense, &file.parameters.place(source))?;
+    Ok((config, file.parameters.value))
+}
+
+fn lay(
+    parameters: &Parameters,
+    part: &dyn Gauge,
+    sense: Ohms,
+    whole: &Place,
+) -> Result<Config, InputError> {
+    let (source, description) = (&whole.source, part.description());
+    let mut config = part.blank_config(sense);
+    for (name, text) in &parameters.0 {
+        let parameter = description.parameter(&name.value).ok_or_else(|| {
+            let cause = format!("the {} has no parameter `{}`", description.part, name.value);
+            let known = description.parameters.iter().map(|known| known.name);
+            name.place(source).error(cause).remedy(suggest(&name.value, known))
+        })?;
+        let place = text.place(source);
+        let value = quantity::parse(&text.value).map_err(|error| error.at(place.clone()))?;
+        if value.dimension != parameter.dimension {
+            let noun = parameter.dimension.noun();
+            let cause = format!("{} is {noun}, and `{}` is not", parameter.name, text.value);
+            return Err(place.error(cause).remedy(how_to_write(parameter.dimension, value)));
+        }
+        part.set(&mut config, parameter.name, value).map_err(|range| {
+            let cause = format!("{} cannot hold `{}`", parameter.name, text.value);
+            place.error(cause).remedy(range.to_string())
+        })?;
+    }
+    match part.unusable(&config) {
+        None => Ok(config),
+        Some(why) => Err(whole
+            .error(format!("the {} cannot work with these parameters: {why}", description.part))
+            .remedy("correct that parameter, or add it if it is missing")),
+    }
+}
+
+fn how_to_write(dimension: Dimension, given: Quantity) -> String {
+    let units = Unit::SPELLINGS
+        .iter()
+        .filter(|(spelling, unit)| unit.dimension == dimension && *spelling == unit.symbol);
+    let units = units.map(|(spelling, _)| *spelling).collect::<Vec<_>>().join(", ");
+    match (dimension, given.dimension) {
+        (Dimension::Number, _) => "write it in decimal or hex, without a unit".to_owned(),
+        (_, Dimension::Number) => format!("add its unit: {units}"),
+        _ => format!("its units are: {units}"),
+    }
+}

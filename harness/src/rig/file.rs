@@ -1,0 +1,168 @@
+//! A rig file as it is written. The comments here are the descriptions in its JSON Schema.
+
+use gaugerig_models::units::{Quantity, Typed};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::shapes::{Parameters, WordOr};
+use crate::input::yaml::{Located, Text};
+use crate::input::{InputError, Source};
+
+/// Which instruments hold which cell, and the limits that bind every run.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "gaugerig rig")]
+pub struct RigFile {
+    /// The version of this file form: 1.
+    pub format: Option<Located<u32>>,
+    pub name: Text,
+    pub description: Option<String>,
+    pub cell: CellFile,
+    pub limits: LimitsFile,
+    /// Where the chamber goes back to after a run, and where a simulated bench starts. Default 25 °C.
+    pub room: Option<Text>,
+    #[serde(default)]
+    pub instruments: InstrumentsFile,
+    pub gauge: Option<GaugeFile>,
+    /// Marks a rig whose addresses are those of `gaugerig sim serve`.
+    pub simulation: Option<SimulationFile>,
+    /// For a rig `at: sim`: the cell, limits and gauge to take on when a sequence names that gauge.
+    #[serde(default)]
+    pub alternatives: Vec<Alternative>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Alternative {
+    pub gauge: GaugeFile,
+    pub cell: CellFile,
+    pub limits: LimitsFile,
+}
+
+/// The cell or pack. Capacity and voltages are the whole pack's.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CellFile {
+    /// What a simulation uses: a built-in cell, or a file from `gaugerig fit cell`. Default lg-m50.
+    pub model: Option<Text>,
+    /// Sets the meaning of C rates, such as 5000 mAh.
+    pub capacity: Text,
+    /// Default 1.
+    pub series: Option<Located<u32>>,
+    /// Default 1.
+    pub parallel: Option<Located<u32>>,
+    /// The voltage to charge to. Default 4.2 V a cell, kept inside the limits.
+    pub full: Option<Text>,
+    /// The voltage to discharge to. Default 3.0 V a cell, kept inside the limits.
+    pub empty: Option<Text>,
+    /// The state of charge at which a simulated cell starts. Default 30 %.
+    pub initial_soc: Option<Text>,
+}
+
+/// What the cell must never see.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct LimitsFile {
+    /// The lowest and the highest, such as [2.5 V, 4.25 V].
+    pub voltage: Located<WordOr<Vec<Text>>>,
+    /// The highest charge current.
+    pub charge: Text,
+    /// The highest discharge current, without sign.
+    pub discharge: Text,
+    /// The lowest and the highest, such as [-10 °C, 55 °C], or `unmonitored`.
+    pub temperature: Located<WordOr<Vec<Text>>>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct InstrumentsFile {
+    pub charger: Option<OutputFile>,
+    pub load: Option<OutputFile>,
+    pub chamber: Option<ChamberFile>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OutputFile {
+    /// One of the instruments that `gaugerig list` shows.
+    pub model: Text,
+    /// A VISA resource string, or `sim`.
+    pub at: Text,
+    /// Counted from 1. Default 1.
+    pub channel: Option<Located<u8>>,
+    /// Whether the instrument's sense terminals are wired to the cell. Default false.
+    pub remote_sense: Option<Located<bool>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ChamberFile {
+    pub model: Text,
+    /// A VISA resource string, or `sim`.
+    pub at: Text,
+    /// The event output that powers the chamber: 1 to 8, or `none`. Default 1.
+    pub power_event: Option<Text>,
+    /// The Modbus register of a temperature probe on the cell, such as 28906.
+    pub cell_probe: Option<u16>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct GaugeFile {
+    pub part: Text,
+    pub adapter: Text,
+    /// The adapter's VISA resource string. Default: the first one on USB, or `sim` on such a rig.
+    pub at: Option<Text>,
+    /// The sense resistor, such as 20 mΩ.
+    pub sense: Text,
+    /// Default 1 %.
+    pub sense_tolerance: Option<Text>,
+    /// What the gauge should hold: a file beside this one, a built-in name, or the parameters.
+    pub config: Located<WordOr<Parameters>>,
+    /// Whether writes that no source confirms may go to a real gauge.
+    #[serde(default)]
+    pub allow_unconfirmed: bool,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SimulationFile {
+    /// How many times as fast as real time the server runs.
+    pub speed: Located<f64>,
+}
+
+pub fn check_format(format: Option<&Located<u32>>, source: &Source) -> Result<(), InputError> {
+    match format {
+        Some(format) if format.value != 1 => Err(format
+            .place(source)
+            .error(format!("this gaugerig reads format 1, not {}", format.value))
+            .remedy("use a newer gaugerig, or write `format: 1`")),
+        _ => Ok(()),
+    }
+}
+
+/// A quantity above zero.
+pub fn positive<T: Typed>(text: &Text, source: &Source) -> Result<T, InputError> {
+    let value: T = text.quantity(source)?;
+    let Quantity { value: size, .. } = value.into();
+    if size > 0.0 && size.is_finite() {
+        return Ok(value);
+    }
+    let error = text.place(source).error(format!("`{}` must be above zero", text.value));
+    Err(error.remedy("write its size, without a sign"))
+}
+
+/// A quantity from `least` to `most`.
+pub fn between<T: Typed + PartialOrd + std::fmt::Display>(
+    text: &Text,
+    source: &Source,
+    least: T,
+    most: T,
+) -> Result<T, InputError> {
+    let value = text.quantity(source)?;
+    if least <= value && value <= most {
+        return Ok(value);
+    }
+    let error = text.place(source).error(format!("`{}` is out of range", text.value));
+    Err(error.remedy(format!("it must be from {least} to {most}")))
+}

@@ -1,0 +1,131 @@
+//! The instruments of a rig.
+
+use std::sync::Arc;
+
+use super::file::{ChamberFile, GaugeFile, OutputFile};
+use super::{Address, Link, Rating, Role};
+use crate::bench::profile::{Output, Profile};
+use crate::bench::{ADAPTER, CHAMBER, MCP2221A_USB};
+use crate::input::yaml::Text;
+use crate::input::{InputError, Source, builtin, suggest};
+
+/// A charger or a load.
+#[derive(Clone)]
+pub struct OutputSetup {
+    pub role: Role,
+    pub model: String,
+    pub profile: Arc<Profile>,
+    pub at: Address,
+    /// Counted from 1.
+    pub channel: u8,
+    pub remote_sense: bool,
+}
+
+#[derive(Clone)]
+pub struct ChamberSetup {
+    pub model: String,
+    pub at: Address,
+    /// Counted from 1.
+    pub power_event: Option<u8>,
+    /// A Modbus register.
+    pub cell_probe: Option<u16>,
+}
+
+impl OutputSetup {
+    /// The part of the profile for this role.
+    pub fn output(&self) -> &Output {
+        self.profile.output(self.role).expect("checked when the rig was read")
+    }
+
+    pub fn rating(&self) -> Rating {
+        self.output().channels[usize::from(self.channel) - 1].rating()
+    }
+
+    pub(super) fn read(role: Role, file: &OutputFile, source: &Source) -> Result<Self, InputError> {
+        let model = &file.model.value;
+        let profile = Profile::builtin(model).map(Arc::new);
+        let Some((profile, output)) = profile.as_ref().and_then(|p| Some((p, p.output(role)?)))
+        else {
+            let mut known = builtin::names("rigs/instruments");
+            known.retain(|name| Profile::builtin(name).is_some_and(|p| p.output(role).is_some()));
+            return Err(unknown(&file.model, role.name(), &known, source));
+        };
+        let channels = output.channels.len();
+        if let Some(channel) = &file.channel
+            && !(1..=channels).contains(&channel.value.into())
+        {
+            let cause = format!("the {model} has no channel {}", channel.value);
+            let remedy = format!("it has {channels}, counted from 1");
+            return Err(channel.place(source).error(cause).remedy(remedy));
+        }
+        let remote_sense = file.remote_sense.as_ref().filter(|wanted| wanted.value);
+        if let Some(wanted) = remote_sense
+            && output.remote_sense.is_none()
+        {
+            let error = wanted.place(source).error(format!("the {model} has no sense terminals"));
+            return Err(error.remedy("leave `remote_sense` out, and keep its leads short"));
+        }
+        Ok(Self {
+            role,
+            model: model.clone(),
+            profile: Arc::clone(profile),
+            at: address(&file.at, source)?,
+            channel: file.channel.as_ref().map_or(1, |channel| channel.value),
+            remote_sense: remote_sense.is_some(),
+        })
+    }
+}
+
+impl ChamberSetup {
+    pub(super) fn read(file: &ChamberFile, source: &Source) -> Result<Self, InputError> {
+        if file.model.value != CHAMBER {
+            return Err(unknown(&file.model, "chamber", &[CHAMBER], source));
+        }
+        let power_event = match &file.power_event {
+            None => Some(1),
+            Some(text) if text.value == "none" => None,
+            Some(text) => {
+                let event = text.value.parse().ok().filter(|event| (1..=8).contains(event));
+                Some(event.ok_or_else(|| {
+                    let error =
+                        text.place(source).error(format!("there is no event `{}`", text.value));
+                    error.remedy("write 1 to 8, or `none` if the chamber is switched on by hand")
+                })?)
+            }
+        };
+        let at = address(&file.at, source)?;
+        Ok(Self { model: file.model.value.clone(), at, power_event, cell_probe: file.cell_probe })
+    }
+}
+
+/// Where the gauge's adapter is, on a rig whose other instruments are `simulated` or not.
+pub fn adapter_address(
+    file: &GaugeFile,
+    simulated: bool,
+    source: &Source,
+) -> Result<Address, InputError> {
+    if file.adapter.value != ADAPTER {
+        return Err(unknown(&file.adapter, "adapter", &[ADAPTER], source));
+    }
+    let Some(text) = &file.at else {
+        let (vendor, product) = MCP2221A_USB;
+        return Ok(if simulated { Address::sim() } else { Address::first_usb(vendor, product) });
+    };
+    let at = address(text, source)?;
+    match at.link {
+        Link::Sim | Link::Usb { .. } | Link::Socket { .. } => Ok(at),
+        _ => Err(text
+            .place(source)
+            .error(format!("the {ADAPTER} cannot be reached over {}", at.link.name()))
+            .remedy("leave `at` out, or write USB::0x04D8::0x00DD::SERIAL::INSTR")),
+    }
+}
+
+pub fn address(text: &Text, source: &Source) -> Result<Address, InputError> {
+    Address::parse(&text.value).map_err(|error| error.at(text.place(source)))
+}
+
+fn unknown(model: &Text, role: &str, known: &[&str], source: &Source) -> InputError {
+    let error = model.place(source).error(format!("`{}` is no known {role}", model.value));
+    error.remedy(suggest(&model.value, known))
+}

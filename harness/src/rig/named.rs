@@ -1,0 +1,29 @@
+//! Files that may be given by their path or by a built-in name.
+
+use std::path::Path;
+
+use crate::input::{InputError, Source, builtin, suggest};
+
+/// The file at `name` (beside `from`, if given), or else the built-in one in `folder`.
+pub fn find(
+    name: &str,
+    from: Option<&Source>,
+    folder: &str,
+    noun: &str,
+) -> Result<Source, InputError> {
+    let path = from.map_or_else(|| name.into(), |from| from.path().with_file_name("").join(name));
+    let bare = !name.contains(['/', '\\', '.']);
+    // A built-in file means the same wherever the command is run.
+    let on_disk = !from.is_some_and(Source::is_builtin) && Path::is_file(&path);
+    if on_disk || !bare {
+        return from.map_or_else(|| Source::read(&path), |from| from.beside(name));
+    }
+    Source::builtin(&format!("{folder}/{name}.yaml")).ok_or_else(|| {
+        let error = InputError::new(format!("`{name}` is neither a file nor a built-in {noun}"));
+        error.remedy(if path.with_extension("yaml").is_file() {
+            format!("did you mean `{name}.yaml`?")
+        } else {
+            suggest(name, builtin::names(folder))
+        })
+    })
+}

@@ -1,0 +1,119 @@
+//! From a rig file to a rig, with the checks that span its parts.
+
+use gaugerig_models::gauge::Gauge;
+use gaugerig_models::units::Celsius;
+
+use super::file::{CellFile, GaugeFile, LimitsFile, RigFile, between, check_format};
+use super::instruments::{adapter_address, address};
+use super::{ChamberSetup, Kind, Limits, Link, OutputSetup, Pack, Rig, Role, config};
+use crate::input::yaml::{self, Text};
+use crate::input::{InputError, Source};
+
+const FASTEST: f64 = 1e6;
+
+pub fn read(source: &Source, wanted: Option<&dyn Gauge>) -> Result<Rig, InputError> {
+    let file: RigFile = yaml::parse(source)?;
+    check_format(file.format.as_ref(), source)?;
+    if file.name.value.trim().is_empty() {
+        let error = file.name.place(source).error("the rig's name is empty");
+        return Err(error.remedy("name it after the bench, such as `bench-3`"));
+    }
+    let wanted = wanted.map(|gauge| gauge.description().part);
+    let mut alternatives = file.alternatives.iter();
+    let rig = match alternatives.find(|other| Some(&*other.gauge.part.value) == wanted) {
+        Some(other) => assemble(&file, &other.cell, &other.limits, Some(&other.gauge), source)?,
+        None => assemble(&file, &file.cell, &file.limits, file.gauge.as_ref(), source)?,
+    };
+    if let Some(other) = file.alternatives.first()
+        && rig.kind != Kind::InProcess
+    {
+        let cause = "only a rig whose instruments are `at: sim` can have alternatives";
+        let remedy = "write one rig file for each cell and gauge that the bench holds";
+        return Err(other.gauge.part.place(source).error(cause).remedy(remedy));
+    }
+    Ok(rig)
+}
+
+fn assemble(
+    file: &RigFile,
+    cell: &CellFile,
+    written_limits: &LimitsFile,
+    gauge: Option<&GaugeFile>,
+    source: &Source,
+) -> Result<Rig, InputError> {
+    let limits = Limits::read(written_limits, source)?;
+    let pack = Pack::read(cell, &limits, source)?;
+    let mut sources = vec![source.clone()];
+    sources.extend((!pack.profile_source.is_builtin()).then(|| pack.profile_source.clone()));
+
+    let fitted = &file.instruments;
+    let output = |role, file: Option<_>| file.map(|file| OutputSetup::read(role, file, source));
+    let charger = output(Role::Charger, fitted.charger.as_ref()).transpose()?;
+    let load = output(Role::Load, fitted.load.as_ref()).transpose()?;
+    let chamber =
+        fitted.chamber.as_ref().map(|file| ChamberSetup::read(file, source)).transpose()?;
+    if charger.is_none() && load.is_none() && gauge.is_none() {
+        let error = file.name.place(source).error("nothing on this rig measures the cell");
+        return Err(error.remedy("add a `charger` or a `load` under `instruments`"));
+    }
+    if limits.temperature.is_some() && chamber.is_none() && gauge.is_none() {
+        let cause = "nothing on this rig measures a temperature, so this limit could never trip";
+        let remedy = "add a chamber or a gauge, or write `temperature: unmonitored`";
+        return Err(written_limits.temperature.place(source).error(cause).remedy(remedy));
+    }
+
+    let kind = kind(file, gauge, source)?;
+    let gauge = gauge.map(|gauge| {
+        let at = adapter_address(gauge, kind == Kind::InProcess, source)?;
+        let mut setup = config::read_setup(gauge, at, source, &mut sources)?;
+        setup.allow_unconfirmed |= kind != Kind::Real;
+        Ok::<_, InputError>(setup)
+    });
+    let gauge = gauge.transpose()?;
+    let room = match &file.room {
+        Some(text) => between(text, source, Celsius(-40.0), Celsius(85.0))?,
+        None => Celsius(25.0),
+    };
+    let name = file.name.value.clone();
+    Ok(Rig { name, sources, pack, limits, gauge, kind, room, charger, load, chamber })
+}
+
+fn kind(file: &RigFile, gauge: Option<&GaugeFile>, source: &Source) -> Result<Kind, InputError> {
+    let fitted = &file.instruments;
+    let written: [Option<&Text>; 4] = [
+        fitted.charger.as_ref().map(|charger| &charger.at),
+        fitted.load.as_ref().map(|load| &load.at),
+        fitted.chamber.as_ref().map(|chamber| &chamber.at),
+        gauge.and_then(|gauge| gauge.at.as_ref()),
+    ];
+    let mut links = Vec::new();
+    for text in written.into_iter().flatten() {
+        let (at, place) = (address(text, source)?, text.place(source));
+        if links.first().is_some_and(|first| (*first == Link::Sim) != (at.link == Link::Sim)) {
+            let error = place.error("this rig mixes simulated instruments with real ones");
+            return Err(error.remedy("write `at: sim` on every instrument, or on none"));
+        }
+        if at.link != Link::Sim && links.contains(&at.link) && at.link != Link::Gpib {
+            let error = place.error("another instrument of this rig has the same address");
+            return Err(error.remedy("give each instrument its own"));
+        }
+        if file.simulation.is_some() && !at.is_loopback() {
+            let error = place.error("a rig with `simulation` may have only loopback addresses");
+            return Err(error.remedy("remove `simulation`: only `gaugerig sim serve` writes it"));
+        }
+        links.push(at.link);
+    }
+    let Some(simulation) = &file.simulation else {
+        return Ok(if links.contains(&Link::Sim) { Kind::InProcess } else { Kind::Real });
+    };
+    if let Some(gauge) = gauge.filter(|gauge| gauge.at.is_none()) {
+        let error = gauge.adapter.place(source).error("a rig with `simulation` may not use USB");
+        return Err(error.remedy("give the adapter the `at` that `gaugerig sim serve` wrote"));
+    }
+    let speed = simulation.speed.value;
+    if !(1.0 / FASTEST..=FASTEST).contains(&speed) {
+        let error = simulation.speed.place(source).error("this speed is out of range");
+        return Err(error.remedy("write the `--speed` that `gaugerig sim serve` runs at"));
+    }
+    Ok(Kind::Served { speed })
+}

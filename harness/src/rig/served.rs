@@ -1,0 +1,105 @@
+//! The rig file that `sim serve` writes.
+
+use std::net::SocketAddr;
+
+use serde_yaml::{Mapping, Value};
+
+use super::Rig;
+
+fn map<const N: usize>(entries: [(&str, Value); N]) -> Value {
+    let present = entries.into_iter().filter(|(_, value)| !value.is_null());
+    Value::Mapping(present.map(|(key, value)| (key.into(), value)).collect())
+}
+
+/// With every digit, where `Display` would round.
+fn exact(value: f64, unit: &str) -> Value {
+    format!("{value} {unit}").into()
+}
+
+impl Rig {
+    /// This rig's twin, served at `addresses`: one for each of [`Self::devices`], in that order.
+    pub fn served_yaml(&self, addresses: &[SocketAddr], speed: f64) -> String {
+        let twin = self.twin();
+        let at = |role: &str| -> Value {
+            let mut served = self.devices().into_iter().zip(addresses);
+            served.find(|(device, _)| device.role == role).map_or(Value::Null, |(_, at)| match at {
+                SocketAddr::V4(at) => format!("TCPIP::{}::{}::SOCKET", at.ip(), at.port()).into(),
+                SocketAddr::V6(at) => format!("TCPIP::[{}]::{}::SOCKET", at.ip(), at.port()).into(),
+            })
+        };
+        let [charger, load] = [&twin.charger, &twin.load].map(|output| {
+            output.as_ref().map_or(Value::Null, |output| {
+                map([
+                    ("model", output.model.as_str().into()),
+                    ("at", at(output.role.name())),
+                    ("channel", output.channel.into()),
+                    ("remote_sense", output.remote_sense.into()),
+                ])
+            })
+        });
+        let chamber = twin.chamber.as_ref().map_or(Value::Null, |chamber| {
+            map([
+                ("model", chamber.model.as_str().into()),
+                ("at", at("chamber")),
+                ("cell_probe", chamber.cell_probe.map_or(Value::Null, Value::from)),
+            ])
+        });
+        let gauge = twin.gauge.as_ref().map_or(Value::Null, |gauge| {
+            let parameters = gauge.parameters.iter().cloned();
+            let config: Mapping =
+                parameters.map(|(name, value)| (name.into(), value.into())).collect();
+            map([
+                ("part", gauge.part.description().part.into()),
+                ("adapter", gauge.adapter.as_str().into()),
+                ("at", at("adapter")),
+                ("sense", exact(gauge.config.sense.0, "Ω")),
+                ("sense_tolerance", exact(gauge.sense_tolerance.0, "%")),
+                ("config", config.into()),
+            ])
+        });
+        let file = map([
+            ("format", 1.into()),
+            ("name", format!("{}-served", self.name).into()),
+            ("simulation", map([("speed", speed.into())])),
+            ("cell", self.cell_yaml()),
+            ("limits", self.limits_yaml()),
+            ("room", exact(self.room.0, "°C")),
+            ("instruments", map([("charger", charger), ("load", load), ("chamber", chamber)])),
+            ("gauge", gauge),
+        ]);
+        serde_yaml::to_string(&file).expect("the document has only string keys")
+    }
+
+    fn cell_yaml(&self) -> Value {
+        let (pack, path) = (&self.pack, self.pack.profile_source.path());
+        let model = if pack.profile_source.is_builtin() {
+            path.file_stem().unwrap_or_default().into()
+        } else {
+            std::path::absolute(path).unwrap_or_else(|_| path.into())
+        };
+        map([
+            ("model", model.to_string_lossy().into()),
+            ("capacity", exact(pack.capacity.0, "Ah")),
+            ("series", pack.series.into()),
+            ("parallel", pack.parallel.into()),
+            ("full", exact(pack.full.0, "V")),
+            ("empty", exact(pack.empty.0, "V")),
+            ("initial_soc", exact(pack.initial_soc.0, "%")),
+        ])
+    }
+
+    fn limits_yaml(&self) -> Value {
+        let limits = &self.limits;
+        let pair = |low, high, unit| Value::from(vec![exact(low, unit), exact(high, unit)]);
+        let temperature = match &limits.temperature {
+            Some(range) => pair(range.start().0, range.end().0, "°C"),
+            None => "unmonitored".into(),
+        };
+        map([
+            ("voltage", pair(limits.voltage.start().0, limits.voltage.end().0, "V")),
+            ("charge", exact(limits.charge.0, "A")),
+            ("discharge", exact(limits.discharge.0, "A")),
+            ("temperature", temperature),
+        ])
+    }
+}
