@@ -1,7 +1,5 @@
 //! Rigol's DP832: three supplies, none with remote sense.
 
-use std::borrow::Cow;
-
 use gaugerig_models::units::{Amps, Volts};
 
 use super::scpi::{Arguments, Commands, Error, Instrument, Result, Status, Tree};
@@ -55,7 +53,7 @@ impl Device for Dp832 {
 
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
         thread_local!(static TREE: Tree<Dp832> = Tree::new(add_commands));
-        TREE.with(|tree| tree.run(self, &mark_source_1(message), replies));
+        TREE.with(|tree| tree.run(self, message, replies));
     }
 
     fn advance(&mut self, step: Step) {
@@ -72,19 +70,6 @@ impl Device for Dp832 {
     }
 }
 
-/// On this supply a bare `SOUR` is the selected channel, but the `scpi` crate takes it for
-/// `SOUR1`. Spelling the latter `SOUR01` keeps the two apart.
-fn mark_source_1(message: &[u8]) -> Cow<'_, [u8]> {
-    let mut marked = Cow::Borrowed(message);
-    for at in (0..message.len()).rev().filter(|&at| message[at..].starts_with(b"1:")) {
-        let keyword = message[..at].rsplit(|byte| !byte.is_ascii_alphabetic()).next();
-        if keyword.is_some_and(|word| scpi::parser::mnemonic_compare(b"SOURce", word)) {
-            marked.to_mut().insert(at, b'0');
-        }
-    }
-    marked
-}
-
 impl scpi::Device for Dp832 {
     fn handle_error(&mut self, error: Error) {
         self.status.push(error);
@@ -93,6 +78,8 @@ impl scpi::Device for Dp832 {
 
 impl Instrument for Dp832 {
     const IDENTITY: &str = "RIGOL TECHNOLOGIES,DP832,DP8C000000001,00.01.14";
+    // Here a bare `SOUR` is the selected channel, but the crate takes it for `SOUR1`.
+    const RESPELT: &[(&str, &str)] = &[("SOUR1", "SOUR01"), ("SOURCE1", "SOURCE01")];
 
     fn status(&mut self) -> &mut Status {
         &mut self.status

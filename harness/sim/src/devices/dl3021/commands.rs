@@ -75,7 +75,7 @@ fn add_measurements(commands: &mut Commands<Dl3021>, root: &str) {
     commands
         .query(&format!("{root}:CAPability"), |it, _| Ok(decimal(it.load.totals().charge.milli())));
     // In capitals throughout, because the firmware refuses the short form.
-    commands.query(&format!("{root}:DISCHARGINGTIME"), |it, _| {
+    commands.query(&format!("{root}:DISCHARGTIME"), |it, _| {
         Ok(decimal(it.load.totals().time.as_secs_f64()))
     });
 }

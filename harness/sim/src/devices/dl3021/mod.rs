@@ -190,6 +190,8 @@ impl scpi::Device for Dl3021 {
 
 impl Instrument for Dl3021 {
     const IDENTITY: &str = "RIGOL TECHNOLOGIES,DL3021,DL3A000000001,00.01.05.00.01";
+    // The crate holds keywords to the standard's twelve letters.
+    const RESPELT: &[(&str, &str)] = &[("DISCHARGINGTIME", "DISCHARGTIME")];
 
     fn status(&mut self) -> &mut Status {
         &mut self.status

@@ -11,6 +11,8 @@ pub use tree::{Commands, Tree};
 
 pub trait Instrument: scpi::Device + Sized + 'static {
     const IDENTITY: &str;
+    /// Keywords that the `scpi` crate would misread, and how the command tree spells each.
+    const RESPELT: &[(&str, &str)] = &[];
 
     fn status(&mut self) -> &mut Status;
 

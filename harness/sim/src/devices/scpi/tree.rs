@@ -1,5 +1,6 @@
 //! Builds the `scpi` crate's command tree from headers spelt as a manual spells them.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use scpi::tree::prelude::{Character, Command, Context, Node, Parameters, ResponseUnit, Token};
@@ -93,9 +94,10 @@ impl<D: Instrument> Tree<D> {
 
     /// Runs one message up to its first error, which is queued and gets no reply.
     pub fn run(&self, device: &mut D, message: &[u8], replies: &mut Vec<u8>) {
+        let message = respell(message.trim_ascii(), D::RESPELT);
         let mut reply = Vec::new();
         // The error has gone to the device's queue already.
-        let _ = self.0.run(message.trim_ascii(), device, &mut Context::new(), &mut reply);
+        let _ = self.0.run(&message, device, &mut Context::new(), &mut reply);
         // After an error the crate leaves the answers before it unterminated.
         reply.pop_if(|last| matches!(last, b'\n' | b';'));
         if !reply.is_empty() {
@@ -103,6 +105,22 @@ impl<D: Instrument> Tree<D> {
             replies.push(b'\n');
         }
     }
+}
+
+fn respell<'a>(message: &'a [u8], spellings: &[(&str, &str)]) -> Cow<'a, [u8]> {
+    let mut respelt = Cow::Borrowed(message);
+    // From the end, so that a change leaves the places before it as they were.
+    let mut end = message.len();
+    for word in message.rsplit(|byte| !byte.is_ascii_alphanumeric()) {
+        let start = end - word.len();
+        let spelling =
+            spellings.iter().find(|(from, _)| word.eq_ignore_ascii_case(from.as_bytes()));
+        if let Some((_, to)) = spelling {
+            respelt.to_mut().splice(start..end, to.bytes());
+        }
+        end = start.saturating_sub(1);
+    }
+    respelt
 }
 
 impl<D: Instrument> Command<D> for Handler<D> {

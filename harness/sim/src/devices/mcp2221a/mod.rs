@@ -1,5 +1,8 @@
 //! Microchip's MCP2221A: the I2C engine behind its 64-byte HID reports.
 
+#[cfg(test)]
+mod tests;
+
 use super::{Device, I2cBus, Site};
 use crate::link::Framing;
 
