@@ -1,3 +1,4 @@
 //! The binary, end to end.
 
+mod sequences;
 mod support;

@@ -1,6 +1,8 @@
 //! The command line.
 
 mod exit;
+mod list;
+mod schema;
 
 use std::process::ExitCode;
 
@@ -21,13 +23,17 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Placeholder,
+    /// List the built-in sequences, rigs, instruments, gauges and faults
+    List(list::Args),
+    /// Print the JSON Schema of a kind of file, for editors
+    Schema(schema::Args),
 }
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let outcome: Result<Exit, Failure> = match cli.command {
-        Command::Placeholder => Ok(Exit::Pass),
+        Command::List(args) => list::run(&args, cli.json),
+        Command::Schema(args) => schema::run(&args),
     };
     outcome.unwrap_or_else(|failure| failure.report(cli.json)).into()
 }

@@ -26,6 +26,11 @@ pub fn load(name_or_path: &str) -> Result<Sequence, InputError> {
     }
 }
 
+/// A built-in sequence, even where a file has the same name.
+pub fn load_builtin(name: &str) -> Result<Sequence, InputError> {
+    Sequence::parse(builtin_source(name).ok_or_else(|| not_found(name, Path::new(name)))?)
+}
+
 /// The JSON Schema of a sequence file.
 pub fn schema() -> schemars::Schema {
     schemars::schema_for!(form::File)

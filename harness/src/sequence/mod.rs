@@ -7,9 +7,11 @@ mod form;
 mod profile;
 mod program;
 mod shapes;
+#[cfg(test)]
+mod tests;
 
 pub use expression::{Condition, Signals, Value};
-pub use file::{Sequence, load, schema};
+pub use file::{Sequence, load, load_builtin, schema};
 pub use program::{Action, End, Handler, Judging, Output, Profile, Program, Step, Timed};
 
 /// A user's text on one line, with nothing in it that a terminal would obey.

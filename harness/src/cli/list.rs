@@ -1,0 +1,165 @@
+//! `list`: what is built in, or the names that a sequence can use with one gauge.
+
+use gaugerig_models::gauge::{Basis, Description};
+use gaugerig_models::{GAUGES, find_gauge};
+use serde_json::{Map, Value, json};
+
+use super::{Exit, Failure, print, print_json};
+use crate::input::{InputError, builtin, suggest};
+use crate::{bench, rig, sequence};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A gauge, such as bq27210: list its signals, parameters and commands instead
+    part: Option<String>,
+}
+
+/// A key of the JSON document, a heading, and what stands under them.
+type Section = (&'static str, &'static str, Vec<Entry>);
+
+struct Entry {
+    name: String,
+    summary: String,
+    /// Further keys of its JSON object.
+    details: Value,
+    /// The same for people: a column between name and summary, and a line under them.
+    column: String,
+    footnote: String,
+}
+
+impl Entry {
+    fn new(name: impl Into<String>, summary: impl Into<String>) -> Self {
+        let (name, summary) = (name.into(), summary.into());
+        Self { name, summary, details: json!({}), column: String::new(), footnote: String::new() }
+    }
+
+    fn to_json(&self) -> Value {
+        let mut object = self.details.clone();
+        object["name"] = json!(self.name);
+        object["summary"] = json!(self.summary);
+        object
+    }
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    let sections = match &args.part {
+        None => built_in()?,
+        Some(part) => names_of(description(part)?),
+    };
+    if json {
+        let mut document = json!({ "format": 1 });
+        for (key, _, entries) in &sections {
+            document[key] = entries.iter().map(Entry::to_json).collect();
+        }
+        print_json(&document);
+    } else {
+        print(&sections.iter().map(table).collect::<Vec<_>>().join("\n"));
+    }
+    Ok(Exit::Pass)
+}
+
+fn description(part: &str) -> Result<&'static Description, InputError> {
+    find_gauge(part).map(|gauge| gauge.description()).ok_or_else(|| {
+        let nearest = suggest(part, GAUGES.iter().map(|gauge| gauge.description().part));
+        InputError::new(format!("unknown gauge `{part}`"))
+            .remedy(format!("{nearest} (`gaugerig list` alone shows all that is built in)"))
+    })
+}
+
+fn built_in() -> Result<Vec<Section>, InputError> {
+    let plain = |(name, summary): (String, String)| Entry::new(name, summary);
+    let sequences = builtin::sequences().into_iter().map(sequence_entry);
+    let gauges = GAUGES.iter().map(|gauge| gauge.description());
+    let faults = gaugerig_sim::faults().map(|fault| Entry {
+        details: json!({ "caught_by": fault.caught_by }),
+        footnote: labelled("caught by", fault.caught_by.join(", ")),
+        ..Entry::new(fault.name, fault.summary)
+    });
+    Ok(vec![
+        ("sequences", "Sequences (gaugerig run NAME)", sequences.collect::<Result<_, _>>()?),
+        ("rigs", "Rigs (--rig NAME)", rig::builtin().into_iter().map(plain).collect()),
+        (
+            "instruments",
+            "Instruments (in a rig file)",
+            bench::instruments().into_iter().map(plain).collect(),
+        ),
+        (
+            "gauges",
+            "Gauges (gaugerig list NAME shows the signals)",
+            gauges.map(|gauge| Entry::new(gauge.part, gauge.summary)).collect(),
+        ),
+        ("faults", "Faults (--fault NAME, on a simulated rig)", faults.collect()),
+    ])
+}
+
+fn sequence_entry(name: String) -> Result<Entry, InputError> {
+    let sequence = sequence::load_builtin(&name)?;
+    let gauge = sequence.gauge().map(|gauge| gauge.description().part);
+    let params: Map<_, _> =
+        sequence.defaults().map(|(name, default)| (name.to_owned(), json!(default))).collect();
+    let shown: Vec<_> = sequence.defaults().map(|(name, it)| format!("{name}={it}")).collect();
+    Ok(Entry {
+        details: json!({ "gauge": gauge, "params": params }),
+        footnote: labelled("--set", shown.join(", ")),
+        ..Entry::new(name, sequence.summary())
+    })
+}
+
+fn names_of(gauge: &Description) -> Vec<Section> {
+    let mut signals = Vec::new();
+    for register in gauge.registers {
+        signals.push(Entry {
+            details: json!({ "unit": register.unit.symbol }),
+            column: register.unit.symbol.to_owned(),
+            ..Entry::new(register.name, register.summary)
+        });
+        signals.extend(register.flags.iter().map(|flag| Entry {
+            details: json!({ "register": register.name, "bit": flag.bit }),
+            column: "flag".to_owned(),
+            ..Entry::new(flag.name, flag.summary)
+        }));
+    }
+    let parameters = gauge.parameters.iter().map(|parameter| Entry {
+        details: json!({ "value": parameter.dimension.noun() }),
+        column: parameter.dimension.noun().to_owned(),
+        ..Entry::new(parameter.name, parameter.summary)
+    });
+    let commands = gauge.commands.iter().map(|command| {
+        let value = command.operand.map(|dimension| dimension.noun());
+        let footnote = match command.basis {
+            Basis::Documented => "",
+            Basis::Assumed => "unconfirmed: a real rig needs `allow_unconfirmed: true`",
+        };
+        Entry {
+            details: json!({ "value": value, "basis": command.basis }),
+            column: value.unwrap_or_default().to_owned(),
+            footnote: footnote.to_owned(),
+            ..Entry::new(command.name, command.summary)
+        }
+    });
+    vec![
+        ("signals", "Signals (gauge.NAME and model.NAME)", signals),
+        ("parameters", "Parameters (config.NAME, and the step `configure`)", parameters.collect()),
+        ("commands", "Commands (the step `send`)", commands.collect()),
+    ]
+}
+
+fn labelled(label: &str, text: String) -> String {
+    if text.is_empty() { text } else { format!("{label} {text}") }
+}
+
+fn table((_, heading, entries): &Section) -> String {
+    let width = |text: fn(&Entry) -> &String| {
+        let widest = entries.iter().map(|entry| text(entry).chars().count()).max();
+        widest.filter(|widest| *widest > 0).map_or(0, |widest| widest + 2)
+    };
+    let (names, columns) = (width(|entry| &entry.name), width(|entry| &entry.column));
+    let mut table = format!("{heading}\n");
+    for Entry { name, summary, column, footnote, .. } in entries {
+        table += &format!("  {name:names$}{column:columns$}{summary}\n");
+        if !footnote.is_empty() {
+            table += &format!("  {:names$}{:columns$}  {footnote}\n", "", "");
+        }
+    }
+    table
+}
