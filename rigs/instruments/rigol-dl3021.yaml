@@ -58,6 +58,9 @@ load:
         - set: ":SOUR:CURR:ILIM {over_current}"
         - set: ":SOUR:CURR:VON 0"
         - set: ":SOUR:CURR:TRAN:MODE CONT"
+        # In A/µs. At the default of 0.001, a 1 ms pulse never reaches its level.
+        - set: ":SOUR:CURR:SLEW:POS 0.1"
+        - set: ":SOUR:CURR:SLEW:NEG 0.1"
         - set: ":TRIG:SOUR BUS"
       level:
         - set: ":SOUR:CURR:TRAN:ALEV {high}"

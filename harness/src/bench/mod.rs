@@ -11,6 +11,8 @@ mod link;
 pub mod profile;
 mod scpi;
 mod simulation;
+#[cfg(test)]
+mod tests;
 mod uncertainty;
 
 use gaugerig_models::gauge::Bus;

@@ -10,6 +10,8 @@ mod pack;
 mod read;
 mod served;
 mod shapes;
+#[cfg(test)]
+mod tests;
 
 use gaugerig_models::gauge::{Config, Gauge};
 use gaugerig_models::units::{Amps, Celsius, Percent, Volts, Watts};
