@@ -1,4 +1,5 @@
 //! The binary, end to end.
 
 mod sequences;
+mod sim_serve;
 mod support;

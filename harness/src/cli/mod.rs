@@ -3,6 +3,7 @@
 mod exit;
 mod list;
 mod schema;
+mod sim;
 
 use std::process::ExitCode;
 
@@ -27,6 +28,9 @@ enum Command {
     List(list::Args),
     /// Print the JSON Schema of a kind of file, for editors
     Schema(schema::Args),
+    /// The simulated bench
+    #[command(subcommand)]
+    Sim(sim::Command),
 }
 
 pub fn main() -> ExitCode {
@@ -34,6 +38,7 @@ pub fn main() -> ExitCode {
     let outcome: Result<Exit, Failure> = match cli.command {
         Command::List(args) => list::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
+        Command::Sim(command) => sim::run(command, cli.json),
     };
     outcome.unwrap_or_else(|failure| failure.report(cli.json)).into()
 }
