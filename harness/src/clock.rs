@@ -5,6 +5,12 @@ use std::time::Duration;
 use gaugerig_models::units::Seconds;
 use tokio::time::Instant;
 
+/// A moment of a run, as hours, minutes and seconds.
+pub fn stamp(at: Seconds) -> String {
+    let seconds = at.0.round() as u64;
+    format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
     start: Instant,

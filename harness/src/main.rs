@@ -6,7 +6,9 @@ mod clock;
 mod diff;
 mod input;
 mod recording;
+mod report;
 mod rig;
+mod runner;
 mod sequence;
 
 fn main() -> std::process::ExitCode {

@@ -4,6 +4,7 @@ use gaugerig_models::cell::{Cell, PackShape};
 use gaugerig_sim::{DeviceSetup, GaugeSetup, Setup};
 
 use super::error::{BenchError, Problem};
+use crate::input::{InputError, suggest};
 use crate::rig::{Pack, Rig};
 
 #[derive(Clone, Debug, Default)]
@@ -11,6 +12,23 @@ pub struct Simulation {
     /// Picks the noise and the tolerances.
     pub seed: u64,
     pub faults: Vec<String>,
+}
+
+impl Simulation {
+    /// Refuses a fault that the rig's simulation cannot have.
+    pub fn check(&self, rig: &Rig) -> Result<(), InputError> {
+        let known = || gaugerig_sim::faults().map(|fault| fault.name);
+        if let Some(unknown) = self.faults.iter().find(|name| known().all(|known| known != *name)) {
+            let cause = format!("there is no fault `{unknown}`");
+            return Err(InputError::new(cause).remedy(suggest(unknown, known())));
+        }
+        match self.faults.is_empty() {
+            true => Ok(()),
+            false => {
+                simulate(rig, self, 1.0).map(drop).map_err(|it| InputError::new(it.to_string()))
+            }
+        }
+    }
 }
 
 /// Its devices are numbered as in [`Rig::devices`], and its time starts now.

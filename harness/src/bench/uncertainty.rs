@@ -31,6 +31,18 @@ pub struct CurrentUncertainty {
     pub offset: Amps,
 }
 
+impl VoltageUncertainty {
+    pub fn at(&self, reading: Volts) -> Volts {
+        reading.abs() * (self.gain.0 / 100.0) + self.offset
+    }
+}
+
+impl CurrentUncertainty {
+    pub fn at(&self, reading: Amps) -> Amps {
+        reading.abs() * (self.gain.0 / 100.0) + self.offset
+    }
+}
+
 impl Uncertainty {
     pub fn of(rig: &Rig) -> Self {
         let current = |setup: &OutputSetup| {

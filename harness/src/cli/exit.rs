@@ -2,6 +2,7 @@
 
 use std::process::ExitCode;
 
+use crate::diff::Verdict;
 use crate::input::InputError;
 
 pub const HELP: &str = "Exit codes: 0 pass, 1 the gauge failed, 2 bad input, \
@@ -50,5 +51,17 @@ impl Failure {
             );
         }
         exit
+    }
+}
+
+impl From<Verdict> for Exit {
+    fn from(verdict: Verdict) -> Self {
+        match verdict {
+            Verdict::Pass => Self::Pass,
+            Verdict::Fail => Self::Fail,
+            Verdict::Inconclusive => Self::Inconclusive,
+            Verdict::Error => Self::BenchError,
+            Verdict::Aborted => Self::Interrupted,
+        }
     }
 }

@@ -1,13 +1,19 @@
 //! The command line.
 
+mod check;
 mod exit;
 mod list;
+mod replay;
+mod run;
 mod schema;
+mod session;
+mod signals;
 mod sim;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use tracing::Level;
 
 pub use exit::{Exit, Failure};
 
@@ -20,6 +26,9 @@ struct Cli {
     /// Print one JSON document on stdout
     #[arg(long, global = true)]
     json: bool,
+    /// Log to stderr: -v steps, -vv events and outputs, -vvv everything
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    verbose: u8,
 }
 
 #[derive(Subcommand)]
@@ -31,14 +40,30 @@ enum Command {
     /// The simulated bench
     #[command(subcommand)]
     Sim(sim::Command),
+    /// Run a sequence on a rig, and judge it
+    Run(run::Args),
+    /// Validate sequences, and rehearse them on the rig's simulated twin
+    Check(check::Args),
+    /// Judge a run's folder, or another tool's log
+    Replay(replay::Args),
 }
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    let levels = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
+    tracing_subscriber::fmt()
+        .with_max_level(levels[usize::from(cli.verbose).min(levels.len() - 1)])
+        .with_writer(std::io::stderr)
+        .with_target(false)
+        .log_internal_errors(false)
+        .init();
     let outcome: Result<Exit, Failure> = match cli.command {
         Command::List(args) => list::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
         Command::Sim(command) => sim::run(command, cli.json),
+        Command::Run(args) => run::run(&args, cli.json),
+        Command::Check(args) => check::run(&args, cli.json),
+        Command::Replay(args) => replay::run(&args, cli.json),
     };
     outcome.unwrap_or_else(|failure| failure.report(cli.json)).into()
 }

@@ -1,4 +1,266 @@
-//! Judges a recording, as a stream.
+//! Judges a recording, as a stream. A live run, a rehearsal and a replay all come through here.
 
+mod accuracy;
+mod conformance;
+mod measurement;
 pub mod phases;
+mod result;
 pub mod soc_error;
+mod stand_in;
+
+use gaugerig_models::gauge::{Config, Gauge, Readings};
+use gaugerig_models::units::{Amps, Percent, Seconds, Volts};
+
+use conformance::Conformance;
+use measurement::Measurement;
+use phases::Phases;
+use result::Findings;
+pub use result::{Check, Kind, RunResult, Verdict};
+use stand_in::StandIn;
+
+use crate::recording::{Ending, Event, EventKind, Header, Sample};
+
+/// The largest state-of-charge error that passes, unless the user says otherwise.
+pub const SOC_ERROR: Percent = Percent(3.0);
+
+/// In our own runs, the current at rest is exactly zero.
+pub const RUN_REST: Amps = Amps::ZERO;
+
+/// A longer time without readings is a gap, which leaves a check inconclusive.
+const GAP: Seconds = Seconds(30.0);
+
+/// The expectations kept apart in the result. Past this, only those that did not pass are added.
+const MOST_EXPECTATIONS: usize = 10_000;
+
+static NO_READINGS: Readings = Readings(Vec::new());
+
+/// A discharge that the gauge ends at its own threshold has reached empty.
+pub fn empty_voltage(gauge: &dyn Gauge, config: &Config) -> Volts {
+    gauge.empty_voltage(config) + gauge.description().accuracy.voltage
+}
+
+/// What the model does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// The recording has the gauge's registers.
+    Follows,
+    /// It has none, so the model's own state of charge is judged.
+    StandsIn,
+    /// It has only a state of charge, which is judged. The model adds its findings.
+    Comments,
+}
+
+enum Model {
+    None,
+    Beside {
+        gauge: &'static dyn Gauge,
+        conformance: Box<Conformance>,
+        measurement: Option<Box<Measurement>>,
+    },
+    Alone {
+        gauge: &'static dyn Gauge,
+        stand_in: StandIn,
+        judged: bool,
+    },
+}
+
+pub struct Diff {
+    header: Header,
+    model: Model,
+    phases: Phases,
+    /// Those that events bring.
+    checks: Vec<Check>,
+    findings: Findings,
+    last: Seconds,
+    /// Whether the recording is a run's, and so must say how it ended.
+    is_run: bool,
+    ended: Option<(Ending, String, bool)>,
+}
+
+impl Diff {
+    /// `gauge` is the header's. A current of at most `rest_below` is a rest.
+    pub fn new(
+        header: &Header,
+        gauge: Option<(&'static dyn Gauge, Role)>,
+        rest_below: Amps,
+    ) -> Self {
+        let (cells, empty, full) = (header.cells, header.empty, header.full);
+        let model = match gauge.zip(header.gauge.as_ref()) {
+            None => Model::None,
+            Some(((gauge, Role::Follows), setup)) => Model::Beside {
+                gauge,
+                conformance: Box::new(Conformance::new(gauge, &setup.config)),
+                measurement: header.uncertainty.map(|bench| {
+                    let accuracy = &gauge.description().accuracy;
+                    Box::new(Measurement::new(
+                        accuracy,
+                        bench,
+                        setup.config.sense,
+                        setup.sense_tolerance,
+                    ))
+                }),
+            },
+            Some(((gauge, role), setup)) => {
+                let cells = f64::from(cells);
+                let nearly_full = full.unwrap_or(Volts(4.2) * cells) - Volts(0.1) * cells;
+                let stand_in = StandIn::new(gauge, &setup.config, nearly_full);
+                Model::Alone { gauge, stand_in, judged: role == Role::StandsIn }
+            }
+        };
+        Self {
+            header: header.clone(),
+            model,
+            phases: Phases::new(phases::Settings { rest_below, cells, empty, full }),
+            checks: Vec::new(),
+            findings: Findings::default(),
+            last: Seconds::ZERO,
+            is_run: false,
+            ended: None,
+        }
+    }
+
+    /// The model's own registers.
+    pub fn model(&self) -> &Readings {
+        match &self.model {
+            Model::Beside { conformance, .. } => conformance.model(),
+            _ => &NO_READINGS,
+        }
+    }
+
+    /// Whether more samples would confirm or clear a divergence.
+    pub fn unsettled(&self) -> bool {
+        matches!(&self.model, Model::Beside { conformance, .. } if conformance.unsettled())
+    }
+
+    pub fn sample(&mut self, sample: &Sample) {
+        self.last = sample.at;
+        let (mut soc, mut learned) = (sample.state_of_charge, None);
+        match &mut self.model {
+            Model::None => {}
+            Model::Beside { gauge, conformance, measurement } => {
+                let measured = gauge.measured(&sample.gauge);
+                measurement.iter_mut().for_each(|it| it.push(sample, &measured));
+                conformance.push(sample.at, &sample.gauge, &mut self.findings);
+                (soc, learned) = (measured.state_of_charge.or(soc), measured.learned);
+            }
+            Model::Alone { gauge, stand_in, judged } => {
+                stand_in.push(sample, &mut self.findings);
+                if *judged {
+                    // It is the configuration that is on trial, so not having learned is no excuse.
+                    soc = stand_in.model().and_then(|it| gauge.measured(it).state_of_charge);
+                }
+            }
+        }
+        self.phases.push(sample.at, sample.voltage, sample.current, soc, learned);
+    }
+
+    pub fn event(&mut self, event: &Event) {
+        let at = event.at;
+        self.is_run = true;
+        self.last = self.last.max(at);
+        match (&event.kind, &mut self.model) {
+            (EventKind::Step { pulsed, .. }, Model::Beside { measurement: Some(it), .. }) => {
+                it.pulsed = *pulsed;
+            }
+            (EventKind::Identified { config, .. }, _) => {
+                let intended = self.header.gauge.iter().map(|setup| &setup.config);
+                self.checks.extend(intended.map(|it| conformance::configuration(at, it, config)));
+            }
+            (EventKind::Sent { command, operand }, Model::Beside { gauge, conformance, .. }) => {
+                if let Some(command) = gauge.description().command(command) {
+                    conformance.commanded(
+                        at,
+                        command,
+                        command.operand_of(*operand),
+                        &mut self.findings,
+                    );
+                }
+            }
+            (EventKind::Configured { config }, Model::Beside { conformance, .. }) => {
+                conformance.configured(config);
+            }
+            (EventKind::Captured { name, value }, _) => {
+                let value = value.as_deref().unwrap_or("missing");
+                self.findings.push("capture", at, format!("{name} is {value}"));
+            }
+            (EventKind::Expected { name, verdict, message }, _) => {
+                self.expected(Check::new(Kind::Expect, name, *verdict, at, message.clone()));
+            }
+            (EventKind::Warning { message }, _) => self.findings.push("bench", at, message.clone()),
+            (EventKind::Ended { ending, message, safe }, _) => {
+                self.ended = Some((*ending, message.clone(), *safe));
+            }
+            _ => {}
+        }
+    }
+
+    fn expected(&mut self, check: Check) {
+        if self.checks.len() < MOST_EXPECTATIONS {
+            return self.checks.push(check);
+        }
+        match self.checks.iter_mut().rev().find(|known| known.name == check.name) {
+            Some(known) => known.merge(check.verdict, check.at, || check.message),
+            None => self.checks.push(check),
+        }
+    }
+
+    pub fn finish(self) -> RunResult {
+        let Self { header, model, mut checks, findings, last, ended, .. } = self;
+        let mut not_judged = Vec::new();
+        let phases = self.phases.finish();
+        if let Model::Beside { conformance, measurement, .. } = model {
+            conformance.finish(last, &mut checks);
+            match measurement {
+                Some(measurement) => measurement.finish(&mut checks, &mut not_judged),
+                None => not_judged.push(
+                    "The gauge's measurements: there are no bench readings beside them".into(),
+                ),
+            }
+        }
+        if header.gauge.is_some() || !self.is_run {
+            accuracy::judge(&phases, &header, &mut checks, &mut not_judged);
+        }
+        checks.sort_by(|a, b| a.at.0.total_cmp(&b.at.0).then(a.kind.cmp(&b.kind)));
+        let (verdict, message) = match &ended {
+            Some((Ending::Interrupted, message, _)) => (Verdict::Aborted, message.clone()),
+            Some((Ending::Tripped | Ending::Error, message, _)) => {
+                (Verdict::Error, message.clone())
+            }
+            None if self.is_run => {
+                (Verdict::Error, "The run has no end: it was killed, or is still going".to_owned())
+            }
+            _ => sum_up(&checks, header.gauge.is_some()),
+        };
+        RunResult {
+            format: result::FORMAT,
+            verdict,
+            message,
+            simulated: header.simulated,
+            name: header.name,
+            rig: header.rig,
+            gauge: header.gauge.map(|setup| setup.part),
+            duration: last,
+            safe: ended.map(|(.., safe)| safe),
+            phases,
+            checks,
+            findings: findings.finish(last),
+            not_judged,
+            log: None,
+        }
+    }
+}
+
+fn sum_up(checks: &[Check], names_gauge: bool) -> (Verdict, String) {
+    let Some(worst) = checks.iter().map(|check| check.verdict).max() else {
+        let verdict = if names_gauge { Verdict::Inconclusive } else { Verdict::Pass };
+        return (verdict, "Nothing was judged".to_owned());
+    };
+    let message = match checks.iter().find(|check| check.verdict == worst) {
+        Some(first) if worst != Verdict::Pass => {
+            format!("At {}, {}: {}", crate::clock::stamp(first.at), first.name, first.message)
+        }
+        _ if checks.len() == 1 => "The one check passed".to_owned(),
+        _ => format!("All {} checks passed", checks.len()),
+    };
+    (worst, message)
+}

@@ -1,6 +1,16 @@
 //! What happened, as samples and events: written during a run, and read back from any log.
 
+mod event;
+mod event_reader;
 pub mod import;
 mod sample;
+mod writer;
 
+pub use event::{Ending, Event, EventKind, FORMAT, GaugeHeader, Header};
+pub use event_reader::EventReader;
 pub use sample::Sample;
+pub use writer::{Writer, claim, round};
+
+pub const SAMPLES: &str = "samples.bdf.csv";
+pub const EVENTS: &str = "events.jsonl";
+pub const RESULT: &str = "result.json";

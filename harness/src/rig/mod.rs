@@ -158,6 +158,16 @@ pub enum Kind {
     },
 }
 
+impl Kind {
+    /// How much faster than tokio's clock the bench's time runs.
+    pub fn speed(self) -> f64 {
+        match self {
+            Self::Served { speed } => speed,
+            Self::Real | Self::InProcess => 1.0,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct GaugeSetup {
     pub part: &'static dyn Gauge,

@@ -55,6 +55,7 @@ impl Bq27x10 {
             part,
             summary,
             wire,
+            cells: 1..=1,
             registers: &registers::REGISTERS,
             parameters: &parameters::PARAMETERS,
             commands,

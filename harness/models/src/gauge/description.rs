@@ -9,6 +9,8 @@ pub struct Description {
     pub part: &'static str,
     pub summary: &'static str,
     pub wire: Wire,
+    /// How many cells in series it can gauge.
+    pub cells: std::ops::RangeInclusive<u32>,
     pub registers: &'static [Register],
     pub parameters: &'static [Parameter],
     pub commands: &'static [Command],

@@ -1,0 +1,99 @@
+//! `gaugerig check`.
+
+use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
+use serde::Serialize;
+
+use super::session::Setup;
+use super::{Exit, Failure};
+use crate::diff::{RunResult, Verdict};
+use crate::report::terminal;
+use crate::runner::{Progress, Watcher};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Sequence files, or built-in names
+    #[arg(required = true, value_name = "SEQUENCE")]
+    sequences: Vec<String>,
+    #[command(flatten)]
+    setup: Setup,
+}
+
+/// The lowest and the highest of each reading.
+#[derive(Default, Serialize)]
+struct Extremes {
+    voltage_v: Option<[Volts; 2]>,
+    current_a: Option<[Amps; 2]>,
+    temperature_c: Option<[Celsius; 2]>,
+}
+
+fn widen<T: Copy + PartialOrd>(range: &mut Option<[T; 2]>, value: Option<T>) {
+    let Some(value) = value else { return };
+    let [lowest, highest] = range.get_or_insert([value; 2]);
+    if value < *lowest {
+        *lowest = value;
+    } else if value > *highest {
+        *highest = value;
+    }
+}
+
+impl Watcher for Extremes {
+    fn sample(&mut self, Progress { sample, .. }: &Progress<'_>) {
+        widen(&mut self.voltage_v, sample.voltage);
+        widen(&mut self.current_a, sample.current);
+        widen(&mut self.temperature_c, sample.temperature.or(sample.ambient));
+    }
+}
+
+#[derive(Serialize)]
+struct Rehearsal<'a> {
+    sequence: &'a str,
+    extremes: Extremes,
+    #[serde(flatten)]
+    result: RunResult,
+}
+
+impl Rehearsal<'_> {
+    fn text(&self) -> String {
+        fn span<T: std::fmt::Display>(range: Option<[T; 2]>) -> Option<String> {
+            range.map(|[lowest, highest]| format!("{lowest} to {highest}"))
+        }
+        let Extremes { voltage_v, current_a, temperature_c } = self.extremes;
+        let spans = [span(voltage_v), span(current_a), span(temperature_c)];
+        format!(
+            "{}: valid. Rehearsed on the simulated twin of `{}`:\n  duration  {}\n  extremes  {}\n  verdict   {}  {}",
+            self.sequence,
+            self.result.rig.as_deref().unwrap_or_default(),
+            Seconds(self.result.duration.0.round()),
+            spans.into_iter().flatten().collect::<Vec<_>>().join(", "),
+            terminal::word(self.result.verdict),
+            self.result.message,
+        )
+    }
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    // A mistake in the last file should not wait for the rehearsal of the first.
+    let all = args.sequences.iter().map(|sequence| args.setup.prepare(sequence, true));
+    let all = all.collect::<Result<Vec<_>, _>>()?;
+    let mut rehearsals = Vec::new();
+    for (sequence, prepared) in args.sequences.iter().zip(all) {
+        let mut extremes = Extremes::default();
+        let result = prepared.run(None, &mut extremes)?;
+        let rehearsal = Rehearsal { sequence, extremes, result };
+        if !json {
+            super::print(&rehearsal.text());
+        }
+        let interrupted = rehearsal.result.verdict == Verdict::Aborted;
+        rehearsals.push(rehearsal);
+        if interrupted {
+            break;
+        }
+    }
+    let verdict = rehearsals.iter().map(|it| it.result.verdict).max().unwrap_or(Verdict::Pass);
+    if json {
+        super::print_json(&serde_json::json!({
+            "format": 1, "verdict": verdict, "simulated": true, "sequences": rehearsals,
+        }));
+    }
+    Ok(verdict.into())
+}

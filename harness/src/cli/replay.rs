@@ -1,0 +1,159 @@
+//! `gaugerig replay`.
+
+use std::path::{Path, PathBuf};
+
+use gaugerig_models::gauge::Gauge;
+use gaugerig_models::units::{Percent, Seconds, Volts};
+use gaugerig_models::{GAUGES, find_gauge};
+
+use super::{Exit, Failure};
+use crate::diff::{self, Diff, Role, RunResult};
+use crate::input::{InputError, quantity, suggest};
+use crate::recording::import::{Log, Options};
+use crate::recording::{self, Event, EventKind, EventReader, GaugeHeader, Header, Sample};
+use crate::rig;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A run's folder, or another tool's log
+    log: PathBuf,
+    /// Run this gauge's model too
+    #[arg(long, value_name = "PART")]
+    gauge: Option<String>,
+    /// The gauge's configuration: a file, or a built-in name
+    #[arg(long, value_name = "FILE")]
+    config: Option<String>,
+    /// The cells in series [default: from the voltage]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=400))]
+    cells: Option<u32>,
+    /// The pack voltage under which a discharge has reached empty [default: 3.3 V a cell]
+    #[arg(long, value_name = "VOLTAGE")]
+    empty: Option<String>,
+    /// Say which column is which, as in voltage=Vbat or current=I:mA
+    #[arg(long = "column", value_name = "ROLE=NAME[:UNIT]")]
+    columns: Vec<String>,
+    /// Set the limit of the state-of-charge error, as in soc_error=5%
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    sets: Vec<String>,
+    /// Save result.json in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    let result = judge(args)?;
+    args.out.as_deref().map(recording::claim).transpose()?;
+    super::run::conclude(&result, args.out.as_deref(), json)
+}
+
+fn judge(args: &Args) -> Result<RunResult, InputError> {
+    let (mut header, mut events) = match run_folder(&args.log) {
+        Some(folder) => EventReader::open(folder).map(|(header, events)| (header, Some(events)))?,
+        None => {
+            let name = args.log.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            (Header { name, soc_error: diff::SOC_ERROR, ..Header::default() }, None)
+        }
+    };
+    let recorded_gauge = header.gauge.is_some();
+    let gauge = choose_gauge(args, &mut header)?;
+    apply_limits(args, &mut header)?;
+    let options = Options {
+        columns: args.columns.clone(),
+        cells: args.cells.or(events.as_ref().map(|_| header.cells.max(1))),
+        gauge: gauge.map(|gauge| gauge.description()),
+    };
+    let mut log = Log::open(&args.log, &options)?;
+    header.cells = log.cells();
+    let role = gauge.map(|gauge| role_of(gauge, &log, recorded_gauge).map(|role| (gauge, role)));
+    let rest_below = if events.is_some() { diff::RUN_REST } else { log.rest_below() };
+    let mut diff = Diff::new(&header, role.transpose()?, rest_below);
+    if events.is_some() {
+        diff.event(&Event { at: Seconds::ZERO, kind: EventKind::Started(Box::new(header)) });
+    }
+
+    let mut catch_up = |diff: &mut Diff, time| {
+        while let Some(event) = events.as_mut().map_or(Ok(None), |it| it.next_before(time))? {
+            diff.event(&event);
+        }
+        Ok::<_, InputError>(())
+    };
+    let mut sample = Sample::default();
+    while log.next_sample(&mut sample)? {
+        catch_up(&mut diff, sample.at)?;
+        diff.sample(&sample);
+    }
+    catch_up(&mut diff, Seconds(f64::INFINITY))?;
+    Ok(RunResult { log: Some(log.summary()), ..diff.finish() })
+}
+
+/// The run that `log` is, or whose samples it is.
+fn run_folder(log: &Path) -> Option<&Path> {
+    let folder = if log.ends_with(recording::SAMPLES) { log.parent()? } else { log };
+    folder.join(recording::EVENTS).is_file().then_some(folder)
+}
+
+/// The command line's gauge and configuration, or else the run's own.
+fn choose_gauge(
+    args: &Args,
+    header: &mut Header,
+) -> Result<Option<&'static dyn Gauge>, InputError> {
+    let recorded = header.gauge.take();
+    let Some(part) = args.gauge.as_ref().or(recorded.as_ref().map(|it| &it.part)) else {
+        let remedy = "name the part that it is for, as in --gauge bq27210";
+        return match args.config {
+            Some(_) => Err(InputError::new("--config needs --gauge").remedy(remedy)),
+            None => Ok(None),
+        };
+    };
+    let gauge = find_gauge(part).ok_or_else(|| {
+        let known = GAUGES.iter().map(|gauge| gauge.description().part);
+        InputError::new(format!("there is no gauge `{part}`")).remedy(suggest(part, known))
+    })?;
+    let part = gauge.description().part.to_owned();
+    if let Some(other) = recorded.as_ref().filter(|it| it.part != part) {
+        return Err(InputError::new(format!("the run is of a {}, not a {part}", other.part))
+            .remedy("leave --gauge out"));
+    }
+    let sense_tolerance = recorded.as_ref().map_or(Percent::ZERO, |it| it.sense_tolerance);
+    let config = match (&args.config, recorded) {
+        (Some(file), _) => rig::load_config(file, gauge)?.0,
+        (None, Some(recorded)) => recorded.config,
+        (None, None) => {
+            return Err(InputError::new(format!("the model of the {part} needs a configuration"))
+                .remedy("give one with --config FILE"));
+        }
+    };
+    header.gauge = Some(GaugeHeader { part, config, sense_tolerance });
+    Ok(Some(gauge))
+}
+
+fn apply_limits(args: &Args, header: &mut Header) -> Result<(), InputError> {
+    if let Some(empty) = &args.empty {
+        header.empty = Some(quantity::typed::<Volts>(empty)?);
+    }
+    for set in &args.sets {
+        let Some(("soc_error", limit)) = set.split_once('=') else {
+            return Err(InputError::new(format!("`--set {set}` means nothing to replay"))
+                .remedy("the one setting is the limit, as in --set soc_error=5%"));
+        };
+        header.soc_error = quantity::typed(limit)?;
+    }
+    Ok(())
+}
+
+fn role_of(gauge: &dyn Gauge, log: &Log, recorded_gauge: bool) -> Result<Role, InputError> {
+    let description = gauge.description();
+    if !description.cells.contains(&log.cells()) {
+        let cause = format!("a {} cannot gauge {} cells in series", description.part, log.cells());
+        return Err(
+            InputError::new(cause).remedy("leave --gauge out, or correct the count with --cells")
+        );
+    }
+    Ok(if recorded_gauge || log.has_registers(description.essential) {
+        Role::Follows
+    } else if log.has_state_of_charge() {
+        Role::Comments
+    } else {
+        Role::StandsIn
+    })
+}

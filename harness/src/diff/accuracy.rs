@@ -1,0 +1,75 @@
+//! The verdict on each discharge's state-of-charge error.
+
+use gaugerig_models::units::{AmpHours, Percent, Seconds};
+
+use super::phases::Phase;
+use super::result::{Check, Kind, Verdict};
+use super::soc_error::{Accuracy, SocError};
+use crate::clock::stamp;
+use crate::recording::Header;
+
+pub fn judge(
+    phases: &[Phase],
+    header: &Header,
+    checks: &mut Vec<Check>,
+    not_judged: &mut Vec<String>,
+) {
+    let discharges = phases.iter().filter_map(|phase| Some((phase, phase.accuracy.as_ref()?)));
+    let mut any = false;
+    for (phase, accuracy) in discharges {
+        any = true;
+        let (start, why) = match accuracy {
+            Accuracy::NotJudged { not_judged } => (Seconds(phase.start_s), not_judged.clone()),
+            Accuracy::Judged(error) if error.learned == Some(false) => {
+                let off = points(error.max_pct);
+                (error.start_s, format!("the gauge had not learned yet; it was up to {off} off"))
+            }
+            Accuracy::Judged(error) => {
+                checks.push(check(error, phase, header));
+                continue;
+            }
+        };
+        not_judged.push(format!("State of charge in the discharge from {}: {why}", stamp(start)));
+    }
+    if !any {
+        not_judged.push("State of charge: there was no discharge".to_owned());
+    }
+}
+
+fn points(error: Percent) -> String {
+    format!("{:.1} points", error.0)
+}
+
+fn check(error: &SocError, phase: &Phase, header: &Header) -> Check {
+    // An error of gain cancels out of a share, and so does a steady offset. It can move the truth
+    // by at most a quarter of the charge that it makes up, when the load changes.
+    let drift = header.uncertainty.map_or(AmpHours::ZERO, |bench| {
+        bench.discharge_current.offset * Seconds(phase.end_s - phase.start_s) / 4.0
+    });
+    let doubt = error.gaps_pct + Percent(100.0 * drift.milli() / error.capacity_mah);
+    let limit = header.soc_error;
+    let (verdict, doubted) = match error.max_pct {
+        most if most + doubt <= limit => (Verdict::Pass, String::new()),
+        most if most - doubt > limit => (Verdict::Fail, String::new()),
+        _ => (
+            Verdict::Inconclusive,
+            format!("; gaps and the bench leave {} of doubt", points(doubt)),
+        ),
+    };
+    let message = format!(
+        "up to {} off (limit {}): {} reported at a true {:.1} %; from {:+.1} to {:+.1} over {}{doubted}",
+        points(error.max_pct),
+        limit.0,
+        error.reported_pct,
+        error.true_pct.0,
+        error.lowest_pct.0,
+        error.highest_pct.0,
+        AmpHours::from_milli(error.capacity_mah),
+    );
+    let mut check = Check::new(Kind::Accuracy, "soc-error", verdict, error.at_s, message);
+    check.rule = Some(format!(
+        "from full to empty, the reported state of charge stays within {} points of the truth",
+        limit.0
+    ));
+    check
+}

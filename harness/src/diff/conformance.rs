@@ -1,0 +1,216 @@
+//! Does the gauge compute right? Its registers against a model that is fed its own measurements.
+
+use gaugerig_models::gauge::{
+    Basis, Command, Config, Description, Expected, Follower, Gauge, Note, Notes, Readings, Rule,
+    Signal,
+};
+use gaugerig_models::units::{Quantity, Seconds};
+
+use super::GAP;
+use super::result::{Check, Findings, Kind, Verdict};
+
+pub struct Conformance {
+    description: &'static Description,
+    model: Box<dyn Follower>,
+    essential: Vec<Signal>,
+    notes: Notes,
+    /// The last sample that had every essential register.
+    last: Option<Seconds>,
+    /// When each register was last read.
+    last_read: Vec<Option<Seconds>>,
+    /// Signals that are out of their band, but not yet for long enough.
+    strays: Vec<Stray>,
+    /// One for each rule that was put to the test.
+    checks: Vec<(&'static Rule, Check)>,
+    gaps: Option<Check>,
+}
+
+struct Stray {
+    /// When it left its band, and how.
+    since: Seconds,
+    expected: Expected,
+    gauge: f64,
+    last: Seconds,
+}
+
+impl Conformance {
+    pub fn new(gauge: &'static dyn Gauge, config: &Config) -> Self {
+        let description = gauge.description();
+        Self {
+            description,
+            model: gauge.follower(config),
+            essential: description
+                .essential
+                .iter()
+                .filter_map(|it| description.signal(it))
+                .collect(),
+            notes: Notes::default(),
+            last: None,
+            last_read: vec![None; description.registers.len()],
+            strays: Vec::new(),
+            checks: Vec::new(),
+            gaps: None,
+        }
+    }
+
+    pub fn model(&self) -> &Readings {
+        self.model.readings()
+    }
+
+    pub fn push(&mut self, at: Seconds, gauge: &Readings, findings: &mut Findings) {
+        for (register, value) in gauge.0.iter().enumerate() {
+            if value.is_some() {
+                self.close_gap(register, at);
+            }
+        }
+        if self.essential.iter().any(|signal| gauge.get(*signal).is_none()) {
+            return;
+        }
+        if self.last.replace(at).is_none_or(|last| at - last > GAP) {
+            self.strays.clear();
+            return self.model.align(at, gauge);
+        }
+        let mut notes = std::mem::take(&mut self.notes);
+        self.model.observe(at, gauge, &mut notes);
+        self.take_events(at, &mut notes, findings);
+        for expected in notes.expected.drain(..) {
+            self.compare(at, expected, gauge);
+        }
+        self.strays.retain(|stray| stray.last == at || gauge.get(stray.expected.signal).is_none());
+        self.notes = notes;
+    }
+
+    pub fn commanded(
+        &mut self,
+        at: Seconds,
+        command: &Command,
+        operand: Option<Quantity>,
+        findings: &mut Findings,
+    ) {
+        let mut notes = Notes::default();
+        self.model.commanded(command, operand, &mut notes);
+        self.take_events(at, &mut notes, findings);
+    }
+
+    pub fn configured(&mut self, config: &Config) {
+        self.model.configured(config);
+    }
+
+    /// Whether a divergence is in the making, which more samples would confirm or clear.
+    pub fn unsettled(&self) -> bool {
+        !self.strays.is_empty()
+    }
+
+    fn take_events(&mut self, at: Seconds, notes: &mut Notes, findings: &mut Findings) {
+        for note in notes.events.drain(..) {
+            match note {
+                Note::Finding { rule, message } => findings.push(rule.name, at, message),
+                Note::Conformed { rule } => _ = self.check(rule, at),
+                Note::Diverged { rule, signal, gauge, model, detail } => {
+                    let message = format!("{}; {detail}", self.contrast(signal, gauge, model));
+                    self.diverge(rule, at, message);
+                }
+            }
+        }
+    }
+
+    fn compare(&mut self, at: Seconds, expected: Expected, gauge: &Readings) {
+        let Some(value) = gauge.get(expected.signal) else { return };
+        if (value - expected.value).abs() <= expected.band {
+            self.check(expected.rule, at);
+            return;
+        }
+        let same = |stray: &Stray| {
+            (stray.expected.signal, stray.expected.rule.basis)
+                == (expected.signal, expected.rule.basis)
+        };
+        let Some(index) = self.strays.iter().position(same) else {
+            return self.strays.push(Stray { since: at, expected, gauge: value, last: at });
+        };
+        self.strays[index].last = at;
+        if at - self.strays[index].since >= self.description.settling {
+            let stray = self.strays.remove(index);
+            self.diverge(stray.expected.rule, stray.since, self.describe(&stray));
+            self.model.adopt(expected.signal, gauge);
+        }
+    }
+
+    fn contrast(&self, signal: Signal, gauge: f64, model: f64) -> String {
+        let [gauge, model] = [gauge, model].map(|value| self.description.show(signal, value));
+        format!("{}: gauge {gauge} against model {model}", self.description.name_of(signal))
+    }
+
+    fn describe(&self, stray: &Stray) -> String {
+        let Expected { signal, value, band, .. } = stray.expected;
+        let contrast = self.contrast(signal, stray.gauge, value);
+        match band > 0.0 {
+            true => format!("{contrast} ± {}", self.description.show(signal, band)),
+            false => contrast,
+        }
+    }
+
+    /// The rule's check, which passes until something diverges.
+    fn check(&mut self, rule: &'static Rule, at: Seconds) -> &mut Check {
+        let known = self.checks.iter().position(|(known, _)| std::ptr::eq(*known, rule));
+        let index = known.unwrap_or_else(|| {
+            let message = "the gauge agreed with the model".to_owned();
+            let mut check = Check::new(Kind::Conformance, rule.name, Verdict::Pass, at, message);
+            (check.rule, check.source) = (Some(rule.statement.to_owned()), Some(rule.source));
+            self.checks.push((rule, check));
+            self.checks.len() - 1
+        });
+        &mut self.checks[index].1
+    }
+
+    fn diverge(&mut self, rule: &'static Rule, at: Seconds, message: String) {
+        let (verdict, note) = match rule.basis {
+            Basis::Documented => (Verdict::Fail, ""),
+            Basis::Assumed => {
+                (Verdict::Inconclusive, "; the rule is assumed, so the gauge may be right")
+            }
+        };
+        self.check(rule, at).merge(verdict, at, || message + note);
+    }
+
+    /// A register was read at `at`, or the recording ends there.
+    fn close_gap(&mut self, register: usize, at: Seconds) {
+        let essential = || self.essential.contains(&Signal::register(register));
+        let since =
+            self.last_read[register].replace(at).or_else(|| essential().then_some(Seconds::ZERO));
+        // Registers that go missing together are one gap.
+        let Some(since) = since.filter(|since| at - *since > GAP) else { return };
+        let name = self.description.registers[register].name;
+        let message = format!("{name} was not read for {}, so that time is not judged", at - since);
+        match &mut self.gaps {
+            Some(check) if check.at == since => {}
+            Some(check) => check.repeats += 1,
+            None => {
+                let check =
+                    Check::new(Kind::Conformance, "gaps", Verdict::Inconclusive, since, message);
+                self.gaps = Some(check);
+            }
+        }
+    }
+
+    pub fn finish(mut self, end: Seconds, checks: &mut Vec<Check>) {
+        (0..self.last_read.len()).for_each(|register| self.close_gap(register, end));
+        checks.extend(self.checks.into_iter().map(|(_, check)| check).chain(self.gaps));
+    }
+}
+
+/// Whether the gauge holds the configuration that it is meant to.
+pub fn configuration(at: Seconds, intended: &Config, found: &Config) -> Check {
+    let differences: Vec<String> = (intended.stored.iter())
+        .filter_map(|(name, wanted)| {
+            let found = found.stored.get(name).filter(|found| *found != wanted)?;
+            Some(format!("{name}: gauge {found:#04x} against intended {wanted:#04x}"))
+        })
+        .collect();
+    let (verdict, message) = match differences.is_empty() {
+        true => (Verdict::Pass, "the gauge holds the intended configuration".to_owned()),
+        false => (Verdict::Fail, differences.join("; ")),
+    };
+    let mut check = Check::new(Kind::Conformance, "configuration", verdict, at, message);
+    check.rule = Some("the gauge holds the configuration that the rig names".to_owned());
+    check
+}

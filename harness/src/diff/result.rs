@@ -1,0 +1,137 @@
+//! `result.json`.
+
+use gaugerig_models::units::Seconds;
+use serde::{Deserialize, Serialize};
+
+use super::phases::Phase;
+use crate::recording::import::LogSummary;
+
+pub const FORMAT: u32 = 1;
+
+/// Each outweighs those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    Pass,
+    Inconclusive,
+    Fail,
+    Aborted,
+    Error,
+}
+
+#[derive(Debug, Serialize)]
+pub struct RunResult {
+    pub format: u32,
+    pub verdict: Verdict,
+    /// The reason for the verdict, in a sentence.
+    pub message: String,
+    pub simulated: bool,
+    pub name: String,
+    pub rig: Option<String>,
+    pub gauge: Option<String>,
+    #[serde(rename = "duration_s")]
+    pub duration: Seconds,
+    /// Whether the outputs were confirmed off at the end. `None` if the recording does not say.
+    pub safe: Option<bool>,
+    pub phases: Vec<Phase>,
+    /// In order of time.
+    pub checks: Vec<Check>,
+    pub findings: Vec<Finding>,
+    /// What could not be judged, and why.
+    pub not_judged: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub log: Option<LogSummary>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Measurement,
+    Conformance,
+    Accuracy,
+    Expect,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Check {
+    pub kind: Kind,
+    pub name: String,
+    pub verdict: Verdict,
+    /// When it first went wrong, or else when it was first judged.
+    #[serde(rename = "at_s")]
+    pub at: Seconds,
+    pub message: String,
+    /// What should have happened.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<String>,
+    /// Where the rule stands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<&'static str>,
+    /// How often it went wrong again.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub repeats: u64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
+}
+
+impl Check {
+    pub fn new(kind: Kind, name: &str, verdict: Verdict, at: Seconds, message: String) -> Self {
+        Self {
+            kind,
+            name: name.to_owned(),
+            verdict,
+            at,
+            message,
+            rule: None,
+            source: None,
+            repeats: 0,
+        }
+    }
+
+    /// Takes in one more judgement of the same thing. The first of the worst stands.
+    pub fn merge(&mut self, verdict: Verdict, at: Seconds, message: impl FnOnce() -> String) {
+        if verdict > self.verdict {
+            (self.verdict, self.at, self.message, self.repeats) = (verdict, at, message(), 0);
+        } else if verdict == self.verdict && verdict != Verdict::Pass {
+            self.repeats += 1;
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Finding {
+    pub rule: &'static str,
+    #[serde(rename = "at_s")]
+    pub at: Seconds,
+    pub message: String,
+}
+
+/// A list that stops growing, so that memory stays flat.
+#[derive(Default)]
+pub struct Findings {
+    kept: Vec<Finding>,
+    dropped: u64,
+}
+
+impl Findings {
+    const MOST: usize = 10_000;
+
+    pub fn push(&mut self, rule: &'static str, at: Seconds, message: String) {
+        if self.kept.len() < Self::MOST {
+            self.kept.push(Finding { rule, at, message });
+        } else {
+            self.dropped += 1;
+        }
+    }
+
+    pub fn finish(mut self, at: Seconds) -> Vec<Finding> {
+        self.kept.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
+        if self.dropped > 0 {
+            let message = format!("{} later findings were left out", self.dropped);
+            self.kept.push(Finding { rule: "findings", at, message });
+        }
+        self.kept
+    }
+}

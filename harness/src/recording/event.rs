@@ -1,0 +1,115 @@
+//! The lines of `events.jsonl`.
+
+use std::collections::BTreeMap;
+
+use gaugerig_models::gauge::Config;
+use gaugerig_models::units::{Percent, Seconds, Volts};
+use serde::{Deserialize, Serialize};
+
+use crate::bench::Uncertainty;
+use crate::diff::Verdict;
+
+/// The version of a run folder: its samples and its events.
+pub const FORMAT: u32 = 1;
+
+/// It comes after the sample that has the same time.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Event {
+    #[serde(rename = "at_s")]
+    pub at: Seconds,
+    #[serde(flatten)]
+    pub kind: EventKind,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "event", rename_all = "kebab-case")]
+pub enum EventKind {
+    /// Always the first.
+    Started(Box<Header>),
+    Step {
+        title: String,
+        origin: String,
+        /// Whether the load pulses at a pace that the samples cannot follow.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pulsed: bool,
+    },
+    /// The configuration that the gauge was found to hold.
+    Identified {
+        identity: String,
+        config: Config,
+    },
+    Sent {
+        command: String,
+        /// In the base unit of the command's operand.
+        operand: Option<f64>,
+    },
+    Configured {
+        config: Config,
+    },
+    Captured {
+        name: String,
+        value: Option<String>,
+    },
+    Expected {
+        name: String,
+        verdict: Verdict,
+        message: String,
+    },
+    /// A reading failed, and the run went on.
+    Warning {
+        message: String,
+    },
+    /// Always the last, unless the process was killed.
+    Ended {
+        ending: Ending,
+        message: String,
+        safe: bool,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ending {
+    Completed,
+    /// A step timed out, or a condition that had to hold did not.
+    Failed,
+    Tripped,
+    Error,
+    Interrupted,
+}
+
+/// All that the diff must know before the first sample.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Header {
+    pub format: u32,
+    pub version: String,
+    /// UTC, as in RFC 3339.
+    pub date: String,
+    pub name: String,
+    pub rig: Option<String>,
+    pub simulated: bool,
+    pub seed: Option<u64>,
+    pub faults: Vec<String>,
+    pub params: BTreeMap<String, String>,
+    /// Each role's identity.
+    pub instruments: BTreeMap<String, String>,
+    /// `None` where there is no bench apart from the gauge.
+    pub uncertainty: Option<Uncertainty>,
+    pub cells: u32,
+    #[serde(rename = "full_v")]
+    pub full: Option<Volts>,
+    #[serde(rename = "empty_v")]
+    pub empty: Option<Volts>,
+    #[serde(rename = "soc_error_pct")]
+    pub soc_error: Percent,
+    pub gauge: Option<GaugeHeader>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GaugeHeader {
+    pub part: String,
+    /// What the gauge is meant to hold.
+    pub config: Config,
+    #[serde(rename = "sense_tolerance_pct")]
+    pub sense_tolerance: Percent,
+}

@@ -1,0 +1,75 @@
+//! What stderr shows while a run goes: each step as it starts, and a line with the readings.
+
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use gaugerig_models::units::Seconds;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::clock::stamp;
+use crate::runner::{Progress, Watcher};
+use crate::sequence::{Action, Step};
+
+/// How often the line is drawn on a terminal, and how often it is added to a log.
+const REDRAW: Duration = Duration::from_millis(100);
+const LOG_LINE: Duration = Duration::from_secs(60);
+
+pub struct Screen {
+    line: ProgressBar,
+    title: String,
+    drawn: Instant,
+}
+
+impl Screen {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
+        let line = ProgressBar::no_length().with_style(style);
+        Self { line, title: String::new(), drawn: Instant::now() }
+    }
+
+    /// A closed stderr must not stop a run.
+    pub fn say(&self, text: &str) {
+        self.line.suspend(|| _ = writeln!(std::io::stderr(), "{}", super::printable(text)));
+    }
+}
+
+impl Watcher for Screen {
+    fn step(&mut self, at: Seconds, step: &Step) {
+        self.title.clone_from(&step.title);
+        let indent = match step.action {
+            // The result lists these.
+            Action::Expect { .. } | Action::Capture { .. } => return,
+            Action::Note => "",
+            _ => "  ",
+        };
+        self.say(&format!("{:>10}  {indent}{}", stamp(at), step.title));
+    }
+
+    fn sample(&mut self, progress: &Progress<'_>) {
+        if self.drawn.elapsed() < if self.line.is_hidden() { LOG_LINE } else { REDRAW } {
+            return;
+        }
+        self.drawn = Instant::now();
+        let (sample, (step, steps)) = (progress.sample, progress.step);
+        let readings = [
+            sample.voltage.map(|it| format!("{:.3} V", it.0)),
+            sample.current.map(|it| format!("{:+.3} A", it.0)),
+            sample.temperature.or(sample.ambient).map(|it| format!("{:.1} °C", it.0)),
+            progress.state_of_charge.map(|it| format!("gauge {it}")),
+        ];
+        let text = format!(
+            "{:>10}  {}  ~{} left  step {step}/{steps}: {}",
+            stamp(sample.at),
+            readings.into_iter().flatten().collect::<Vec<_>>().join("  "),
+            Seconds::MINUTE * (progress.left / Seconds::MINUTE).ceil(),
+            self.title,
+        );
+        if self.line.is_hidden() { self.say(&text) } else { self.line.set_message(text) }
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        self.line.finish_and_clear();
+    }
+}

@@ -1,0 +1,185 @@
+//! A result as text. The verdict comes last, where a terminal leaves the eye.
+
+use std::path::Path;
+
+use gaugerig_models::units::{AmpHours, Seconds};
+
+use crate::clock::stamp;
+use crate::diff::phases::{self, Phase};
+use crate::diff::{Check, Kind, RunResult, Verdict};
+use crate::recording::import::LogSummary;
+
+const WIDTH: usize = 100;
+
+/// Of a longer list, the screen shows this many. `result.json` has them all.
+const MOST_LINES: usize = 24;
+
+const QUESTIONS: [(Kind, &str); 4] = [
+    (Kind::Measurement, "Does the gauge measure right? (against the bench)"),
+    (Kind::Conformance, "Does it compute right? (against the reference model, rule by rule)"),
+    (Kind::Accuracy, "Is its state of charge useful? (against the charge counted back from empty)"),
+    (Kind::Expect, "Did the sequence's expectations hold?"),
+];
+
+pub fn render(result: &RunResult, folder: Option<&Path>) -> String {
+    let mut page = Page::default();
+    if let Some(log) = &result.log {
+        page.section("What was read", log_lines(log));
+    }
+    page.section("What the cell did", result.phases.iter().map(phase_line).collect());
+    let findings = result.findings.iter().map(|it| timed(it.at, &it.message));
+    page.section("Findings", findings.collect());
+    for (kind, question) in QUESTIONS {
+        page.section(question, check_lines(result, kind));
+    }
+    let not_judged = result.not_judged.iter().map(|it| ("  ".to_owned(), it.clone()));
+    page.section("Not judged", not_judged.collect());
+    page.0.push('\n');
+    verdict(&mut page, result);
+    if let Some(folder) = folder {
+        page.0 += &format!("Results: {}\n", folder.display());
+    }
+    super::printable(&page.0)
+}
+
+pub fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Pass => "PASS",
+        Verdict::Inconclusive => "INCONCLUSIVE",
+        Verdict::Fail => "FAIL",
+        Verdict::Aborted => "ABORTED",
+        Verdict::Error => "ERROR",
+    }
+}
+
+/// A lead, and the text that wraps beside it.
+type Line = (String, String);
+
+#[derive(Default)]
+struct Page(String);
+
+impl Page {
+    fn section(&mut self, title: &str, lines: Vec<Line>) {
+        if lines.is_empty() {
+            return;
+        }
+        self.0 += &format!("\n{title}\n");
+        lines.iter().take(MOST_LINES).for_each(|(lead, text)| self.line(lead, text));
+        if lines.len() > MOST_LINES {
+            self.line(
+                "  ",
+                &format!("… and {} more, which --json gives", lines.len() - MOST_LINES),
+            );
+        }
+    }
+
+    fn line(&mut self, lead: &str, text: &str) {
+        let hanging = " ".repeat(lead.chars().count().max(4));
+        let options =
+            textwrap::Options::new(WIDTH).initial_indent(lead).subsequent_indent(&hanging);
+        let whole_words =
+            options.break_words(false).word_splitter(textwrap::WordSplitter::NoHyphenation);
+        self.0 +=
+            &textwrap::fill(text, whole_words.word_separator(textwrap::WordSeparator::AsciiSpace));
+        self.0.push('\n');
+    }
+}
+
+fn timed(at: Seconds, text: &str) -> Line {
+    (format!("{:>10}  ", stamp(at)), text.to_owned())
+}
+
+fn log_lines(log: &LogSummary) -> Vec<Line> {
+    let counts = format!(
+        "{}: {} rows, {} in series; left out: {} rows, {} blank and {} corrupt readings",
+        log.format, log.rows, log.cells, log.rows_skipped, log.blank_readings, log.corrupt_readings
+    );
+    let columns = log.columns.iter().filter(|it| !it.name.starts_with("gauge."));
+    let columns: Vec<_> = columns.map(|it| format!("`{}` in {}", it.name, it.unit)).collect();
+    let lines = [counts, format!("Columns: {}", columns.join(", "))].into_iter();
+    lines.chain(log.notes.iter().cloned()).map(|text| ("  ".to_owned(), text)).collect()
+}
+
+fn phase_line(phase: &Phase) -> Line {
+    let kind = match phase.kind {
+        phases::Kind::Charge => "charge",
+        phases::Kind::Discharge => "discharge",
+        phases::Kind::Rest => "rest",
+    };
+    let mut text = format!("{kind:<9}  {:<12}", Seconds((phase.end_s - phase.start_s).round()));
+    if phase.kind != phases::Kind::Rest {
+        text += &format!("{:>12}", AmpHours::from_milli(phase.charge_mah));
+    }
+    if let Some(voltage) = phase.end_voltage_v {
+        text = format!("{text:<35}  to {voltage:.3} V");
+    }
+    timed(Seconds(phase.start_s), &text)
+}
+
+/// What did not pass, each by itself, and then what passed.
+fn check_lines(result: &RunResult, kind: Kind) -> Vec<Line> {
+    let lead = |verdict| format!("  {}  ", word(verdict));
+    let checks = result.checks.iter().filter(|check| check.kind == kind);
+    let (passed, others): (Vec<&Check>, Vec<_>) =
+        checks.partition(|it| it.verdict == Verdict::Pass);
+    let mut lines: Vec<Line> = (others.iter())
+        .map(|check| {
+            let again = match check.repeats {
+                0 => String::new(),
+                1 => " (and once more)".to_owned(),
+                times => format!(" (and {times} more times)"),
+            };
+            let text = format!("{} at {}: {}{again}", check.name, stamp(check.at), check.message);
+            (lead(check.verdict), text)
+        })
+        .collect();
+    let mut counted: Vec<(&str, usize)> = Vec::new();
+    for check in passed {
+        let text = if matches!(kind, Kind::Conformance | Kind::Expect) {
+            &check.name
+        } else {
+            &check.message
+        };
+        match counted.iter_mut().find(|(known, _)| known == text) {
+            Some((_, count)) => *count += 1,
+            None => counted.push((text, 1)),
+        }
+    }
+    let texts = counted.iter().map(|(text, count)| match count {
+        1 => (*text).to_owned(),
+        _ => format!("{text} ({count} times)"),
+    });
+    match kind {
+        Kind::Conformance if !counted.is_empty() => {
+            lines.push((lead(Verdict::Pass), texts.collect::<Vec<_>>().join(", ")));
+        }
+        _ => lines.extend(texts.map(|text| (lead(Verdict::Pass), text))),
+    }
+    lines
+}
+
+fn verdict(page: &mut Page, result: &RunResult) {
+    let lead = format!("{}  ", word(result.verdict));
+    let indent = " ".repeat(lead.len());
+    // Unwrapped, for those who search a CI log.
+    page.0 += &format!("{lead}{}\n", result.message);
+    let first =
+        result.checks.iter().find(|it| it.verdict == result.verdict && it.verdict != Verdict::Pass);
+    if let Some(Check { rule: Some(rule), source, .. }) = first {
+        let source = source.map(|source| format!(" ({source})")).unwrap_or_default();
+        page.line(&indent, &format!("Rule: {rule}{source}."));
+    }
+    if result.verdict >= Verdict::Aborted {
+        let state = match result.safe {
+            Some(true) => "The outputs are confirmed off.",
+            _ => "Not every output is confirmed off: check the bench.",
+        };
+        page.line(&indent, state);
+    }
+    if result.simulated {
+        page.line(
+            &indent,
+            "This run was simulated: it tests the sequence and the harness, not a real gauge.",
+        );
+    }
+}

@@ -1,0 +1,100 @@
+//! The gauge of a run, and the configuration in force on it.
+
+use gaugerig_models::gauge::{
+    Bus, BusError, Command, Config, Driver, Gauge, Identity, Parameter, Readings,
+};
+use gaugerig_models::units::Quantity;
+
+use super::Halt;
+use crate::bench::Bench;
+use crate::recording::Ending;
+use crate::rig::Rig;
+use crate::sequence::Program;
+
+pub struct GaugeLink {
+    pub part: &'static dyn Gauge,
+    driver: Box<dyn Driver>,
+    intended: Config,
+    in_force: Config,
+    /// What the gauge held before the run.
+    found: Option<Config>,
+    reconfigured: bool,
+}
+
+impl From<BusError> for Halt {
+    fn from(error: BusError) -> Self {
+        Self::new(Ending::Error, format!("gauge: {error}"))
+    }
+}
+
+fn bus(bench: &mut Bench) -> Result<&mut dyn Bus, BusError> {
+    bench.gauge_bus().ok_or_else(|| BusError::Adapter("the rig has no adapter".to_owned()))
+}
+
+impl GaugeLink {
+    /// A sequence for the cell alone needs the gauge only as the interlock's thermometer.
+    pub fn for_run(program: &Program, rig: &Rig) -> Option<Self> {
+        let thermometer = program.limits.temperature.is_some() && !rig.has_chamber();
+        let setup = rig.gauge.as_ref().filter(|_| program.uses_gauge || thermometer)?;
+        Some(Self {
+            part: setup.part,
+            driver: setup.part.driver(&setup.config),
+            intended: setup.config.clone(),
+            in_force: setup.config.clone(),
+            found: None,
+            reconfigured: false,
+        })
+    }
+
+    pub async fn identify(&mut self, bench: &mut Bench) -> Result<Identity, Halt> {
+        let identity = self.driver.identify(bus(bench)?).await?;
+        self.found = Some(identity.config.clone());
+        Ok(identity)
+    }
+
+    /// After a failure, every reading is missing.
+    pub async fn sample(&mut self, bench: &mut Bench, into: &mut Readings) -> Result<(), BusError> {
+        let outcome = match bus(bench) {
+            Ok(bus) => self.driver.sample(bus, into).await,
+            Err(error) => Err(error),
+        };
+        outcome.inspect_err(|_| into.0.fill(None))
+    }
+
+    pub async fn send(
+        &mut self,
+        bench: &mut Bench,
+        command: &Command,
+        operand: Option<Quantity>,
+    ) -> Result<(), Halt> {
+        self.driver.send(bus(bench)?, command, operand).await?;
+        if command.reloads_config {
+            self.in_force = self.intended.clone();
+        }
+        Ok(())
+    }
+
+    /// Returns the configuration that is now in force.
+    pub async fn configure(
+        &mut self,
+        bench: &mut Bench,
+        changes: &[(&Parameter, Quantity)],
+    ) -> Result<Config, Halt> {
+        for (parameter, value) in changes {
+            self.part.set(&mut self.in_force, parameter.name, *value).map_err(|error| {
+                Halt::new(Ending::Error, format!("cannot set {}: {error}", parameter.name))
+            })?;
+        }
+        self.reconfigured = true;
+        self.driver.configure(bus(bench)?, &self.in_force).await?;
+        Ok(self.in_force.clone())
+    }
+
+    /// Undoes the sequence's `configure` steps, so that the next run finds what this one found.
+    pub async fn restore(&mut self, bench: &mut Bench) -> Result<(), Halt> {
+        match self.found.as_ref().filter(|_| self.reconfigured) {
+            Some(found) => Ok(self.driver.configure(bus(bench)?, found).await?),
+            None => Ok(()),
+        }
+    }
+}

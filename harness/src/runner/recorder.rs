@@ -1,0 +1,134 @@
+//! Hands each sample and event to the run's folder and to the diff.
+
+use std::io;
+
+use gaugerig_models::gauge::Gauge;
+use gaugerig_models::units::{AmpHours, Seconds};
+
+use super::Halt;
+use crate::bench::{Bench, BenchError, Simulation};
+use crate::diff::{self, Diff, Role, RunResult};
+use crate::recording::{self, Ending, Event, EventKind, GaugeHeader, Header, Sample, Writer};
+use crate::rig::{Kind, Rig};
+use crate::sequence::Program;
+
+pub struct Recorder {
+    header: Header,
+    gauge: Option<&'static dyn Gauge>,
+    /// `None` in a rehearsal.
+    writer: Option<Writer>,
+    /// On a real clock, each sample goes to the file at once.
+    unbuffered: bool,
+    pub diff: Diff,
+    /// Of the last sample.
+    at: Seconds,
+    started: bool,
+}
+
+impl From<io::Error> for Halt {
+    fn from(error: io::Error) -> Self {
+        Self::new(Ending::Error, format!("cannot write the recording: {error}"))
+    }
+}
+
+impl Recorder {
+    pub fn new(
+        program: &Program,
+        rig: &Rig,
+        simulation: &Simulation,
+        writer: Option<Writer>,
+    ) -> Self {
+        let setup = rig.gauge.as_ref().filter(|_| program.uses_gauge);
+        let gauge_empty = setup.map(|setup| diff::empty_voltage(setup.part, &setup.config));
+        let header = Header {
+            format: recording::FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            date: format!("{:.0}", jiff::Timestamp::now()),
+            name: program.name.clone(),
+            rig: Some(rig.name.clone()),
+            simulated: rig.kind != Kind::Real,
+            seed: (rig.kind == Kind::InProcess).then_some(simulation.seed),
+            faults: simulation.faults.clone(),
+            params: program.params.iter().cloned().collect(),
+            instruments: Default::default(),
+            uncertainty: None,
+            cells: rig.pack.series,
+            full: Some(rig.pack.full),
+            empty: program.judging.empty.or(gauge_empty).or(Some(rig.pack.empty)),
+            soc_error: program.judging.soc_error.unwrap_or(diff::SOC_ERROR),
+            gauge: setup.map(|setup| GaugeHeader {
+                part: setup.part.description().part.to_owned(),
+                config: setup.config.clone(),
+                sense_tolerance: setup.sense_tolerance,
+            }),
+        };
+        let gauge = setup.map(|setup| setup.part);
+        Self {
+            diff: Diff::new(&header, None, diff::RUN_REST),
+            header,
+            gauge,
+            writer,
+            unbuffered: rig.kind != Kind::InProcess,
+            at: Seconds::ZERO,
+            started: false,
+        }
+    }
+
+    pub(super) fn start(&mut self, bench: &Bench) -> Result<(), Halt> {
+        let identities = bench.identities().into_iter();
+        self.header.instruments = identities.map(|(role, text)| (role.to_string(), text)).collect();
+        self.header.uncertainty = Some(bench.uncertainty());
+        self.write_header()
+    }
+
+    fn write_header(&mut self) -> Result<(), Halt> {
+        self.started = true;
+        let gauge = self.gauge.map(|gauge| (gauge, Role::Follows));
+        self.diff = Diff::new(&self.header, gauge, diff::RUN_REST);
+        self.event(EventKind::Started(Box::new(self.header.clone())))
+    }
+
+    pub(super) fn sample(
+        &mut self,
+        sample: &Sample,
+        charge: AmpHours,
+        step: u64,
+    ) -> Result<(), Halt> {
+        self.at = sample.at;
+        self.diff.sample(sample);
+        if let Some(writer) = &mut self.writer {
+            writer.sample(sample, charge, step)?;
+            if self.unbuffered {
+                writer.flush()?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn event(&mut self, kind: EventKind) -> Result<(), Halt> {
+        let event = Event { at: self.at, kind };
+        tracing::debug!(at = event.at.0, event = ?event.kind);
+        self.diff.event(&event);
+        Ok(self.writer.iter_mut().try_for_each(|writer| writer.event(&event))?)
+    }
+
+    /// `unsafe_because` is `None` if the bench never opened.
+    pub(super) fn finish(mut self, halt: Halt, unsafe_because: Option<&[BenchError]>) -> RunResult {
+        let Halt { mut ending, mut message } = halt;
+        let problems = unsafe_because.unwrap_or_default();
+        for problem in problems {
+            ending = if ending == Ending::Tripped { ending } else { Ending::Error };
+            message += &format!(". Check the bench by hand: {problem}");
+        }
+        let safe = unsafe_because.is_some_and(<[_]>::is_empty);
+        let header = if self.started { Ok(()) } else { self.write_header() };
+        let ended = self.event(EventKind::Ended { ending, message: message.clone(), safe });
+        let synced = self.writer.iter_mut().try_for_each(Writer::sync).map_err(Halt::from);
+        if let Err(halt) = header.and(ended).and(synced) {
+            let message = format!("{message}. Then: {}", halt.message);
+            let kind = EventKind::Ended { ending: Ending::Error, message, safe };
+            self.diff.event(&Event { at: self.at, kind });
+        }
+        self.diff.finish()
+    }
+}

@@ -1,0 +1,166 @@
+//! Reads the bench and the gauge at a fixed rate, and holds the outputs as the steps want them.
+
+use gaugerig_models::gauge::{Readings, Register};
+use gaugerig_models::units::{AmpHours, Amps, Seconds};
+
+use super::gauge_link::GaugeLink;
+use super::interlock::Interlock;
+use super::outlook::Outlook;
+use super::{Halt, Progress, Recorder, Watcher};
+use crate::bench::{Bench, Drive, Guard};
+use crate::clock::Clock;
+use crate::recording::{self, Ending, EventKind, Sample};
+use crate::rig::Rig;
+use crate::sequence::{Program, Signals};
+
+pub struct Sampler<'a> {
+    pub program: &'a Program,
+    pub bench: &'a mut Bench,
+    pub gauge: Option<GaugeLink>,
+    pub recorder: &'a mut Recorder,
+    pub watcher: &'a mut dyn Watcher,
+    pub outlook: Outlook,
+    pub sample: Sample,
+    pub captures: Vec<Option<f64>>,
+    /// The time and the net charge at which the latest timed step began, and at which it ended.
+    pub step_span: (Mark, Option<Mark>),
+    pub steps_begun: u64,
+    interlock: Interlock,
+    clock: Clock,
+    next_tick: u64,
+    drive: Drive,
+    charge: AmpHours,
+    last_current: Option<(Seconds, Amps)>,
+    registers: &'static [Register],
+    /// Where the readings go of a gauge that is only a thermometer.
+    unrecorded: Readings,
+    failing: bool,
+}
+
+pub type Mark = (Seconds, AmpHours);
+
+impl<'a> Sampler<'a> {
+    pub fn new(
+        program: &'a Program,
+        rig: &Rig,
+        bench: &'a mut Bench,
+        gauge: Option<GaugeLink>,
+        recorder: &'a mut Recorder,
+        watcher: &'a mut dyn Watcher,
+    ) -> Self {
+        let registers = gauge.as_ref().map_or(&[][..], |it| it.part.description().registers);
+        let mut readings = [Readings(vec![None; registers.len()]), Readings::default()];
+        if !program.uses_gauge {
+            readings.reverse();
+        }
+        let [recorded, unrecorded] = readings;
+        Self {
+            program,
+            interlock: Interlock::new(&program.limits, &bench.uncertainty()),
+            bench,
+            gauge,
+            recorder,
+            watcher,
+            outlook: Outlook::new(program, rig),
+            sample: Sample { gauge: recorded, ..Sample::default() },
+            captures: vec![None; program.captures],
+            step_span: Default::default(),
+            steps_begun: 0,
+            clock: Clock::start(rig.kind.speed()),
+            next_tick: 0,
+            drive: Drive::Rest,
+            charge: AmpHours::ZERO,
+            last_current: None,
+            registers,
+            unrecorded,
+            failing: false,
+        }
+    }
+
+    pub fn into_gauge(self) -> Option<GaugeLink> {
+        self.gauge
+    }
+
+    pub fn mark(&self) -> Mark {
+        (self.sample.at, self.charge)
+    }
+
+    pub fn signals(&self) -> Signals<'_> {
+        let (start, end) = (self.step_span.0, self.step_span.1.unwrap_or(self.mark()));
+        Signals {
+            voltage: self.sample.voltage,
+            current: self.sample.current,
+            temperature: self.sample.temperature.or(self.sample.ambient),
+            charge: self.charge,
+            time: self.sample.at,
+            step_charge: end.1 - start.1,
+            step_time: end.0 - start.0,
+            gauge: &self.sample.gauge,
+            model: self.recorder.diff.model(),
+            captures: &self.captures,
+        }
+    }
+
+    /// Returns whether anything changed. `longest` arms the instrument's own timer.
+    pub async fn drive(&mut self, drive: Drive, longest: Seconds) -> Result<bool, Halt> {
+        if drive == self.drive {
+            return Ok(false);
+        }
+        tracing::debug!(?drive, "setting the outputs");
+        self.bench.drive(drive, &Guard { limits: &self.program.limits, longest }).await?;
+        self.drive = drive;
+        Ok(true)
+    }
+
+    pub async fn rest(&mut self) -> Result<(), Halt> {
+        self.drive(Drive::Rest, Seconds::ZERO).await.map(drop)
+    }
+
+    /// Waits for the next sample, takes it, records it and checks it.
+    pub async fn tick(&mut self) -> Result<(), Halt> {
+        // Samples keep to one grid. After a delay, the ones that are past are left out.
+        let period = self.program.sample_every;
+        let tick = self.next_tick.max((self.clock.now() / period).round() as u64);
+        self.next_tick = tick + 1;
+        self.clock.sleep_until(period * tick as f64).await;
+        self.sample.at = self.clock.now();
+
+        let reading = self.bench.read().await;
+        let fatal = reading.errors.iter().find(|error| error.is_fatal());
+        let mut failure = fatal.or(reading.errors.first()).map(ToString::to_string);
+        let mut measured = Default::default();
+        if let Some(gauge) = &mut self.gauge {
+            let into =
+                if self.program.uses_gauge { &mut self.sample.gauge } else { &mut self.unrecorded };
+            if let Err(error) = gauge.sample(self.bench, into).await {
+                failure.get_or_insert(format!("gauge: {error}"));
+            }
+            measured = gauge.part.measured(into);
+        }
+        let sample = &mut self.sample;
+        (sample.voltage, sample.current) = (reading.voltage, reading.current);
+        (sample.temperature, sample.ambient) = (reading.temperature, reading.ambient);
+        recording::round(sample, self.registers);
+        if let Some(current) = sample.current
+            && let Some((since, before)) = self.last_current.replace((sample.at, current))
+        {
+            self.charge += (current + before) / 2.0 * (sample.at - since);
+        }
+
+        let trip = self.interlock.check(sample, measured.temperature, failure.as_deref());
+        let recorded = self.recorder.sample(sample, self.charge, self.steps_begun);
+        if let Some(cause) = trip.or(fatal.map(ToString::to_string)) {
+            return Err(Halt::new(Ending::Tripped, format!("Safety trip: {cause}")));
+        }
+        recorded?;
+        let (step, left) = self.outlook.at(sample.at);
+        let state_of_charge = measured.state_of_charge;
+        self.watcher.sample(&Progress { sample, step, left, state_of_charge });
+        let was_failing = std::mem::replace(&mut self.failing, failure.is_some());
+        if let Some(message) = failure.filter(|_| !was_failing) {
+            tracing::warn!("{message}");
+            self.recorder.event(EventKind::Warning { message })?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,38 @@
+name: EDV compensation
+description: Discharges from full to empty at each rate and temperature, and judges where EDV1 comes.
+gauge: bq27210
+params:
+  rates: [C/5, C/2, 1C]
+  temperatures: [45 °C, 25 °C, 10 °C, 2 °C]
+  # The charge after EDV1 should be 6.25 % of the design capacity. Linear compensation can only
+  # come near that.
+  reserve_error: 4 %
+sample_every: 2 s
+steps:
+  - send: FRST
+  - for_each:
+      name: temperature
+      in: $temperatures
+      steps:
+        - for_each:
+            name: rate
+            in: $rates
+            steps:
+              - note: $rate at $temperature
+              # Charging in the cold plates lithium.
+              - chamber: { to: 25 °C, soak: 20 min }
+              - include: parts/charge.yaml
+              - chamber: { to: $temperature, soak: 45 min }
+              - discharge:
+                  at: $rate
+                  until: gauge.EDVF or bench.voltage < config.edvf - 200 mV
+                  timeout: 2 * cell.capacity / $rate
+                  on:
+                    - when: gauge.EDV1
+                      do:
+                        - capture: { charge_at_edv1: step.charge }
+              - expect: { name: Both thresholds were detected, that: gauge.EDV1 and gauge.EDVF }
+              - expect:
+                  name: EDV1 leaves about 6.25 %
+                  that: abs(($charge_at_edv1 - step.charge) / config.design_capacity - 6.25 %) <= $reserve_error
+  - include: parts/store.yaml
