@@ -9,7 +9,6 @@ params:
   reserve_error: 4 %
 sample_every: 2 s
 steps:
-  - send: FRST
   - for_each:
       name: temperature
       in: $temperatures
@@ -19,6 +18,8 @@ steps:
             in: $rates
             steps:
               - note: $rate at $temperature
+              # What one condition taught the gauge must not carry over to the next.
+              - send: FRST
               # Charging in the cold plates lithium.
               - chamber: { to: 25 °C, soak: 20 min }
               - include: parts/charge.yaml

@@ -33,6 +33,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a sequence on a rig, and judge it
+    Run(run::Args),
+    /// Validate sequences, and rehearse them on the rig's simulated twin
+    Check(check::Args),
+    /// Judge a run's folder, or another tool's log
+    Replay(replay::Args),
     /// List the built-in sequences, rigs, instruments, gauges and faults
     List(list::Args),
     /// Print the JSON Schema of a kind of file, for editors
@@ -40,12 +46,6 @@ enum Command {
     /// The simulated bench
     #[command(subcommand)]
     Sim(sim::Command),
-    /// Run a sequence on a rig, and judge it
-    Run(run::Args),
-    /// Validate sequences, and rehearse them on the rig's simulated twin
-    Check(check::Args),
-    /// Judge a run's folder, or another tool's log
-    Replay(replay::Args),
 }
 
 pub fn main() -> ExitCode {
