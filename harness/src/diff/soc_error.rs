@@ -219,7 +219,7 @@ impl Discharges {
         if point.kind == Kind::Discharge && self.open.is_none() {
             self.open = Some(Discharge {
                 start: point,
-                full: self.history.is_full(),
+                full: self.history.is_full(point.voltage),
                 learned: self.learned,
                 now: Progress::default(),
                 last_empty: None,

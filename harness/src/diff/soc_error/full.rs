@@ -58,7 +58,7 @@ impl History {
     }
 
     /// What shows that the pack is full, or why it is not taken to be.
-    pub fn is_full(&self) -> Result<&'static str, String> {
+    pub fn is_full(&self, under_load: Option<Volts>) -> Result<&'static str, String> {
         let near = |voltage: Option<Volts>| voltage.is_some_and(|v| v >= self.full_from);
         let charge = self.charge.as_ref();
         if charge.is_some_and(|c| near(c.last.voltage) && c.last.current <= c.peak * TAPERED) {
@@ -66,6 +66,9 @@ impl History {
         }
         if near(self.rest_voltage) {
             return Ok("it began from a rest near the charge voltage");
+        }
+        if charge.is_none() && near(under_load) {
+            return Ok("it began near the charge voltage, even under load");
         }
         // The only sign that a log gives for another chemistry, such as LiFePO4.
         let reported_full = self.soc.is_some_and(|soc| soc >= Percent(99.5));

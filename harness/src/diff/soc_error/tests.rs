@@ -92,6 +92,13 @@ fn a_charge_makes_full_by_its_taper_or_by_the_gauges_word_if_nothing_else_is_kno
 }
 
 #[test]
+fn a_log_may_begin_under_load() {
+    let from = |volts| Recording::new(None).then(3600, -1.0, [volts, 3.0], [100.0, 0.0]).outcome();
+    assert!(from(4.16).is_ok());
+    assert!(from(4.0).unwrap_err().contains("no charge or rest"));
+}
+
+#[test]
 fn a_gap_is_worth_the_charge_that_could_have_passed_in_it() {
     for (amps, soc) in [(f64::NAN, [50.0, 40.0]), (-1.0, BLANK)] {
         let error = from_full()

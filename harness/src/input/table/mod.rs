@@ -191,12 +191,21 @@ fn names(header: &Row, delimiter: u8) -> Vec<String> {
     names
 }
 
-/// A comma in a number is a decimal mark, unless the table uses the point for that.
+/// Whether a comma in a number is its decimal mark, and a point groups thousands.
 fn has_decimal_commas(head: &[Row], splitter: &mut Splitter) -> bool {
-    !head.iter().any(|line| {
-        let row = split(line, splitter);
-        row.fields().any(|field| field.contains('.') && field.parse::<f64>().is_ok())
-    })
+    let rows: Vec<Row> = head.iter().map(|line| split(line, splitter)).collect();
+    let fields = || rows.iter().flat_map(Row::fields);
+    // For each number that has this mark last, whether it could not be grouping thousands.
+    let uses = |mark: char| {
+        fields().filter_map(move |field| {
+            let (whole, after) = field.trim_start_matches(['-', '+', '−']).split_once(mark)?;
+            let is_number = whole.bytes().all(|byte| b"0123456789.,".contains(&byte))
+                && format!("0.{after}").parse::<f64>().is_ok();
+            is_number.then(|| after.len() != 3 || whole.len() > 3 || whole.starts_with('0'))
+        })
+    };
+    let surely = |mark: char| uses(mark).any(|sure| sure);
+    !surely('.') && (surely(',') || (uses('.').next().is_none() && splitter.delimiter != b','))
 }
 
 #[cfg(test)]
@@ -222,6 +231,8 @@ mod tests {
             ("t (s),i\n1.5,-2000\n", 2),
             ("sep=;\nCell 7, cold\n\nt (s);i\n;\n1,5;-2000\n", 6),
             ("t (s)\ti\n1,5\t-2.000,0", 2),
+            ("t (s);i\n1,5;-2.000\n", 2),
+            ("t (s),i\n1.5,(2000),0\n", 2),
             ("# t (s)   i\n  1.5  −2e3\n", 2),
             ("\"t (s)\", \"i\"\n\"1.5\", \"-2,000\"\n", 2),
             ("t (s),i\n\"1,5\",-2000,\"two\nlines\"\n", 2),
@@ -230,6 +241,15 @@ mod tests {
             assert_eq!(header, ["t (s)", "i"], "{text}");
             assert_eq!(rows, [(line, vec![Some(1.5), Some(-2000.0)])], "{text}");
         }
+    }
+
+    #[test]
+    fn numbers_are_the_nearest_to_what_is_written() {
+        let (_, rows) =
+            read("a,b\n0.3,-4.17955\n123456.78901234,3.2179999351501465\n1.2.3,-\n").unwrap();
+        assert_eq!(rows[0].1, [Some(0.3), Some(-4.17955)]);
+        assert_eq!(rows[1].1, [Some(123_456.789_012_34), Some(3.217_999_935_150_146_5)]);
+        assert_eq!(rows[2].1, [None, None]);
     }
 
     #[test]

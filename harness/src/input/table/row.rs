@@ -48,14 +48,27 @@ impl Row {
 
     /// A finite number in the table's notation, or a hexadecimal one after `0x`.
     pub fn number(&self, column: usize) -> Option<f64> {
-        let field = self.field(column);
-        field.parse().ok().or_else(|| self.unusual_number(field)).filter(|n: &f64| n.is_finite())
+        let bytes = self.text.as_bytes().get(self.fields.get(column)?.clone())?;
+        let point = if self.decimal_comma { b',' } else { b'.' };
+        short_decimal(bytes, point).or_else(|| self.any_number(self.field(column)))
+    }
+
+    fn any_number(&self, field: &str) -> Option<f64> {
+        let plain = || field.parse().ok();
+        let number = match self.decimal_comma && field.contains('.') {
+            true => self.unusual_number(field).or_else(plain),
+            false => plain().or_else(|| self.unusual_number(field)),
+        };
+        number.filter(|number: &f64| number.is_finite())
     }
 
     fn unusual_number(&self, field: &str) -> Option<f64> {
         if let Some(digits) = field.strip_prefix("0x").or_else(|| field.strip_prefix("0X")) {
             return u32::from_str_radix(digits, 16).ok().map(f64::from);
         }
+        let bracketed = field.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let negated = bracketed.or_else(|| field.strip_suffix('-'));
+        let (field, sign) = negated.map_or((field, 1.0), |size| (size, -1.0));
         let (point, thousands) = if self.decimal_comma { (',', '.') } else { ('.', ',') };
         let mut plain = [0; 40];
         let mut length = 0;
@@ -75,12 +88,35 @@ impl Row {
             *plain.get_mut(length)? = byte;
             length += 1;
         }
-        str::from_utf8(&plain[..length]).ok()?.parse().ok()
+        str::from_utf8(&plain[..length]).ok()?.parse().ok().map(|size: f64| sign * size)
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.fields().all(str::is_empty) || self.text.starts_with('\0')
+        match self.text.as_bytes().first() {
+            Some(b'0'..=b'9') => false,
+            // What a power cut leaves.
+            Some(0) => true,
+            _ => self.fields().all(str::is_empty),
+        }
     }
+}
+
+/// The quick way for nearly every field of a log. Fifteen digits and their power of ten are both
+/// exact in an `f64`, so their quotient is what `str::parse` gives.
+fn short_decimal(field: &[u8], point: u8) -> Option<f64> {
+    let (sign, digits) = field.strip_prefix(b"-").map_or((1.0, field), |digits| (-1.0, digits));
+    if digits.len() > 15 || !digits.last()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut whole, mut divisor, mut step) = (0_i64, 1_i64, 1);
+    for byte in digits {
+        match byte {
+            b'0'..=b'9' => (whole, divisor) = (whole * 10 + i64::from(byte - b'0'), divisor * step),
+            _ if *byte == point && step == 1 => step = 10,
+            _ => return None,
+        }
+    }
+    Some(sign * whole as f64 / divisor as f64)
 }
 
 pub(super) struct Splitter {
@@ -102,18 +138,21 @@ impl Splitter {
     pub fn split(&mut self, row: &mut Row) -> bool {
         row.written = row.text.len();
         row.fields.clear();
-        if row.text.contains('"') {
-            return self.split_quoted(row);
-        }
-        let spaced = self.delimiter == SPACES;
+        let (delimiter, spaced) = (self.delimiter, self.delimiter == SPACES);
         let mut start = 0;
-        for (at, byte) in row.text.bytes().chain([self.delimiter]).enumerate() {
-            if byte == self.delimiter || (spaced && byte == b'\t') {
+        for (at, byte) in row.text.bytes().enumerate() {
+            if byte == delimiter || (spaced && byte == b'\t') {
                 if !spaced || at > start {
                     row.fields.push(start..at);
                 }
                 start = at + 1;
+            } else if byte == b'"' {
+                row.fields.clear();
+                return self.split_quoted(row);
             }
+        }
+        if !spaced || row.written > start {
+            row.fields.push(start..row.written);
         }
         true
     }

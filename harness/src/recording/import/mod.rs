@@ -2,6 +2,7 @@
 
 mod dialect;
 mod layout;
+mod response;
 mod role;
 mod rows;
 mod screen;
@@ -132,7 +133,14 @@ impl Log {
 
     /// Its counts are whole once the last sample has been read.
     pub fn summary(&self) -> LogSummary {
-        self.stream.summary.clone()
+        let mut summary = self.stream.summary.clone();
+        for column in summary.columns.iter().filter(|column| column.corrupt * 10 > summary.rows) {
+            summary.notes.push(format!(
+                "{} of the {} readings of `{}` are corrupt; check that it is in {}",
+                column.corrupt, summary.rows, column.name, column.unit
+            ));
+        }
+        summary
     }
 
     /// Whether samples have a [`Sample::state_of_charge`].

@@ -2,6 +2,7 @@
 //! Everything here is in the log's own units, which are not known yet.
 
 use super::layout::Layout;
+use super::response::{Point, Response};
 use super::role::Role;
 use super::rows::Rows;
 use super::time;
@@ -29,7 +30,7 @@ impl Spread {
         (self.seen - 1).trailing_zeros() >= self.halvings
     }
 
-    fn push(&mut self, value: impl FnOnce() -> Option<f64>) {
+    pub fn push(&mut self, value: impl FnOnce() -> Option<f64>) {
         if self.wants() {
             self.values.extend(value());
         }
@@ -139,88 +140,5 @@ impl Survey {
         self.day_first.push(day_first);
         self.month_first.push(if year_first { day_first } else { time::date_time(text, false) });
         self.clocks.push(day_first.is_none().then(|| time::clock(text)).flatten());
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Point {
-    voltage: f64,
-    current: f64,
-}
-
-/// How the voltage answers the current.
-#[derive(Default)]
-pub struct Response {
-    /// The two points before this one, the later last.
-    before: [Option<Point>; 2],
-    /// Points in a row whose voltage was too far from the last to believe.
-    doubted: u8,
-    /// The largest current that two rows in a row have shown, and that any one has.
-    held_peak: f64,
-    lone_peak: f64,
-    /// Voltage over current, at each large step of current that lasted.
-    pub resistances: Spread,
-    /// Large steps of current that did not last.
-    pub pulses: u64,
-    /// The voltage before the current took its present direction, and the current summed since.
-    run: Option<(f64, f64)>,
-    /// The current, summed over runs in which the voltage moved with its sign, and against it.
-    pub with: f64,
-    pub against: f64,
-    /// Whether a run was negative, and whether one was positive.
-    pub signs: [bool; 2],
-}
-
-impl Response {
-    pub fn peak(&self) -> f64 {
-        if self.held_peak > 0.0 { self.held_peak } else { self.lone_peak }
-    }
-
-    fn push(&mut self, point: Point) {
-        let [older, last] = self.before;
-        if last.is_some_and(|last| !(0.5..2.0).contains(&(point.voltage / last.voltage))) {
-            self.doubted += 1;
-            if self.doubted > 4 {
-                (self.before, self.run, self.doubted) = ([None; 2], None, 0);
-            }
-            return;
-        }
-        self.doubted = 0;
-        self.lone_peak = self.lone_peak.max(point.current.abs());
-        if let Some(last) = last {
-            self.held_peak = self.held_peak.max(point.current.abs().min(last.current.abs()));
-        }
-        if let Some((older, last)) = older.zip(last) {
-            self.push_step(older, last, point);
-        }
-        let flows = point.current.abs() > 0.02 * self.held_peak;
-        if self.run.is_some_and(|(_, sum)| !flows || sum * point.current < 0.0) {
-            self.end_run();
-        }
-        if flows {
-            self.run.get_or_insert((last.unwrap_or(point).voltage, 0.0)).1 += point.current;
-        }
-        self.before = [last, Some(point)];
-    }
-
-    fn push_step(&mut self, before: Point, at: Point, after: Point) {
-        let step = at.current - before.current;
-        if step.abs() <= 0.2 * self.held_peak {
-            return;
-        }
-        if (after.current - before.current).abs() < 0.2 * step.abs() {
-            self.pulses += 1;
-        } else if (after.current - at.current).abs() < 0.2 * step.abs() {
-            self.resistances.push(|| Some((at.voltage - before.voltage) / step));
-        }
-    }
-
-    fn end_run(&mut self) {
-        let Some(((start, sum), last)) = self.run.take().zip(self.before[1]) else { return };
-        let change = last.voltage / start - 1.0;
-        if change.abs() > 0.01 {
-            *(if change * sum > 0.0 { &mut self.with } else { &mut self.against }) += sum.abs();
-            self.signs[usize::from(sum > 0.0)] = true;
-        }
     }
 }

@@ -119,6 +119,7 @@ fn times_run_forward_whatever_the_calendar_does() {
         ["03.04.2025 23:59:50", "04.04.2025 00:00:00", "04.04.2025 00:00:10"],
         ["2025-10-26T02:59:50+02:00", "2025-10-26T02:00:00+01:00", "2025-10-26T01:00:10Z"],
         ["2025-10-26 02:59:50", "2025-10-26 02:00:00", "2025-10-26 02:00:10"],
+        ["30-Nov-23 23:59:50", "1 Dec 2023 00:00:00", "December 1, 2023 12:00:10 AM"],
         ["1760000000", "1760000010", "1760000020"],
     ] {
         assert_eq!(times(&written).unwrap(), [0.0, 10.0, 20.0], "{written:?}");
@@ -136,6 +137,10 @@ fn a_sign_that_contradicts_the_voltage_is_not_taken_as_written() {
     assert!(summary.notes[0].contains("is reversed"));
     let (kept, _) = read(&log_of(&discharge), &["current=Current:+mA"]).unwrap();
     assert_eq!(milliamps(&kept)[2], Some(500));
+
+    let fast = [(3300, 6000), (3500, 6000), (3600, 6000), (3550, 0)];
+    let slow: Vec<_> = (3380..3400).map(|millivolts| (millivolts, 1000)).collect();
+    assert!(read(&log_of(&[&fast[..], &slow].concat()), &[]).unwrap().1.notes.is_empty());
 
     let unsigned = log_of(&[&discharge[..], &[(3700, 500), (3900, 500), (4200, 500)]].concat());
     assert!(read(&unsigned, &[]).unwrap_err().contains("does not tell charge from discharge"));

@@ -67,10 +67,17 @@ pub fn clock(text: &str) -> Option<f64> {
 
 /// Seconds since 2000. `day_first` settles `03/04/2025`; a date that starts with its year is ISO's.
 pub fn date_time(text: &str, day_first: bool) -> Option<f64> {
-    let (date, time) = text.split_once([' ', 'T'])?;
-    let mut parts = date.trim_end_matches(',').splitn(3, ['-', '/', '.']);
-    let mut part = || parts.next()?.parse::<i16>().ok();
-    let (year, month, day) = match (part()?, part()?, part()?) {
+    const SEPARATORS: [char; 5] = ['-', '/', '.', ' ', ','];
+    let hour = text[..text.find(':')?].trim_end_matches(|c: char| c.is_ascii_digit()).len();
+    let (date, time) = (text[..hour].trim_end_matches('T'), &text[hour..]);
+    let mut parts = date.split(SEPARATORS).filter(|part| !part.is_empty());
+    let parts = [parts.next()?, parts.next()?, parts.next()?];
+    let day_first = match parts.iter().position(|part| part.starts_with(char::is_alphabetic)) {
+        Some(named_month) => named_month == 1,
+        None => day_first,
+    };
+    let [first, second, third] = parts.map(|part| part.parse().ok().or_else(|| month(part)));
+    let (year, month, day) = match (first?, second?, third?) {
         (year @ 100.., month, day) => (year, month, day),
         (day, month, year) if day_first => (year, month, day),
         (month, day, year) => (year, month, day),
@@ -80,6 +87,12 @@ pub fn date_time(text: &str, day_first: bool) -> Option<f64> {
     let (time, zone) = time.split_at(time.find(['+', '-']).unwrap_or(time.len()));
     let midnight = date.duration_since(Date::constant(2000, 1, 1)).as_secs_f64();
     Some(midnight + clock(time.trim())? - zone_offset(zone)?)
+}
+
+fn month(name: &str) -> Option<i16> {
+    let names = "jan feb mar apr may jun jul aug sep oct nov dec".split(' ');
+    let start = name.get(..3)?;
+    names.zip(1..).find_map(|(known, number)| known.eq_ignore_ascii_case(start).then_some(number))
 }
 
 /// `+02`, `+0200`, `-05:30`, or nothing.
