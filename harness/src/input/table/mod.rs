@@ -161,7 +161,7 @@ fn named_header(
 
 fn header_before_numbers(head: &[Row], splitters: &mut [Splitter]) -> Option<Start> {
     let numbers = |row: &Row| {
-        let numeric = |field: &&str| field.replace([',', '.'], "").parse::<f64>().is_ok();
+        let numeric = |field: &&str| field.replace([',', '.', '−'], "").parse::<f64>().is_ok();
         row.fields().filter(numeric).count()
     };
     splitters.iter_mut().find_map(|splitter| {
