@@ -139,7 +139,11 @@ fn declared_delimiter(line: &str) -> Option<u8> {
 
 fn split(line: &Row, splitter: &mut Splitter) -> Row {
     let mut row = line.clone();
-    splitter.split(&mut row);
+    if !splitter.split(&mut row) {
+        // The field goes on in the next line; those before it still tell what this row is.
+        row.text.push('"');
+        splitter.split(&mut row);
+    }
     row
 }
 
