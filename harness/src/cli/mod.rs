@@ -2,6 +2,7 @@
 
 mod check;
 mod exit;
+mod fit;
 mod list;
 mod replay;
 mod run;
@@ -39,6 +40,8 @@ enum Command {
     Check(check::Args),
     /// Judge a run's folder, or another tool's log
     Replay(replay::Args),
+    /// Derive parameters from recordings
+    Fit(fit::Args),
     /// List the built-in sequences, rigs, instruments, gauges and faults
     List(list::Args),
     /// Print the JSON Schema of a kind of file, for editors
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
         .log_internal_errors(false)
         .init();
     let outcome: Result<Exit, Failure> = match cli.command {
+        Command::Fit(args) => fit::run(args, cli.json),
         Command::List(args) => list::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
         Command::Sim(command) => sim::run(command, cli.json),

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 
 use super::table::Place;
-use crate::units::{AmpHours, Celsius, Ohms, Percent, Volts};
+use crate::units::{AmpHours, Amps, Celsius, Ohms, Percent, Volts};
 
 pub(super) const FORMAT: u32 = 1;
 /// The most relaxation terms, and the most diffusion terms.
@@ -71,6 +71,8 @@ pub struct Relaxation {
 pub struct Diffusion {
     pub time_constant_s: f64,
     pub activation_k: f64,
+    /// As for [`Relaxation::knee_a`].
+    pub knee_a: f64,
     pub percent_per_a: f64,
 }
 
@@ -155,6 +157,7 @@ impl CellProfile {
         for term in &self.diffusion {
             within("diffusion.time_constant_s", term.time_constant_s, TIME_CONSTANT)?;
             within("diffusion.activation_k", term.activation_k, ACTIVATION)?;
+            within("diffusion.knee_a", term.knee_a, 1e-9..=1e9)?;
             within("diffusion.percent_per_a", term.percent_per_a, 0.0..=1e9)?;
         }
         within("thermal.time_constant_s", self.thermal.time_constant_s, TIME_CONSTANT)?;
@@ -165,11 +168,15 @@ impl CellProfile {
         within("resistance_rise_percent_per_cycle", resistance_rise_percent_per_cycle, 0.0..=50.0)
     }
 
-    /// Of one new cell under a small current, once every relaxation term has settled.
-    pub fn settled_resistance(&self, soc: Percent, temperature: Celsius) -> Ohms {
+    /// Of one new cell under this current, once every relaxation term has settled.
+    pub fn settled_resistance(&self, soc: Percent, temperature: Celsius, current: Amps) -> Ohms {
         let (place, cold) = (Place::find(&self.soc_percent, soc.0), coldness(temperature));
         let part = |ohm: &[f64], activation: f64| place.held(ohm) * (activation * cold).exp();
-        let slow: f64 = self.relaxation.iter().map(|term| part(&term.ohm, term.activation_k)).sum();
+        let slow: f64 = self
+            .relaxation
+            .iter()
+            .map(|term| part(&term.ohm, term.activation_k) / easing(current.0, term.knee_a))
+            .sum();
         Ohms(part(&self.resistance.ohm, self.resistance.activation_k) + slow)
     }
 
@@ -190,6 +197,10 @@ const TIME_CONSTANT: RangeInclusive<f64> = 1.0..=1e7;
 pub(super) fn coldness(temperature: Celsius) -> f64 {
     let inverse = |temperature: Celsius| 1.0 / (temperature - Celsius::ABSOLUTE_ZERO).0;
     inverse(Celsius(temperature.0.clamp(-40.0, 85.0))) - inverse(REFERENCE)
+}
+
+pub(super) fn easing(amps: f64, knee_a: f64) -> f64 {
+    (1.0 + amps.abs() / knee_a).sqrt()
 }
 
 fn rises(values: &[f64]) -> bool {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::profile::{CellProfile, MAX_TERMS, coldness};
+use super::profile::{CellProfile, MAX_TERMS, coldness, easing};
 use super::table::Place;
 use crate::units::{AmpHours, Amps, Celsius, Kelvins, Ohms, Percent, Seconds, Volts};
 
@@ -10,6 +10,8 @@ use crate::units::{AmpHours, Amps, Celsius, Kelvins, Ohms, Percent, Seconds, Vol
 const LONGEST_STEP: Seconds = Seconds(120.0);
 const LARGEST_STEP: Percent = Percent(1.0);
 const MOST_STEPS: f64 = 1000.0;
+/// An electrode has side reactions long before this, so the tables say nothing beyond it.
+const LARGEST_RELAXATION_V: f64 = 1.0;
 /// However old the cell, this share of its capacity remains.
 const LEAST_HEALTH: f64 = 0.01;
 
@@ -122,6 +124,7 @@ impl Cell {
         }
         let cold = coldness(self.temperature);
         let slowing = |activation: f64| self.resistance_factor * (activation * cold).exp();
+        let drive = |activation: f64, knee: f64| amps * slowing(activation) / easing(amps, knee);
 
         let moved = 100.0 * (Amps(amps) * time).0 / (profile.capacity_ah * self.capacity_factor);
         self.soc += moved;
@@ -131,7 +134,7 @@ impl Cell {
         let mut surface = self.soc;
         for (n, term) in profile.diffusion.iter().enumerate() {
             let lead = &mut self.diffusion_percent[n];
-            let target = amps * term.percent_per_a * slowing(term.activation_k);
+            let target = drive(term.activation_k, term.knee_a) * term.percent_per_a;
             *lead = approach(*lead, target, self.settling.diffusion[n]);
             surface += *lead;
         }
@@ -141,8 +144,8 @@ impl Cell {
             profile.ocv_at(place, surface) + self.hysteresis * place.held(&profile.hysteresis_v);
         for (n, term) in profile.relaxation.iter().enumerate() {
             let drop = &mut self.relaxation_v[n];
-            let easing = (1.0 + amps.abs() / term.knee_a).sqrt();
-            let target = amps * place.held(&term.ohm) * slowing(term.activation_k) / easing;
+            let target = drive(term.activation_k, term.knee_a) * place.held(&term.ohm);
+            let target = target.clamp(-LARGEST_RELAXATION_V, LARGEST_RELAXATION_V);
             *drop = approach(*drop, target, self.settling.relaxation[n]);
             source += *drop;
         }

@@ -1,0 +1,193 @@
+//! `gaugerig fit cell`.
+
+use std::path::{Path, PathBuf};
+
+use gaugerig_models::cell::fit::{self, FLOOR, Fit, FitError, Reading, Recording, Score};
+use gaugerig_models::units::{AmpHours, Volts};
+use serde_json::json;
+
+use super::{cell_file, ocv_table};
+use crate::cli::{Exit, Failure, print, print_json};
+use crate::input::{InputError, quantity};
+use crate::recording::Sample;
+use crate::recording::import::{Log, Options};
+
+/// Of all the logs together, which are held in memory.
+const MOST_READINGS: usize = 5_000_000;
+/// A fit that misses a discharge by more than this is not to be relied on.
+const POOR_FIT: Volts = Volts(0.05);
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Logs, run folders, and tables of open-circuit voltage
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// Where to write the cell's profile
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    /// The nominal capacity, such as 5Ah [default: as measured]
+    #[arg(long, value_name = "CHARGE")]
+    capacity: Option<String>,
+    /// Cells in series in the logs [default: judged from the voltage]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    cells: Option<u32>,
+    /// Says which column of the logs is which, as for `replay`
+    #[arg(long = "column", value_name = "ROLE=NAME")]
+    columns: Vec<String>,
+    /// The cell's name [default: that of the --out file]
+    #[arg(long)]
+    name: Option<String>,
+    /// Whose recordings these are, to be kept in the profile
+    #[arg(long, value_name = "TEXT")]
+    credit: Option<String>,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    let nominal: Option<AmpHours> = args.capacity.as_deref().map(quantity::typed).transpose()?;
+    refuse_bad_destination(args)?;
+    let options = Options { columns: args.columns.clone(), cells: args.cells, gauge: None };
+    let (mut logs, mut recordings, mut table) = (Vec::new(), Vec::new(), Vec::new());
+    let mut room = MOST_READINGS;
+    for path in &args.files {
+        if let Some(points) = ocv_table::read(path)? {
+            table.extend(points);
+        } else {
+            let recording = read_log(path, &options, room)?;
+            room -= recording.readings.len();
+            recordings.push(recording);
+            logs.push(path.display().to_string());
+        }
+    }
+
+    let mut fit = fit::fit(&recordings, &table, nominal).map_err(explain)?;
+    let stem = || args.out.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    fit.profile.name = args.name.clone().unwrap_or_else(stem);
+    fit.profile.credit = args.credit.clone().unwrap_or_default();
+    for (recording, score) in recordings.iter().zip(&fit.scores) {
+        if let Some(error) = score.discharge_rms.filter(|error| *error > POOR_FIT) {
+            let (name, error) = (&recording.name, error.milli());
+            fit.profile.assumptions.push(format!("{name} fits poorly, at {error:.0} mV RMS."));
+        }
+    }
+    std::fs::write(&args.out, cell_file::text(&fit.profile)).map_err(|error| {
+        InputError::new(format!("cannot write {}: {error}", args.out.display()))
+    })?;
+
+    if json {
+        print_json(&document(&args.out, &logs, &fit));
+    } else {
+        print(&report(&args.out, &logs, &fit));
+    }
+    Ok(Exit::Pass)
+}
+
+fn refuse_bad_destination(args: &Args) -> Result<(), InputError> {
+    let shown = args.out.display();
+    let folder = args.out.parent().filter(|folder| !folder.as_os_str().is_empty());
+    if args.out.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
+        let error = InputError::new(format!("cannot write {shown}"));
+        return Err(error.remedy("give --out a file in a folder that exists"));
+    }
+    // `--out *.csv` would otherwise overwrite the first recording.
+    let is_yaml = args.out.extension().is_some_and(|end| end == "yaml" || end == "yml");
+    if args.out.is_file() && !is_yaml {
+        let error = InputError::new(format!("{shown} exists, and is not a .yaml file"));
+        return Err(error.remedy("give --out a name such as my-cell.yaml"));
+    }
+    Ok(())
+}
+
+/// Scaled to one cell. Rows that lack the voltage or the current are left out.
+fn read_log(path: &Path, options: &Options, room: usize) -> Result<Recording, InputError> {
+    let mut log = Log::open(path, options)?;
+    let (mut sample, mut readings, mut ambient) = (Sample::default(), Vec::new(), None);
+    while log.next_sample(&mut sample)? {
+        ambient = sample.ambient.or(ambient);
+        let Some((voltage, current)) = sample.voltage.zip(sample.current) else { continue };
+        if readings.len() == room {
+            let cause = format!("{} takes the logs past {MOST_READINGS} rows", path.display());
+            return Err(InputError::new(cause).remedy("fit fewer or shorter logs"));
+        }
+        let (voltage, temperature) = (voltage / f64::from(log.cells()), sample.temperature);
+        readings.push(Reading { at: sample.at, voltage, current, temperature, ambient });
+    }
+    if readings.len() < 2 {
+        let cause = format!("{} has under two rows with a voltage and a current", path.display());
+        return Err(InputError::new(cause).remedy("leave it out"));
+    }
+    for note in log.summary().notes {
+        eprintln!("{}: {note}", path.display());
+    }
+    let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
+    Ok(Recording { name, readings })
+}
+
+fn explain(error: FitError) -> InputError {
+    InputError::new(error.to_string()).remedy(match error {
+        FitError::NoWholeDischarge => "add a log that runs from full to empty",
+        FitError::WrongCapacity(..) => "check --capacity, or add a log from full to empty",
+        FitError::ReversedCurrent => "current must be positive into the cell",
+        FitError::Implausible(_) => "check the logs' units, and --cells",
+    })
+}
+
+fn capacity_error_percent(score: &Score) -> Option<f64> {
+    Some(100.0 * (score.simulated_capacity? / score.recorded_capacity? - 1.0))
+}
+
+fn document(out: &Path, logs: &[String], fit: &Fit) -> serde_json::Value {
+    let entry = |(file, score): (&String, &Score)| {
+        json!({
+            "file": file,
+            "temperature_degc": score.temperature,
+            "discharge_current_a": score.discharge_current,
+            "discharge_rms_v": score.discharge_rms,
+            "charge_rms_v": score.charge_rms,
+            "rest_rms_v": score.rest_rms,
+            "recorded_capacity_ah": score.recorded_capacity,
+            "simulated_capacity_ah": score.simulated_capacity,
+        })
+    };
+    json!({
+        "format": 1,
+        "out": out.display().to_string(),
+        "capacity_ah": fit.profile.capacity_ah,
+        "assumptions": fit.profile.assumptions,
+        "recordings": logs.iter().zip(&fit.scores).map(entry).collect::<Vec<_>>(),
+    })
+}
+
+fn report(out: &Path, logs: &[String], Fit { profile, scores }: &Fit) -> String {
+    let row = |[air, rate, discharge, charge, rest, capacity, error]: [&str; 7], file: &str| {
+        format!(
+            "{air:>5} {rate:>5} {discharge:>10} {charge:>7} {rest:>6} {capacity:>8} {error:>6}  {file}"
+        )
+    };
+    let mut lines = vec![
+        format!("RMS error in mV above {FLOOR}, and capacity to {FLOOR} with its error in %:\n"),
+        row(["°C", "C", "discharge", "charge", "rest", "mAh", "error"], "file"),
+    ];
+    for (file, score) in logs.iter().zip(scores) {
+        let dash = || "-".to_owned();
+        let rms = |error: Option<Volts>| error.map_or_else(dash, |e| format!("{:.1}", e.milli()));
+        let cells = [
+            format!("{:.1}", score.temperature.0),
+            format!("{:.2}", score.discharge_current.0 / profile.nominal_capacity_ah),
+            rms(score.discharge_rms),
+            rms(score.charge_rms),
+            rms(score.rest_rms),
+            score.recorded_capacity.map_or_else(dash, |charge| format!("{:.0}", charge.milli())),
+            capacity_error_percent(score).map_or_else(dash, |error| format!("{error:+.1}")),
+        ];
+        lines.push(row(cells.each_ref().map(String::as_str), file));
+    }
+    lines.push(String::new());
+    lines.extend(profile.assumptions.iter().map(|sentence| format!("Note: {sentence}")));
+    let (empty, full) = (profile.ocv_v[0], profile.ocv_v[profile.ocv_v.len() - 1]);
+    lines.push(format!(
+        "Wrote {}: {:.0} mAh between {full:.2} V and {empty:.2} V at rest.",
+        out.display(),
+        AmpHours(profile.capacity_ah).milli()
+    ));
+    lines.join("\n")
+}
