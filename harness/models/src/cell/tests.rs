@@ -145,12 +145,13 @@ fn warm() -> CellProfile {
     CellProfile { thermal, hysteresis_v: vec![0.01; 5], ..plain() }
 }
 
-/// From full: a discharge to empty, a rest, a charge, a rest.
+/// A whole cycle, with rests halfway: without them hysteresis passes for slow relaxation.
 fn record(profile: &CellProfile, amps: f64, air: Celsius) -> Recording {
     let mut cell = cell(profile, 100.0, air);
     let (mut at, mut readings) = (Seconds::ZERO, Vec::new());
-    let whole = 7200.0 / amps;
-    for (amps, time) in [(0.0, 60.0), (-amps, whole), (0.0, 1800.0), (1.0, 6000.0), (0.0, 1800.0)] {
+    let (discharge, charge, rest) = ((-amps, 3600.0 / amps), (1.0, 3600.0), (0.0, 10_000.0));
+    for (amps, time) in [(0.0, 60.0), discharge, rest, discharge, rest, charge, rest, charge, rest]
+    {
         let current = Amps(amps);
         for n in 0..=200 {
             let step = Seconds(if n == 0 { 0.001 } else { time / 200.0 });

@@ -64,6 +64,10 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     fit.profile.name = args.name.clone().unwrap_or_else(stem);
     fit.profile.credit = args.credit.clone().unwrap_or_default();
     for (recording, score) in recordings.iter().zip(&fit.scores) {
+        if score.recorded_capacity.is_some() && score.simulated_capacity.is_none() {
+            let name = &recording.name;
+            fit.profile.assumptions.push(format!("{name} ends before the fit falls to {FLOOR}."));
+        }
         if let Some(error) = score.discharge_rms.filter(|error| *error > POOR_FIT) {
             let (name, error) = (&recording.name, error.milli());
             fit.profile.assumptions.push(format!("{name} fits poorly, at {error:.0} mV RMS."));
