@@ -1,7 +1,7 @@
 //! The binary, end to end.
 
-mod replay_logs;
 mod fit_cell;
+mod replay_logs;
 mod sequences;
 mod sim_serve;
 mod support;
