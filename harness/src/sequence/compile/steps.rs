@@ -19,54 +19,44 @@ impl Compiler<'_> {
     pub(super) fn steps(&mut self, written: &[Written]) -> Result<Laid> {
         let mut laid = Vec::new();
         for step in written {
-            let titled = match &step.value {
-                form::Step::Chamber(chamber) => self.chamber(chamber)?,
-                form::Step::Charge(charge) => self.charge(charge, step)?,
-                form::Step::Discharge(discharge) => self.discharge(discharge, step)?,
-                form::Step::Rest(rest) => self.rest(rest, step)?,
-                form::Step::Expect(expect) => match &expect.value {
-                    Either::Long(expect) => self.expect(expect)?,
-                    Either::Short(that) => {
-                        let that = expect.with(that.clone());
-                        self.expect(&form::Expect {
-                            that,
-                            within: None,
-                            name: None,
-                            assumed: None,
-                        })?
-                    }
-                },
-                form::Step::Send(send) => match &send.value {
-                    Either::Long(send) => self.send(&send.command, send.value.as_ref())?,
-                    Either::Short(command) => self.send(&send.with(command.clone()), None)?,
-                },
-                form::Step::Configure(changes) => self.configure(changes, step)?,
-                form::Step::Note(text) => (self.prose(text)?, Action::Note),
-                _ => {
-                    laid.extend(self.several(step)?);
-                    continue;
-                }
-            };
-            laid.push(self.step(titled, step)?);
+            laid.extend(self.at_least_one_step(step, |compiler| compiler.lay_out(step))?);
         }
         Ok(laid)
     }
 
-    /// A step that becomes any number of steps.
-    fn several(&mut self, step: &Written) -> Result<Laid> {
-        self.at_least_one_step(step, |compiler| match &step.value {
-            form::Step::Capture(captures) => compiler.captures(captures, step),
-            form::Step::Repeat(repeat) => compiler.repeat(repeat, step),
-            form::Step::ForEach(each) => compiler.for_each(each, step),
-            form::Step::If(choice) => compiler.choose(choice, step),
-            form::Step::Include(include) => match &include.value {
-                Either::Long(include) => compiler.include(&include.file, &include.with),
-                Either::Short(file) => {
-                    compiler.include(&include.with(file.clone()), &Entries::default())
+    fn lay_out(&mut self, step: &Written) -> Result<Laid> {
+        let titled = match &step.value {
+            form::Step::Chamber(chamber) => self.chamber(chamber)?,
+            form::Step::Charge(charge) => self.charge(charge, step)?,
+            form::Step::Discharge(discharge) => self.discharge(discharge, step)?,
+            form::Step::Rest(rest) => self.rest(rest, step)?,
+            form::Step::Expect(expect) => match &expect.value {
+                Either::Long(expect) => self.expect(expect)?,
+                Either::Short(that) => {
+                    let that = expect.with(that.clone());
+                    self.expect(&form::Expect { that, within: None, name: None, assumed: None })?
                 }
             },
-            _ => compiler.steps(std::slice::from_ref(step)),
-        })
+            form::Step::Send(send) => match &send.value {
+                Either::Long(send) => self.send(&send.command, send.value.as_ref())?,
+                Either::Short(command) => self.send(&send.with(command.clone()), None)?,
+            },
+            form::Step::Configure(changes) => self.configure(changes, step)?,
+            form::Step::Note(text) => (self.prose(text)?, Action::Note),
+            form::Step::Capture(captures) => return self.captures(captures, step),
+            form::Step::Repeat(repeat) => return self.repeat(repeat, step),
+            form::Step::ForEach(each) => return self.for_each(each, step),
+            form::Step::If(choice) => return self.choose(choice, step),
+            form::Step::Include(include) => {
+                return match &include.value {
+                    Either::Long(include) => self.include(&include.file, &include.with),
+                    Either::Short(file) => {
+                        self.include(&include.with(file.clone()), &Entries::default())
+                    }
+                };
+            }
+        };
+        Ok(vec![self.step(titled, step)?])
     }
 
     /// Counts work that lays nothing out as one step, so that empty loops have an end too.
