@@ -20,6 +20,7 @@ const MAX_TEXT_BYTES: usize = 4 << 20;
 pub fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
     let options = serde_saphyr::options! {
         strict_booleans: true,
+        reject_unsupported_tags: true,
         with_snippet: false,
         budget: serde_saphyr::budget! {
             max_depth: MAX_DEPTH,

@@ -1,7 +1,7 @@
 //! The YAML reader's errors, in plain words and with a remedy.
 
-use serde_saphyr::Error;
 use serde_saphyr::budget::BudgetBreach;
+use serde_saphyr::{Error, Location};
 
 use super::{MAX_DEPTH, MAX_NODES, MAX_TEXT_BYTES, bytes_of};
 use crate::input::quantity::DECIMAL_COMMA;
@@ -17,7 +17,7 @@ pub fn explain(error: &Error, source: &Source) -> InputError {
             .remedy("check that the file was saved");
     }
     let error = error.original_error();
-    let mut place = source.at(error.location().map_or(0..0, bytes_of));
+    let mut place = error.location().map_or(source.at(0..0), |at| place_of(at, source));
     if place.bytes.len() <= 1 || source.text()[place.bytes.clone()].contains('\n') {
         place = place.rest_of_line();
     }
@@ -26,12 +26,35 @@ pub fn explain(error: &Error, source: &Source) -> InputError {
     if remedy.is_empty() { error } else { error.remedy(remedy) }
 }
 
+/// A syntax error has a line and a column, but no offset.
+fn place_of(location: Location, source: &Source) -> Place {
+    if location.span().byte_offset().is_some() {
+        return source.at(bytes_of(location));
+    }
+    let text = source.text().trim_end();
+    let before = text.split_inclusive('\n').take(location.line().saturating_sub(1) as usize);
+    let line = before.map(str::len).sum();
+    let column = text[line..].chars().take(location.column().saturating_sub(1) as usize);
+    let start = line + column.map(char::len_utf8).sum::<usize>();
+    source.at(start..start)
+}
+
 fn words(error: &Error, place: &Place) -> (String, String) {
     let plain = |cause: &str, remedy: &str| (cause.to_owned(), remedy.to_owned());
     match error {
         Error::SerdeUnknownField { field, expected, .. } => {
             (format!("unknown key `{field}`"), unknown_key(field, expected))
         }
+        Error::SerdeUnknownVariant { variant, .. } if variant == "~" => {
+            plain("this item is empty", "fill it in, or take it out")
+        }
+        Error::SerdeInvalidType { expected, .. } if expected.contains("variant") => {
+            plain("this key has no value", "write a `:` and the value after it")
+        }
+        Error::UnsupportedTag { .. } => plain(
+            "YAML takes a `!` before a value for a tag",
+            "in a condition write `not`; put any other text in quotes",
+        ),
         Error::SerdeUnknownVariant { variant, expected, .. } => {
             (format!("`{variant}` is not known here"), suggest(variant, expected))
         }

@@ -13,6 +13,11 @@ const MAX_TIME: Seconds = Seconds(366.0 * Seconds::DAY.0);
 
 impl Compiler<'_> {
     pub(super) fn expression(&mut self, text: &Text) -> Result<Expression> {
+        // YAML drops a lone `!` as a tag, which would turn a condition into its opposite.
+        let before = &self.source.text()[..text.place(&self.source).bytes.start];
+        if before.strip_suffix(' ').is_some_and(|before| before.ends_with('!')) {
+            return Err(self.error(text, "YAML drops the `!` before this", "write `not`"));
+        }
         let expression = expression::parse(&text.value, &self.names)
             .map_err(|mistake| mistake.within(text, &self.source))?;
         self.spend_text(expression.text.len().max(text.value.len()), text)?;
