@@ -24,7 +24,8 @@ pub fn read(source: &Source) -> Result<Profile, InputError> {
     let (mut row, mut points) = (Row::default(), Vec::<(Seconds, Amps)>::new());
     let mut is_negative = None;
     while table.next_row(&mut row)? {
-        if row.field(0).starts_with('#') {
+        // A comment, but not a spreadsheet's `#N/A`.
+        if row.as_written().starts_with("# ") {
             continue;
         }
         if points.is_empty()

@@ -21,7 +21,10 @@ pub fn explain(error: &Error, source: &Source) -> InputError {
     if place.bytes.len() <= 1 || source.text()[place.bytes.clone()].contains('\n') {
         place = place.rest_of_line();
     }
-    let (cause, remedy) = words(error, &place);
+    let (cause, mut remedy) = words(error, &place);
+    if source.text()[place.bytes.clone()].contains(":\u{a0}") {
+        remedy = "a no-break space follows the `:`; type a plain space there".to_owned();
+    }
     let error = place.error(cause);
     if remedy.is_empty() { error } else { error.remedy(remedy) }
 }

@@ -57,7 +57,7 @@ impl Compiler<'_> {
             .or_else(|| file::builtin_source(&file.value))
             .ok_or_else(|| self.locate(file, file::not_found(&file.value, &path)))?;
         // Reading YAML is several times the work of anything else that is counted by the byte.
-        self.spend_text(4 * source.text().len(), file)?;
+        self.spend_text(3 * source.text().len(), file)?;
         let part = Rc::new(Sequence::parse(source.clone()).map_err(|it| self.locate(file, it))?);
         self.keep(source);
         self.included.insert(key, part.clone());

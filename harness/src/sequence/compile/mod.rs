@@ -25,7 +25,7 @@ use params::Setting;
 
 const MAX_STEPS: usize = 100_000;
 /// Of expressions, titles and named files, with each `for_each` and `include` written out.
-const MAX_TEXT_BYTES: usize = 8 << 20;
+const MAX_TEXT_BYTES: usize = 4 << 20;
 
 type Laid = Vec<Rc<Step>>;
 type Result<T> = std::result::Result<T, InputError>;

@@ -70,6 +70,7 @@ pub fn token(text: &str, from: usize) -> Result<(Token<'_>, Range<usize>), Mista
         '!' | '~' => "write `not`",
         '≤' => "write `<=`",
         '≥' => "write `>=`",
+        '–' | '—' => "write `-`",
         '×' => "write `*`",
         '%' | '°' => "a unit goes straight after a number",
         _ => "use `and or not`, `< <= == != >= >`, `+ - * /` and parentheses",

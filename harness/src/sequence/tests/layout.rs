@@ -171,6 +171,7 @@ fn a_doubtful_profile_is_refused() {
         ("time,current\n0,1\n1,-1\n", "changes sign"),
         ("time,current\n5,1\n1,1\n", "goes backwards"),
         ("time,current\n0,1\n1,\n", "lacks a current"),
+        ("time,current\n0,1\n#N/A,2\n2,1\n", "`#N/A` is not a time"),
         ("time,current\n0,1\n", "fewer than two"),
         ("time,current (kA)\n0,1\n1,1\n", "`kA` is not a unit"),
         ("time,volts\n0,1\n1,1\n", "no current column"),
