@@ -96,6 +96,9 @@ impl Column {
             (None, _) => return Err(refuse(format!("the profile has no {} column", known[0]))),
             _ => return Err(refuse(format!("the profile has more than one {} column", known[0]))),
         };
+        if words(name).any(|word| ["m", "milli", "u", "micro"].contains(&&*word.to_lowercase())) {
+            return Err(refuse(format!("the unit of `{name}` is not clear")));
+        }
         // An unknown last word may be a unit, and a guess could be wrong a thousandfold.
         let last = words(name).next_back().unwrap_or_default();
         let unit = unit(last, default.dimension).or(names(last, wanted).then_some(default));

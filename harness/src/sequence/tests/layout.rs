@@ -174,6 +174,7 @@ fn a_doubtful_profile_is_refused() {
         ("time,current\n0,1\n#N/A,2\n2,1\n", "`#N/A` is not a time"),
         ("time,current\n0,1\n", "fewer than two"),
         ("time,current (kA)\n0,1\n1,1\n", "`kA` is not a unit"),
+        ("time,current (m A)\n0,1\n1,1\n", "is not clear"),
         ("time,volts\n0,1\n1,1\n", "no current column"),
         ("time,current\n0,500\n1,1\n", "above the rig's discharge limit"),
     ] {
