@@ -2,6 +2,8 @@
 
 mod fit_cell;
 mod replay_logs;
+mod replay_runs;
+mod rigs;
 mod sequences;
 mod sim_serve;
 mod support;
