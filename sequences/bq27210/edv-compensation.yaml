@@ -24,6 +24,7 @@ steps:
               - chamber: { to: 25 °C, soak: 20 min }
               - include: parts/charge.yaml
               - chamber: { to: $temperature, soak: 45 min }
+              - capture: { charge_at_edv1: 0 mAh }
               - discharge:
                   at: $rate
                   until: gauge.EDVF or bench.voltage < config.edvf - 200 mV

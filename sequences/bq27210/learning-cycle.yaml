@@ -6,9 +6,9 @@ params:
 steps:
   - chamber: { to: 25 °C, soak: 30 min, optional: true }
 
-  - note: Start unlearned, with a capacity that is 10 % low, so that learning shows
+  - note: Start unlearned, with a capacity that is 15 % low, so that learning shows
   - send: FRST
-  - send: { command: WRTLMD, value: 90 % * config.design_capacity }
+  - send: { command: WRTLMD, value: 85 % * config.design_capacity }
   - expect: { name: CI is set before learning, that: gauge.CI }
   - include: parts/charge.yaml
 

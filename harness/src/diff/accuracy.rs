@@ -15,24 +15,28 @@ pub fn judge(
     not_judged: &mut Vec<String>,
 ) {
     let discharges = phases.iter().filter_map(|phase| Some((phase, phase.accuracy.as_ref()?)));
-    let mut any = false;
+    let (mut any, mut incomplete) = (false, Vec::new());
+    let about =
+        |start, why: &str| format!("State of charge in the discharge from {}: {why}", stamp(start));
     for (phase, accuracy) in discharges {
         any = true;
-        let (start, why) = match accuracy {
-            Accuracy::NotJudged { not_judged } => (Seconds(phase.start_s), not_judged.clone()),
+        match accuracy {
+            Accuracy::NotJudged { not_judged } => {
+                incomplete.push(about(Seconds(phase.start_s), not_judged))
+            }
             Accuracy::Judged(error) if error.learned == Some(false) => {
-                let off = points(error.max_pct);
-                (error.start_s, format!("the gauge had not learned yet; it was up to {off} off"))
+                let why = format!("not learned yet, and up to {} off", points(error.max_pct));
+                not_judged.push(about(error.start_s, &why));
             }
-            Accuracy::Judged(error) => {
-                checks.push(check(error, phase, header));
-                continue;
-            }
-        };
-        not_judged.push(format!("State of charge in the discharge from {}: {why}", stamp(start)));
+            Accuracy::Judged(error) => checks.push(check(error, phase, header)),
+        }
     }
-    if !any {
-        not_judged.push("State of charge: there was no discharge".to_owned());
+    match incomplete.len() {
+        0 if !any => not_judged.push("State of charge: there was no discharge".to_owned()),
+        0..=2 => not_judged.append(&mut incomplete),
+        count => not_judged.push(format!(
+            "State of charge in {count} discharges: for each, `phases` in the JSON result says why"
+        )),
     }
 }
 

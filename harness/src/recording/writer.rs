@@ -208,8 +208,8 @@ mod tests {
     #[test]
     fn what_is_written_parses_to_the_rounded_value() {
         for step in -5000..5000 {
-            let mut sample = Sample::default();
-            sample.current = Some(gaugerig_models::units::Amps(f64::from(step) * 0.001_234_567));
+            let current = Some(gaugerig_models::units::Amps(f64::from(step) * 0.001_234_567));
+            let mut sample = Sample { current, ..Sample::default() };
             round(&mut sample, &[]);
             let current = sample.current.unwrap().0;
             assert_eq!(written(current, CURRENT_DECIMALS).parse(), Ok(current));

@@ -65,7 +65,7 @@ pub fn read_setup(
                     "correct the one that is wrong: every current and capacity scales with it";
                 return Err(file.sense.place(source).error(cause).remedy(remedy));
             }
-            sources.extend((!found.is_builtin()).then_some(found));
+            sources.push(found);
             (config, written(&parameters))
         }
     };

@@ -1,6 +1,6 @@
 //! From a rig file to a rig, with the checks that span its parts.
 
-use gaugerig_models::gauge::Gauge;
+use gaugerig_models::gauge::{Description, Gauge, Wire};
 use gaugerig_models::units::Celsius;
 
 use super::file::{CellFile, GaugeFile, LimitsFile, RigFile, between, check_format};
@@ -66,6 +66,7 @@ fn assemble(
     let gauge = gauge.map(|gauge| {
         let at = adapter_address(gauge, kind == Kind::InProcess, source)?;
         let mut setup = config::read_setup(gauge, at, source, &mut sources)?;
+        check_fit(setup.part.description(), gauge, &pack, source)?;
         setup.allow_unconfirmed |= kind != Kind::Real;
         Ok::<_, InputError>(setup)
     });
@@ -76,6 +77,25 @@ fn assemble(
     };
     let name = file.name.value.clone();
     Ok(Rig { name, sources, pack, limits, gauge, kind, room, charger, load, chamber })
+}
+
+/// Whether the adapter can reach the gauge, and the gauge can measure the pack.
+fn check_fit(
+    part: &Description,
+    file: &GaugeFile,
+    pack: &Pack,
+    source: &Source,
+) -> Result<(), InputError> {
+    if part.wire != Wire::I2c {
+        let cause = format!("the {} is on HDQ, and this adapter speaks I2C", part.part);
+        let remedy = "no HDQ adapter is supported; `replay` can judge this gauge's logs";
+        return Err(file.adapter.place(source).error(cause).remedy(remedy));
+    }
+    if !part.cells.contains(&pack.series) {
+        let cause = format!("a {} cannot gauge {} cells in series", part.part, pack.series);
+        return Err(file.part.place(source).error(cause).remedy("check `series` under `cell`"));
+    }
+    Ok(())
 }
 
 fn kind(file: &RigFile, gauge: Option<&GaugeFile>, source: &Source) -> Result<Kind, InputError> {

@@ -151,6 +151,9 @@ impl State {
             }
             Operation::ExternalOffset | Operation::InternalOffset | Operation::Ship => {}
         }
+        if self.nac >= self.lmd {
+            self.fill();
+        }
     }
 }
 

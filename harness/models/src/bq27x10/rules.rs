@@ -68,6 +68,6 @@ rules! {
         "a full reset reloads the coefficients, sets LMD to the design capacity, clears NAC, and sets CI and INIT";
     COMMAND = "command", Documented, "SLUS707B pp. 13, 14",
         "AR and MODE hold what the host wrote; WRTNAC, WNACCI, WRTLMD and WRTCYC copy AR to their register";
-    UNCONFIRMED_COMMAND = "unconfirmed-command", Assumed, "recalled",
+    UNCONFIRMED_COMMAND = "command-side-effects", Assumed, "recalled",
         "DONE makes NAC equal LMD; PRST keeps NAC, LMD and the cycle counts; FRST clears the cycle counts and AR";
 }

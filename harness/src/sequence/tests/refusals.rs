@@ -146,17 +146,17 @@ instruments: {{ charger: {{ model: rigol-dp832, at: sim }} }}
         crate::rig::from_source(&crate::input::Source::new("rig.yaml", yaml), None).unwrap()
     };
     assert!(refusal(compile_on(&rig(""), "steps: [rest: 1 s]", &[])).1.contains("has no gauge"));
-    let sibling =
-        rig("gauge: { part: bq27010, adapter: mcp2221a, sense: 20 mΩ, config: bq27210-m50 }");
+    let gauged =
+        rig("gauge: { part: bq27210, adapter: mcp2221a, sense: 20 mΩ, config: bq27210-m50 }");
     for (yaml, message) in [
         ("steps: [discharge: { at: 1 A, for: 1 h }]", "needs a load"),
         ("steps: [charge: { at: 4 A, for: 1 h }]", "rated for 3"),
         ("steps: [chamber: { to: 25 °C }]", "needs a chamber"),
         ("limits: { temperature: [0 °C, 45 °C] }\nsteps: [rest: 1 s]", "unmonitored"),
     ] {
-        let (_, error) = refusal(compile_on(&sibling, yaml, &[]));
+        let (_, error) = refusal(compile_on(&gauged, yaml, &[]));
         assert!(error.contains(message), "{error}");
     }
-    let optional = compile_on(&sibling, "steps: [chamber: { to: 25 °C, optional: true }]", &[]);
+    let optional = compile_on(&gauged, "steps: [chamber: { to: 25 °C, optional: true }]", &[]);
     assert_eq!(titles(&optional.unwrap()), ["chamber to 25 °C skipped: the rig has no chamber"]);
 }
