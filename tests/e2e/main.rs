@@ -1,9 +1,13 @@
 //! The binary, end to end.
 
+mod endings;
 mod fit_cell;
+mod judging;
 mod replay_logs;
 mod replay_runs;
 mod rigs;
 mod sequences;
+mod server;
+mod shipped;
 mod sim_serve;
 mod support;

@@ -5,18 +5,18 @@ use std::net::TcpListener;
 
 use crate::support::Desk;
 
-fn rig_at(port: u16) -> String {
+fn rig_at([charger, load, adapter]: [u16; 3]) -> String {
     format!(
         "name: watched
 cell: {{ model: lg-m50, capacity: 1000 mAh }}
 limits: {{ voltage: [2.5 V, 4.25 V], charge: 1 A, discharge: 2 A, temperature: unmonitored }}
 instruments:
-  charger: {{ model: rigol-dp832, at: 'TCPIP::127.0.0.1::{port}::SOCKET' }}
-  load: {{ model: rigol-dl3021, at: 'TCPIP::127.0.0.1::{port}::SOCKET' }}
+  charger: {{ model: rigol-dp832, at: 'TCPIP::127.0.0.1::{charger}::SOCKET' }}
+  load: {{ model: rigol-dl3021, at: 'TCPIP::127.0.0.1::{load}::SOCKET' }}
 gauge:
   part: bq27210
   adapter: mcp2221a
-  at: 'TCPIP::127.0.0.1::{port}::SOCKET'
+  at: 'TCPIP::127.0.0.1::{adapter}::SOCKET'
   sense: 20 mΩ
   config: bq27210-m50
 "
@@ -26,9 +26,11 @@ gauge:
 #[test]
 fn mistakes_exit_2_underlined_before_any_instrument_is_opened() {
     let desk = Desk::new();
-    let instruments = TcpListener::bind("127.0.0.1:0").unwrap();
-    instruments.set_nonblocking(true).unwrap();
-    desk.write("rig.yaml", rig_at(instruments.local_addr().unwrap().port()));
+    let instruments = [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    desk.write(
+        "rig.yaml",
+        rig_at(instruments.each_ref().map(|it| it.local_addr().unwrap().port())),
+    );
     for (step, suggestion) in [
         ("charge: { at: C/2, untill: gauge.IMIN, timeout: 1 h }", "did you mean `until`?"),
         ("charge: { at: 500, for: 1 h }", "did you mean `500 mA`?"),
@@ -42,7 +44,10 @@ fn mistakes_exit_2_underlined_before_any_instrument_is_opened() {
             output.says("bad.yaml:4:").says(&format!("{step}\n   ·")).says(suggestion);
         }
     }
-    assert_eq!(instruments.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
+    for instrument in instruments {
+        instrument.set_nonblocking(true).unwrap();
+        assert_eq!(instrument.accept().unwrap_err().kind(), ErrorKind::WouldBlock);
+    }
 }
 
 #[test]

@@ -2,65 +2,11 @@
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
 
 use serde_json::Value;
 
+use crate::server::{Server, ask, connect};
 use crate::support::Desk;
-
-/// Ends the server even if the test fails.
-struct Server(Child);
-
-impl Server {
-    fn start(desk: &Desk, options: &[&str]) -> Self {
-        let mut command = desk.command(&[&["sim", "serve"], options].concat());
-        Self(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
-    }
-
-    /// Reads stdout up to and including the line that starts so.
-    fn printed_until(&mut self, last: &str) -> String {
-        let mut text = String::new();
-        for line in BufReader::new(self.0.stdout.as_mut().unwrap()).lines().map(Result::unwrap) {
-            text += &format!("{line}\n");
-            if line.starts_with(last) {
-                return text;
-            }
-        }
-        panic!("{text}{}", std::io::read_to_string(self.0.stderr.as_mut().unwrap()).unwrap());
-    }
-
-    fn document(&mut self) -> Value {
-        serde_json::from_str(&self.printed_until("}")).unwrap()
-    }
-
-    fn stop(mut self, signal: &str) -> Option<i32> {
-        let kill = format!("kill -{signal} {}", self.0.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        self.0.wait().unwrap().code()
-    }
-}
-
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
-    }
-}
-
-fn connect(document: &Value, role: &str) -> TcpStream {
-    let instruments = document["instruments"].as_array().unwrap();
-    let instrument = instruments.iter().find(|it| it["role"] == role).unwrap();
-    assert_eq!(instrument["host"], "127.0.0.1");
-    let socket = TcpStream::connect(format!("127.0.0.1:{}", instrument["port"])).unwrap();
-    socket.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
-    socket
-}
-
-fn ask(mut socket: &TcpStream, query: &str) -> String {
-    socket.write_all(format!("{query}\n").as_bytes()).unwrap();
-    BufReader::new(socket).lines().next().unwrap().unwrap()
-}
 
 fn exchange<const N: usize>(mut socket: &TcpStream, request: &[u8]) -> [u8; N] {
     let mut reply = [0; N];

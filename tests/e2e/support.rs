@@ -80,3 +80,13 @@ pub fn shared(name: &str) -> String {
     assert!(path.exists(), "{} is missing", path.display());
     path.display().to_string()
 }
+
+/// One of the lists of `list --json`.
+pub fn listed(key: &str) -> Vec<serde_json::Value> {
+    Desk::new().run(&["list", "--json"]).exits(0).json()[key].as_array().unwrap().clone()
+}
+
+/// The checks of a result that have this name.
+pub fn checks<'a>(result: &'a serde_json::Value, name: &str) -> Vec<&'a serde_json::Value> {
+    result["checks"].as_array().unwrap().iter().filter(|check| check["name"] == name).collect()
+}

@@ -1,0 +1,88 @@
+//! Runs over real sockets, and every way for one to end early. The outputs' state is asked of the
+//! instruments themselves.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use serde_json::Value;
+
+use crate::server::{Server, ask, connect, kill};
+use crate::support::{Desk, Output};
+
+const RUN: [&str; 7] = ["run", "s.yaml", "--rig", "sim-rig.yaml", "--out", "run", "--json"];
+
+fn serve(steps: &str, options: &[&str]) -> (Desk, Server, Value) {
+    let desk = Desk::new();
+    desk.write("s.yaml", format!("name: Test\ngauge: bq27210\nsteps:\n{steps}"));
+    let mut server = Server::start(&desk, &[&["--json"], options].concat());
+    let document = server.document();
+    (desk, server, document)
+}
+
+/// Waits until the server logs that an output is in this state.
+fn wait_for(server: &mut Server, state: &str) {
+    let mut log = BufReader::new(server.0.stderr.as_mut().unwrap()).lines();
+    assert!(log.any(|line| line.unwrap().trim_end().ends_with(state)), "nothing went{state}");
+}
+
+fn assert_off_and_readable(desk: &Desk, document: &Value, verdict: &str, code: i32) {
+    assert_eq!(ask(&connect(document, "charger"), ":OUTP? CH1"), "OFF");
+    assert_eq!(ask(&connect(document, "load"), ":SOUR:INP:STAT?"), "0");
+    assert!(desk.read("run/result.json").contains(&format!("\"verdict\": \"{verdict}\"")));
+    assert_eq!(desk.run(&["replay", "run", "--json"]).exits(code).json()["verdict"], verdict);
+}
+
+#[test]
+fn sockets_and_the_simulator_in_process_give_the_same_verdicts() {
+    let steps = "
+- send: { command: WRTNAC, value: 300 mAh }
+- discharge: { at: C/2, for: 70 s }
+- charge: { at: C/2, for: 20 s }
+- expect: gauge.NAC < 295 mAh";
+    for (options, code) in [(&[][..], 0), (&["--fault", "current-gain"], 1)] {
+        let (desk, _server, _) = serve(steps, &[&["--speed", "20"], options].concat());
+        let served = desk.run(&RUN).exits(code).json();
+        let in_process =
+            desk.run(&[&["run", "s.yaml", "--json"], options].concat()).exits(code).json();
+        let verdicts = |result: &Value| {
+            let checks = result["checks"].as_array().unwrap().iter();
+            let mut all: Vec<_> =
+                checks.map(|it| format!("{} {}", it["name"], it["verdict"])).collect();
+            all.sort();
+            all
+        };
+        assert_eq!(verdicts(&served), verdicts(&in_process));
+        assert_eq!(served["simulated"], true);
+    }
+}
+
+#[test]
+fn each_signal_switches_the_outputs_off() {
+    for (signal, step) in [("INT", "charge"), ("TERM", "discharge"), ("QUIT", "charge")] {
+        let (desk, mut server, document) =
+            serve(&format!("- {step}: {{ at: C/10, for: 1 h }}"), &[]);
+        let run = desk.command(&RUN).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        wait_for(&mut server, " on");
+        kill(&run, signal);
+        Output::from(run.wait_with_output().unwrap()).exits(130).says("Interrupted");
+        assert_off_and_readable(&desk, &document, "aborted", 130);
+    }
+}
+
+#[test]
+fn a_limit_trip_switches_the_outputs_off() {
+    let steps = "- charge: { at: C/2, for: 1 h }";
+    let (desk, _server, document) = serve(steps, &["--speed", "500", "--fault", "charger-runaway"]);
+    desk.run(&RUN).exits(3).says("Safety trip").says("over the limit of 1 A");
+    assert_off_and_readable(&desk, &document, "error", 3);
+}
+
+#[test]
+fn a_silent_instrument_is_still_switched_off() {
+    let steps = "- discharge: { at: C/10, for: 2 h }";
+    let (desk, mut server, _) = serve(steps, &["--speed", "200", "--fault", "silent-load"]);
+    let result = desk.run(&RUN).exits(3).says("readings stopped").says("rigol-dl3021").json();
+    assert_eq!(result["safe"], false, "it cannot confirm what it did");
+    wait_for(&mut server, " off");
+    desk.run(&["replay", "run"]).exits(3).says("check the bench");
+}

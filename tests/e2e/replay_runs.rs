@@ -1,0 +1,98 @@
+//! `replay` of our own runs' folders.
+
+use crate::support::{Desk, checks, shared};
+
+/// Rewrites the second half of one column of `from`'s samples into a copy of the run.
+fn tamper(desk: &Desk, column: &str, value: Option<&str>) -> String {
+    let samples = desk.read("run/samples.bdf.csv");
+    let mut rows: Vec<Vec<&str>> = samples.lines().map(|row| row.split(',').collect()).collect();
+    let index = rows[0].iter().position(|name| name.starts_with(&format!("{column} /"))).unwrap();
+    let half = rows.len() / 2;
+    let value = value.unwrap_or(rows[half][index]);
+    rows[half..].iter_mut().for_each(|row| row[index] = value);
+    let text: String = rows.iter().map(|row| row.join(",") + "\n").collect();
+    desk.write(&format!("{column}/samples.bdf.csv"), text);
+    desk.write(&format!("{column}/events.jsonl"), desk.read("run/events.jsonl"));
+    column.to_owned()
+}
+
+#[test]
+fn a_replay_repeats_the_runs_result() {
+    for (options, code) in
+        [(&[][..], 0), (&["--fault", "no-learn"], 1), (&["--fault", "silent-load"], 3)]
+    {
+        let desk = Desk::new();
+        let run = [&["run", "bq27210/learning-cycle", "--out", "run", "--json"], options].concat();
+        let result = desk.run(&run).exits(code).json();
+        assert_eq!(result, desk.read("run/result.json").parse::<serde_json::Value>().unwrap());
+        let mut replayed = desk.run(&["replay", "run", "--json"]).exits(code).json();
+        replayed.as_object_mut().unwrap().remove("log");
+        assert_eq!(replayed, result);
+    }
+}
+
+#[test]
+fn a_frozen_column_fails_and_a_blank_one_is_inconclusive() {
+    let desk = Desk::new();
+    desk.run(&["run", "bq27210/learning-cycle", "--out", "run"]).exits(0);
+    let moving = "VOLT AI FLAGS NAC CAC RSOC CSOC CEDV TTE TTF TTECP STTE";
+    for register in moving.split(' ') {
+        desk.run(&["replay", &tamper(&desk, &format!("gauge.{register}"), None)]).exits(1);
+    }
+    desk.run(&["replay", &tamper(&desk, "gauge.TTE", Some(""))]).exits(4).says("TTE was not read");
+}
+
+#[test]
+fn a_run_that_was_killed_reads_up_to_its_last_whole_line_and_does_not_pass() {
+    let desk = Desk::new();
+    desk.run(&["run", "bq27210/taper-termination", "--out", "run"]).exits(0);
+    for file in ["run/samples.bdf.csv", "run/events.jsonl"] {
+        let text = desk.read(file);
+        desk.write(file, &text[..text.len() - 20]);
+    }
+    desk.run(&["replay", "run"]).exits(3).says("The run has no end");
+}
+
+#[test]
+fn another_configuration_is_what_the_run_is_then_judged_by() {
+    let desk = Desk::new();
+    desk.run(&["run", "bq27210/taper-termination", "--out", "run"]).exits(0);
+    let shipped = include_str!("../../rigs/gauges/bq27210-m50.yaml");
+    desk.write("other.yaml", shipped.replace("taper_current: 100 mA", "taper_current: 60 mA"));
+    let result = desk.run(&["replay", "run", "--config", "other.yaml", "--json"]).exits(1).json();
+    for name in ["configuration", "taper"] {
+        assert_eq!(checks(&result, name)[0]["verdict"], "fail");
+    }
+}
+
+#[test]
+fn a_run_of_format_1_opens_and_a_later_format_is_refused() {
+    let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored/run-format-1");
+    let result = Desk::new().run(&["replay", stored, "--json"]).exits(0).json();
+    assert_eq!(checks(&result, "current")[0]["verdict"], "pass");
+    assert_eq!(checks(&result, "NAC falls")[0]["verdict"], "pass");
+    let desk = Desk::new();
+    desk.write("run/events.jsonl", "{\"format\":2}\n");
+    desk.run(&["replay", "run"]).exits(2).says("format 2");
+}
+
+#[test]
+#[ignore = "needs the recordings in ../shared/data/lg-m50"]
+fn the_model_gauges_a_real_discharge_as_well_as_it_is_configured() {
+    let desk = Desk::new();
+    let log = shared("data/lg-m50/rate/25degC_0p5C.bdf.csv");
+    let replay = |capacity: &str, code| {
+        let parameters =
+            format!("design_capacity: {capacity}, edvf: 2.5 V, edv1: 3.1 V, taper_current: 300 mA");
+        desk.write(
+            "c.yaml",
+            format!("part: bq27210\nsense: 10 mΩ\nparameters: {{ {parameters} }}"),
+        );
+        let args = ["replay", &log, "--gauge", "bq27210", "--config", "c.yaml", "--json"];
+        desk.run(&args).exits(code).json()["phases"][0]["soc_error_max_pct"].as_f64().unwrap()
+    };
+    assert!(replay("4850 mAh", 0) < 3.0);
+    // ILMD rounds 4000 mAh to 3930, so a sixteenth is shown after 3684 of the cell's 4842 mAh.
+    let expected = 100.0 * (1.0 - 3684.0 / 4842.0) - 6.0;
+    assert!((replay("4000 mAh", 1) - expected).abs() < 1.0);
+}

@@ -1,0 +1,103 @@
+//! The shipped sequences on the simulated bench: their snapshots, and the faults that they catch.
+
+use serde_json::Value;
+
+use crate::support::{Desk, listed};
+
+fn run(sequence: &str, options: &[&str], code: i32) -> Value {
+    Desk::new().run(&[&["run", sequence, "--json"], options].concat()).exits(code).json()
+}
+
+/// What a run did and found, without the figures that noise would change.
+fn outline(result: &Value) -> String {
+    let list = |key: &str, line: &dyn Fn(&Value) -> String| {
+        let lines = result[key].as_array().unwrap().iter().map(|it| format!("  {}\n", line(it)));
+        format!("{key}:\n{}", lines.collect::<String>())
+    };
+    let text = |value: &Value| value.as_str().unwrap().to_owned();
+    let phase = |it: &Value| {
+        let tens = (it["charge_mah"].as_f64().unwrap() / 10.0).round() as i64;
+        format!("{} {} mAh", text(&it["kind"]), tens * 10)
+    };
+    let check = |it: &Value| ["kind", "name", "verdict"].map(|key| text(&it[key])).join(": ");
+    let sections =
+        [list("phases", &phase), list("findings", &|it| text(&it["rule"])), list("checks", &check)];
+    format!("verdict: {}\n{}", text(&result["verdict"]), sections.concat())
+}
+
+macro_rules! snapshots {
+    ($($test:ident $sequence:literal)*) => {
+        $(#[test]
+        fn $test() {
+            let outline = outline(&run($sequence, &[], 0));
+            insta::with_settings!(
+                { snapshot_path => "../../reports", prepend_module_to_snapshot => false, omit_expression => true },
+                { insta::assert_snapshot!($sequence.replace('/', "__"), outline) }
+            );
+        })*
+
+        #[test]
+        fn every_shipped_sequence_has_a_snapshot() {
+            let shipped: Vec<_> = listed("sequences").iter().map(|it| it["name"].clone()).collect();
+            let mut with_snapshot = [$($sequence),*];
+            with_snapshot.sort_unstable();
+            assert_eq!(shipped, with_snapshot);
+        }
+    };
+}
+
+snapshots! {
+    bq27210_edv_compensation "bq27210/edv-compensation"
+    bq27210_learning_cycle "bq27210/learning-cycle"
+    bq27210_spoiled_learning "bq27210/spoiled-learning"
+    bq27210_taper_termination "bq27210/taper-termination"
+    cell_capacity "cell/capacity"
+}
+
+#[test]
+fn the_screen_says_what_was_done_and_judged_and_where_the_results_are() {
+    let desk = Desk::new();
+    let output = desk.run(&["run", "bq27210/learning-cycle"]).exits(0);
+    let output = (output.says("charge at 500 mA to 4.2 V until gauge.IMIN"))
+        .says("Does the gauge measure right?")
+        .says("PASS  All")
+        .says("This run was simulated");
+    let folder = output.stdout.lines().last().unwrap().strip_prefix("Results: ").unwrap();
+    for file in ["samples.bdf.csv", "events.jsonl", "sequence.yaml", "rig.yaml", "result.json"] {
+        assert!(!desk.read(&format!("{folder}/{file}")).is_empty(), "{file}");
+    }
+}
+
+#[test]
+fn a_healthy_bq27210_passes_with_every_seed() {
+    for seed in 2..=20 {
+        run("bq27210/learning-cycle", &["--seed", &seed.to_string()], 0);
+    }
+}
+
+#[test]
+fn each_bq27210_fault_is_named_first() {
+    for (fault, rule, contrast) in [
+        ("current-gain", "current", "AI: gauge 5"),
+        ("no-learn", "learning", "LMD: gauge 815.7 mAh against model "),
+        ("early-edv1", "edv1", "EDV1: gauge set against model clear"),
+    ] {
+        let result = run("bq27210/learning-cycle", &["--fault", fault], 1);
+        let checks = result["checks"].as_array().unwrap();
+        let first = checks.iter().find(|it| it["verdict"] != "pass").unwrap();
+        assert_eq!(first["name"], rule);
+        assert!(first["at_s"].as_f64().unwrap() > 0.0 && first["rule"].is_string());
+        assert!(result["message"].as_str().unwrap().contains(contrast), "{}", result["message"]);
+        let wrong = checks.iter().filter(|it| it["verdict"] != "pass" && it["kind"] != "expect");
+        assert!(wrong.count() <= 2, "one fault is one failure, and perhaps a poor state of charge");
+    }
+}
+
+#[test]
+fn every_gauge_fault_fails_the_sequences_that_claim_it() {
+    for fault in listed("faults") {
+        for sequence in fault["caught_by"].as_array().unwrap() {
+            run(sequence.as_str().unwrap(), &["--fault", fault["name"].as_str().unwrap()], 1);
+        }
+    }
+}

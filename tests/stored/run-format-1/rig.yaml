@@ -1,0 +1,21 @@
+format: 1
+name: sim
+description: A simulated bench that takes on the gauge and the cell that a sequence needs
+cell: { model: lg-m50, capacity: 5000 mAh }
+limits:
+  voltage: [2.5 V, 4.25 V]
+  charge: 3 A
+  discharge: 10 A
+  temperature: [-20 °C, 60 °C]
+instruments:
+  charger: { model: rigol-dp832, at: sim }
+  load: { model: rigol-dl3021, at: sim, remote_sense: true }
+  chamber: { model: watlow-f4t, at: sim, cell_probe: 28906 }
+alternatives:
+  - gauge: { part: bq27210, adapter: mcp2221a, sense: 20 mΩ, config: bq27210-m50 }
+    cell: { model: lg-m50, capacity: 1000 mAh }
+    limits:
+      voltage: [2.5 V, 4.25 V]
+      charge: 1 A
+      discharge: 3 A
+      temperature: [-20 °C, 60 °C]
