@@ -28,7 +28,12 @@ const fn entry(
     decode: fn(&Coefficients, Field) -> f64,
     summary: &'static str,
 ) -> Entry {
-    Entry { parameter: Parameter { name, summary, dimension }, field, rounding, decode }
+    Entry {
+        parameter: Parameter { name, summary, dimension, listing: None },
+        field,
+        rounding,
+        decode,
+    }
 }
 
 const fn raw(name: &'static str, field: Field, summary: &'static str) -> Entry {

@@ -127,6 +127,19 @@ pub struct Parameter {
     pub name: &'static str,
     pub summary: &'static str,
     pub dimension: Dimension,
+    /// `None` for a parameter that TI's configuration files do not have.
+    pub listing: Option<Listing>,
+}
+
+/// A parameter as TI's tools and their .gg and .gg.csv files show it.
+#[derive(Clone, Copy, Debug)]
+pub struct Listing {
+    pub class: &'static str,
+    pub subclass: &'static str,
+    pub name: &'static str,
+    /// The unit of the value in those files.
+    pub unit: Unit,
+    pub hex: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -10,7 +10,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use description::{
-    Accuracy, Basis, Command, Description, Flag, Parameter, Readings, Register, Rule, Signal, Wire,
+    Accuracy, Basis, Command, Description, Flag, Listing, Parameter, Readings, Register, Rule,
+    Signal, Wire,
 };
 pub use model::{Expected, Follower, Measured, Note, Notes, Standalone, Terminals};
 pub use protocol::{Bus, BusError, Driver, Identity};
