@@ -102,7 +102,7 @@ fn sequences_past_the_limits_of_size() {
         |open: &str, times| format!("steps: [{}{}]", open.repeat(times), "] }".repeat(times));
     refused(&nest("repeat: { times: 1000, steps: [", 4), "over 100000 steps");
     refused(&nest("repeat: { times: 1e30, steps: [", 1), "over 100000 steps");
-    refused(&nest("for_each: { name: a, in: [1, 2, 3, 4, 5], steps: [", 12), "over 100000 steps");
+    refused(&nest("for_each: { name: a, in: [1, 2, 3, 4, 5], steps: [", 12), "over 4 MiB");
     refused(&nest("repeat: { times: 1, steps: [", 30), "nested more than 64");
     refused(&format!("steps: [expect: '{}']", "(".repeat(100)), "nested more than 32");
     refused(&format!("steps: [expect: {}1]", "1+".repeat(50_000)), "1000 bytes");
