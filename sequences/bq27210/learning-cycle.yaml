@@ -25,4 +25,6 @@ steps:
   - discharge: { at: $rate, until: gauge.EDVF or bench.voltage < config.edvf - 100 mV, timeout: 2 * cell.capacity / $rate }
   - expect: { name: EDVF empties NAC, that: gauge.EDVF and gauge.NAC == 0, within: 15 s }
 
+  - note: Compare the thermometers at a second temperature
+  - chamber: { to: 35 °C, soak: 35 min, optional: true }
   - include: parts/store.yaml

@@ -78,6 +78,19 @@ fn a_limit_trip_switches_the_outputs_off() {
 }
 
 #[test]
+fn the_interlock_works_with_stderr_blocked_and_after_ctrl_z() {
+    // Far more than a pipe holds, and nobody reads it until the output is off again.
+    let notes = format!("- repeat: {{ times: 2000, steps: [note: {}] }}", "x".repeat(100));
+    let steps = format!("{notes}\n- charge: {{ at: C/2, for: 1 h }}");
+    let (desk, mut server, _) = serve(&steps, &["--speed", "300", "--fault", "charger-runaway"]);
+    let run = desk.command(&RUN).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    wait_for(&mut server, " on");
+    kill(&run, "TSTP");
+    wait_for(&mut server, " off");
+    Output::from(run.wait_with_output().unwrap()).exits(3).says("Safety trip").says("suspended");
+}
+
+#[test]
 fn a_silent_instrument_is_still_switched_off() {
     let steps = "- discharge: { at: C/10, for: 2 h }";
     let (desk, mut server, _) = serve(steps, &["--speed", "200", "--fault", "silent-load"]);

@@ -38,6 +38,30 @@ fn a_failed_expectation_lets_the_run_go_on_and_a_broken_always_stops_it() {
 }
 
 #[test]
+fn always_holds_through_handlers_and_cannot_pass_unseen() {
+    let handler = "on: [{ when: step.time > 1 min, do: [discharge: { at: 2C, for: 1 min }] }]";
+    let steps =
+        format!("- discharge: {{ at: C/2, for: 5 min, always: bench.current > -1 A, {handler} }}");
+    run(&steps).exits(1).says("stopped holding after 6");
+    run("- rest: { for: 1 min, always: gauge.OFFSET > 1 V }")
+        .exits(4)
+        .says("could never be checked");
+}
+
+#[test]
+fn what_the_sampling_or_the_interlock_could_not_honour_is_refused() {
+    let pulse = "pulse: { high: 1 A, high_for: 2 s, low: 0 A, low_for: 3 s }";
+    run(&format!("- discharge: {{ {pulse}, for: 1 h }}\nsample_every: 5 s"))
+        .exits(2)
+        .says("2 s or less");
+    run("- discharge: { at: 1 A, for: 1 s }\nsample_every: 5 s")
+        .exits(2)
+        .says("samples are 5 s apart");
+    run("- charge: { at: 1 A, to: 4.25 V, for: 1 h }").exits(2).says("use 4.24 V or less");
+    run("- chamber: { to: 60 °C }").exits(2).says("use 59 °C or less");
+}
+
+#[test]
 fn an_assumed_expectation_is_never_a_failure() {
     run("- expect: { that: not gauge.CI, assumed: true }").exits(4).says("assumption");
 }

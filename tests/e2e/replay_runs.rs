@@ -35,11 +35,38 @@ fn a_replay_repeats_the_runs_result() {
 fn a_frozen_column_fails_and_a_blank_one_is_inconclusive() {
     let desk = Desk::new();
     desk.run(&["run", "bq27210/learning-cycle", "--out", "run"]).exits(0);
-    let moving = "VOLT AI FLAGS NAC CAC RSOC CSOC CEDV TTE TTF TTECP STTE";
+    let moving = "VOLT AI TEMP FLAGS NAC CAC RSOC CSOC CEDV TTE TTF TTECP STTE";
     for register in moving.split(' ') {
         desk.run(&["replay", &tamper(&desk, &format!("gauge.{register}"), None)]).exits(1);
     }
     desk.run(&["replay", &tamper(&desk, "gauge.TTE", Some(""))]).exits(4).says("TTE was not read");
+    desk.run(&["replay", &tamper(&desk, "Current", Some(""))])
+        .exits(4)
+        .says("current was not read");
+    desk.write(
+        "run/samples.bdf.csv",
+        desk.read("run/samples.bdf.csv").replace("gauge.CAC", "other"),
+    );
+    desk.run(&["replay", "run"]).exits(4).says("CAC was not read");
+}
+
+#[test]
+fn another_tools_log_of_the_registers_is_followed_from_wherever_it_starts() {
+    let desk = Desk::new();
+    let write = |header: &str, drain: f64| {
+        let nac = |second: u32| 500.0 - drain * f64::from(second) / 3600.0;
+        let rows =
+            (0..900).map(|it| format!("{},3700,-400,25,0x10,{:.1},960\n", 1800 + it, nac(it)));
+        desk.write("log.csv", format!("{header}\n{}", rows.collect::<String>()));
+    };
+    let replay = ["replay", "log.csv", "--gauge", "bq27210", "--config", "bq27210-m50"];
+    let header = "Time (s),VOLT (mV),AI (mA),TEMP (degC),FLAGS,NAC (mAh),LMD (mAh)";
+    write(header, 400.0);
+    desk.run(&replay).exits(0).says("counting");
+    write(header, 360.0);
+    desk.run(&replay).exits(1).says("NAC: gauge");
+    write(&header.replace("LMD", "Other"), 400.0);
+    desk.run(&replay).exits(2).says("no column for LMD");
 }
 
 #[test]

@@ -16,6 +16,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing::Level;
 
+use crate::report::stderr;
 pub use exit::{Exit, Failure};
 
 /// Tests TI battery fuel gauges against a reference model, on a real or a simulated bench.
@@ -56,7 +57,7 @@ pub fn main() -> ExitCode {
     let levels = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
     tracing_subscriber::fmt()
         .with_max_level(levels[usize::from(cli.verbose).min(levels.len() - 1)])
-        .with_writer(std::io::stderr)
+        .with_writer(|| stderr::Log)
         .with_target(false)
         .log_internal_errors(false)
         .init();
@@ -69,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(&args, cli.json),
         Command::Replay(args) => replay::run(&args, cli.json),
     };
+    stderr::flush();
     outcome.unwrap_or_else(|failure| failure.report(cli.json)).into()
 }
 

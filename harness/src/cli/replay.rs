@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use gaugerig_models::gauge::Gauge;
-use gaugerig_models::units::{Percent, Seconds, Volts};
+use gaugerig_models::units::{Percent, Seconds, Typed, Volts};
 use gaugerig_models::{GAUGES, find_gauge};
 
 use super::{Exit, Failure};
@@ -129,16 +129,31 @@ fn choose_gauge(
 
 fn apply_limits(args: &Args, header: &mut Header) -> Result<(), InputError> {
     if let Some(empty) = &args.empty {
-        header.empty = Some(quantity::typed::<Volts>(empty)?);
+        header.empty = Some(positive::<Volts>(empty)?);
     }
     for set in &args.sets {
         let Some(("soc_error", limit)) = set.split_once('=') else {
             return Err(InputError::new(format!("`--set {set}` means nothing to replay"))
                 .remedy("the one setting is the limit, as in --set soc_error=5%"));
         };
-        header.soc_error = quantity::typed(limit)?;
+        header.soc_error = positive(limit)?;
     }
     Ok(())
+}
+
+fn positive<T: Typed>(text: &str) -> Result<T, InputError> {
+    let refusal =
+        || InputError::new(format!("`{text}` is not above zero")).remedy("check the number");
+    Some(quantity::typed::<T>(text)?).filter(|it| (*it).into().value > 0.0).ok_or_else(refusal)
+}
+
+/// What a log that has some of the gauge's own state lacks for the model to follow it.
+fn lacking(gauge: &dyn Gauge, log: &Log) -> Option<String> {
+    let description = gauge.description();
+    let (present, missing): (Vec<&str>, Vec<&str>) =
+        description.essential.iter().partition(|name| log.has_registers(&[name]));
+    let has_state = present.iter().any(|name| !description.accuracy.registers.contains(name));
+    (has_state && !missing.is_empty()).then(|| missing.join(", "))
 }
 
 fn role_of(gauge: &dyn Gauge, log: &Log, recorded_gauge: bool) -> Result<Role, InputError> {
@@ -148,6 +163,15 @@ fn role_of(gauge: &dyn Gauge, log: &Log, recorded_gauge: bool) -> Result<Role, I
         return Err(
             InputError::new(cause).remedy("leave --gauge out, or correct the count with --cells")
         );
+    }
+    if let Some(missing) = lacking(gauge, log).filter(|_| !recorded_gauge) {
+        let cause =
+            format!("the log has registers of a {}, but no column for {missing}", description.part);
+        let remedy = format!(
+            "to judge the gauge, name columns {}; or leave --gauge out",
+            description.essential.join(", ")
+        );
+        return Err(InputError::new(cause).remedy(remedy));
     }
     Ok(if recorded_gauge || log.has_registers(description.essential) {
         Role::Follows

@@ -28,8 +28,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let inputs = [("sequence.yaml", &program.sources[..]), ("rig.yaml", &rig.sources[..])];
     let writer = Writer::create(&folder, gauge, inputs)?;
 
-    let mut screen = Screen::new();
-    screen.say(&format!(
+    report::stderr::line(format!(
         "{}: {} on a cell of {}, on the {} rig `{}`\nRecording to {}\n",
         program.name,
         gauge.map_or("no gauge", |gauge| gauge.part),
@@ -38,8 +37,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         rig.name,
         folder.display(),
     ));
-    let result = prepared.run(Some(writer), &mut screen)?;
-    drop(screen);
+    let result = prepared.run(Some(writer), &mut Screen::new())?;
     conclude(&result, Some(&folder), json)
 }
 
@@ -50,6 +48,7 @@ pub(super) fn conclude(
     json: bool,
 ) -> Result<Exit, Failure> {
     let saved = folder.map_or(Ok(()), |folder| report::save(result, folder));
+    report::stderr::flush();
     match json {
         true => super::print_json(result),
         false => super::print(&report::terminal::render(result, folder)),

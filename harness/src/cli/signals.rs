@@ -10,6 +10,18 @@ pub fn first() -> io::Result<impl Future<Output = &'static str>> {
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
     let mut quit = signal(SignalKind::quit())?;
+    // A stopped process would leave the outputs on with no interlock. Ctrl-Z is ignored, and a run
+    // that the terminal would stop for using it from the background ends.
+    let mut suspend = signal(SignalKind::from_raw(libc::SIGTSTP))?;
+    let mut background_read = signal(SignalKind::from_raw(libc::SIGTTIN))?;
+    let mut background_write = signal(SignalKind::from_raw(libc::SIGTTOU))?;
+    tokio::spawn(async move {
+        while suspend.recv().await.is_some() {
+            tracing::warn!(
+                "a run cannot be suspended, as its interlock would stop; Ctrl-C ends it"
+            );
+        }
+    });
     // Under `nohup` the run is meant to outlive its terminal.
     let mut hangup = (!ignores_hangup()).then(|| signal(SignalKind::hangup())).transpose()?;
     let listener = tokio::spawn(async move {
@@ -17,6 +29,8 @@ pub fn first() -> io::Result<impl Future<Output = &'static str>> {
             _ = interrupt.recv() => "Ctrl-C",
             _ = terminate.recv() => "SIGTERM",
             _ = quit.recv() => "SIGQUIT",
+            _ = background_read.recv() => "SIGTTIN",
+            _ = background_write.recv() => "SIGTTOU",
             Some(()) = async { hangup.as_mut()?.recv().await } => "SIGHUP",
         }
     });

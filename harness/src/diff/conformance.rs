@@ -6,7 +6,7 @@ use gaugerig_models::gauge::{
 };
 use gaugerig_models::units::{Quantity, Seconds};
 
-use super::GAP;
+use super::gaps::{GAP, Gaps};
 use super::result::{Check, Findings, Kind, Verdict};
 
 pub struct Conformance {
@@ -16,13 +16,13 @@ pub struct Conformance {
     notes: Notes,
     /// The last sample that had every essential register.
     last: Option<Seconds>,
-    /// When each register was last read.
-    last_read: Vec<Option<Seconds>>,
+    /// Whether the recording should have every register that the model has a value for.
+    complete: bool,
     /// Signals that are out of their band, but not yet for long enough.
     strays: Vec<Stray>,
     /// One for each rule that was put to the test.
     checks: Vec<(&'static Rule, Check)>,
-    gaps: Option<Check>,
+    gaps: Gaps,
 }
 
 struct Stray {
@@ -34,7 +34,7 @@ struct Stray {
 }
 
 impl Conformance {
-    pub fn new(gauge: &'static dyn Gauge, config: &Config) -> Self {
+    pub fn new(gauge: &'static dyn Gauge, config: &Config, complete: bool) -> Self {
         let description = gauge.description();
         Self {
             description,
@@ -46,10 +46,10 @@ impl Conformance {
                 .collect(),
             notes: Notes::default(),
             last: None,
-            last_read: vec![None; description.registers.len()],
+            complete,
             strays: Vec::new(),
             checks: Vec::new(),
-            gaps: None,
+            gaps: Gaps::new(Kind::Conformance, description.registers.iter().map(|it| it.name)),
         }
     }
 
@@ -60,11 +60,11 @@ impl Conformance {
     pub fn push(&mut self, at: Seconds, gauge: &Readings, findings: &mut Findings) {
         for (register, value) in gauge.0.iter().enumerate() {
             if value.is_some() {
-                self.close_gap(register, at);
+                self.gaps.read(register, at);
             }
         }
         if self.essential.iter().any(|signal| gauge.get(*signal).is_none()) {
-            return;
+            return self.essential.iter().for_each(|it| self.gaps.require(it.register, at));
         }
         if self.last.replace(at).is_none_or(|last| at - last > GAP) {
             self.strays.clear();
@@ -115,7 +115,12 @@ impl Conformance {
     }
 
     fn compare(&mut self, at: Seconds, expected: Expected, gauge: &Readings) {
-        let Some(value) = gauge.get(expected.signal) else { return };
+        let Some(value) = gauge.get(expected.signal) else {
+            if self.complete {
+                self.gaps.require(expected.signal.register, at);
+            }
+            return;
+        };
         if (value - expected.value).abs() <= expected.band {
             self.check(expected.rule, at);
             return;
@@ -172,29 +177,8 @@ impl Conformance {
         self.check(rule, at).merge(verdict, at, || message + note);
     }
 
-    /// A register was read at `at`, or the recording ends there.
-    fn close_gap(&mut self, register: usize, at: Seconds) {
-        let essential = || self.essential.contains(&Signal::register(register));
-        let since =
-            self.last_read[register].replace(at).or_else(|| essential().then_some(Seconds::ZERO));
-        // Registers that go missing together are one gap.
-        let Some(since) = since.filter(|since| at - *since > GAP) else { return };
-        let name = self.description.registers[register].name;
-        let message = format!("{name} was not read for {}, so that time is not judged", at - since);
-        match &mut self.gaps {
-            Some(check) if check.at == since => {}
-            Some(check) => check.repeats += 1,
-            None => {
-                let check =
-                    Check::new(Kind::Conformance, "gaps", Verdict::Inconclusive, since, message);
-                self.gaps = Some(check);
-            }
-        }
-    }
-
-    pub fn finish(mut self, end: Seconds, checks: &mut Vec<Check>) {
-        (0..self.last_read.len()).for_each(|register| self.close_gap(register, end));
-        checks.extend(self.checks.into_iter().map(|(_, check)| check).chain(self.gaps));
+    pub fn finish(self, end: Seconds, checks: &mut Vec<Check>) {
+        checks.extend(self.checks.into_iter().map(|(_, check)| check).chain(self.gaps.finish(end)));
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod conformance;
+mod gaps;
 mod measurement;
 pub mod phases;
 mod result;
@@ -12,6 +13,8 @@ use gaugerig_models::gauge::{Config, Gauge, Readings};
 use gaugerig_models::units::{Amps, Percent, Seconds, Volts};
 
 use conformance::Conformance;
+pub use gaps::GAP;
+use gaps::Gaps;
 use measurement::Measurement;
 use phases::Phases;
 use result::Findings;
@@ -26,11 +29,10 @@ pub const SOC_ERROR: Percent = Percent(3.0);
 /// In our own runs, the current at rest is exactly zero.
 pub const RUN_REST: Amps = Amps::ZERO;
 
-/// A longer time without readings is a gap, which leaves a check inconclusive.
-const GAP: Seconds = Seconds(30.0);
-
 /// The expectations kept apart in the result. Past this, only those that did not pass are added.
 const MOST_EXPECTATIONS: usize = 10_000;
+
+const BENCH_COLUMNS: [&str; 2] = ["the bench's voltage", "the bench's current"];
 
 static NO_READINGS: Readings = Readings(Vec::new());
 
@@ -68,6 +70,8 @@ pub struct Diff {
     header: Header,
     model: Model,
     phases: Phases,
+    /// In the bench's voltage and current, if there is a bench.
+    bench_gaps: Option<Gaps>,
     /// Those that events bring.
     checks: Vec<Check>,
     findings: Findings,
@@ -89,7 +93,11 @@ impl Diff {
             None => Model::None,
             Some(((gauge, Role::Follows), setup)) => Model::Beside {
                 gauge,
-                conformance: Box::new(Conformance::new(gauge, &setup.config)),
+                conformance: Box::new(Conformance::new(
+                    gauge,
+                    &setup.config,
+                    header.uncertainty.is_some(),
+                )),
                 measurement: header.uncertainty.map(|bench| {
                     let accuracy = &gauge.description().accuracy;
                     Box::new(Measurement::new(
@@ -111,6 +119,7 @@ impl Diff {
             header: header.clone(),
             model,
             phases: Phases::new(phases::Settings { rest_below, cells, empty, full }),
+            bench_gaps: header.uncertainty.map(|_| Gaps::new(Kind::Measurement, BENCH_COLUMNS)),
             checks: Vec::new(),
             findings: Findings::default(),
             last: Seconds::ZERO,
@@ -134,6 +143,12 @@ impl Diff {
 
     pub fn sample(&mut self, sample: &Sample) {
         self.last = sample.at;
+        if let Some(gaps) = &mut self.bench_gaps {
+            let read = [sample.voltage.is_some(), sample.current.is_some()];
+            for (column, read) in read.into_iter().enumerate() {
+                if read { gaps.read(column, sample.at) } else { gaps.require(column, sample.at) }
+            }
+        }
         let (mut soc, mut learned) = (sample.state_of_charge, None);
         match &mut self.model {
             Model::None => {}
@@ -217,6 +232,10 @@ impl Diff {
                 ),
             }
         }
+        // The gauge's gap already covers rows that are missing whole.
+        let bench_gap = self.bench_gaps.and_then(|gaps| gaps.finish(last));
+        let known = |gap: &Check| checks.iter().any(|it| (&it.name, it.at) == (&gap.name, gap.at));
+        checks.extend(bench_gap.filter(|gap| !known(gap)));
         if header.gauge.is_some() || !self.is_run {
             accuracy::judge(&phases, &header, &mut checks, &mut not_judged);
         }

@@ -1,6 +1,7 @@
 //! Shows a run: while it goes, and its result.
 
 pub mod progress;
+pub mod stderr;
 pub mod terminal;
 
 use std::io;

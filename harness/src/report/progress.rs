@@ -1,11 +1,11 @@
 //! What stderr shows while a run goes: each step as it starts, and a line with the readings.
 
-use std::io::Write;
+use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use gaugerig_models::units::Seconds;
-use indicatif::{ProgressBar, ProgressStyle};
 
+use super::stderr;
 use crate::clock::stamp;
 use crate::runner::{Progress, Watcher};
 use crate::sequence::{Action, Step};
@@ -15,21 +15,15 @@ const REDRAW: Duration = Duration::from_millis(100);
 const LOG_LINE: Duration = Duration::from_secs(60);
 
 pub struct Screen {
-    line: ProgressBar,
+    on_terminal: bool,
     title: String,
     drawn: Instant,
 }
 
 impl Screen {
     pub fn new() -> Self {
-        let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
-        let line = ProgressBar::no_length().with_style(style);
-        Self { line, title: String::new(), drawn: Instant::now() }
-    }
-
-    /// A closed stderr must not stop a run.
-    pub fn say(&self, text: &str) {
-        self.line.suspend(|| _ = writeln!(std::io::stderr(), "{}", super::printable(text)));
+        let on_terminal = std::io::stderr().is_terminal();
+        Self { on_terminal, title: String::new(), drawn: Instant::now() }
     }
 }
 
@@ -42,11 +36,11 @@ impl Watcher for Screen {
             Action::Note => "",
             _ => "  ",
         };
-        self.say(&format!("{:>10}  {indent}{}", stamp(at), step.title));
+        stderr::line(format!("{:>10}  {indent}{}", stamp(at), step.title));
     }
 
     fn sample(&mut self, progress: &Progress<'_>) {
-        if self.drawn.elapsed() < if self.line.is_hidden() { LOG_LINE } else { REDRAW } {
+        if self.drawn.elapsed() < if self.on_terminal { REDRAW } else { LOG_LINE } {
             return;
         }
         self.drawn = Instant::now();
@@ -64,12 +58,6 @@ impl Watcher for Screen {
             Seconds::MINUTE * (progress.left / Seconds::MINUTE).ceil(),
             self.title,
         );
-        if self.line.is_hidden() { self.say(&text) } else { self.line.set_message(text) }
-    }
-}
-
-impl Drop for Screen {
-    fn drop(&mut self) {
-        self.line.finish_and_clear();
+        if self.on_terminal { stderr::status(text) } else { stderr::line(text) }
     }
 }

@@ -159,7 +159,8 @@ fn check_lines(result: &RunResult, kind: Kind) -> Vec<Line> {
 }
 
 fn verdict(page: &mut Page, result: &RunResult) {
-    let lead = format!("{}  ", word(result.verdict));
+    let unjudged = result.verdict == Verdict::Pass && result.checks.is_empty();
+    let lead = format!("{}  ", if unjudged { "DONE" } else { word(result.verdict) });
     let indent = " ".repeat(lead.len());
     // Unwrapped, for those who search a CI log.
     page.0 += &format!("{lead}{}\n", result.message);

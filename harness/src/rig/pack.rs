@@ -29,6 +29,11 @@ pub struct Pack {
 }
 
 impl Pack {
+    /// How far a voltage set point must stay from a limit, for noise not to trip the interlock.
+    pub fn voltage_room(&self) -> Volts {
+        Volts(0.01) * f64::from(self.series)
+    }
+
     pub(super) fn read(
         file: &CellFile,
         limits: &Limits,

@@ -2,6 +2,7 @@
 
 mod gauge_link;
 mod interlock;
+mod invariants;
 mod outlook;
 mod recorder;
 mod sampler;

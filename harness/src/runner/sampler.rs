@@ -5,6 +5,7 @@ use gaugerig_models::units::{AmpHours, Amps, Seconds};
 
 use super::gauge_link::GaugeLink;
 use super::interlock::Interlock;
+use super::invariants::Invariant;
 use super::outlook::Outlook;
 use super::{Halt, Progress, Recorder, Watcher};
 use crate::bench::{Bench, Drive, Guard};
@@ -25,6 +26,7 @@ pub struct Sampler<'a> {
     /// The time and the net charge at which the latest timed step began, and at which it ended.
     pub step_span: (Mark, Option<Mark>),
     pub steps_begun: u64,
+    pub invariants: Vec<Invariant<'a>>,
     interlock: Interlock,
     clock: Clock,
     next_tick: u64,
@@ -66,6 +68,7 @@ impl<'a> Sampler<'a> {
             captures: vec![None; program.captures],
             step_span: Default::default(),
             steps_begun: 0,
+            invariants: Vec::new(),
             clock: Clock::start(rig.kind.speed()),
             next_tick: 0,
             drive: Drive::Rest,
@@ -86,7 +89,11 @@ impl<'a> Sampler<'a> {
     }
 
     pub fn signals(&self) -> Signals<'_> {
-        let (start, end) = (self.step_span.0, self.step_span.1.unwrap_or(self.mark()));
+        self.signals_of_step(self.step_span)
+    }
+
+    pub fn signals_of_step(&self, (start, end): (Mark, Option<Mark>)) -> Signals<'_> {
+        let end = end.unwrap_or(self.mark());
         Signals {
             voltage: self.sample.voltage,
             current: self.sample.current,
@@ -161,6 +168,6 @@ impl<'a> Sampler<'a> {
             tracing::warn!("{message}");
             self.recorder.event(EventKind::Warning { message })?;
         }
-        Ok(())
+        self.check_invariants()
     }
 }

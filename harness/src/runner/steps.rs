@@ -15,7 +15,7 @@ use crate::sequence::{Action, Condition, End, Output, Step, Timed};
 
 /// Instruments refresh their readings about once a second, so a step's conditions wait this long
 /// after its output went on.
-const FRESH_READINGS: Seconds = Seconds(1.5);
+pub const FRESH_READINGS: Seconds = Seconds(1.5);
 
 /// How many more samples to take for a reading that is missing.
 const RETRIES: u32 = 3;
@@ -37,6 +37,7 @@ pub async fn run(sampler: &mut Sampler<'_>) -> Result<(), Halt> {
         return outcome;
     }
     // A register that has just gone astray needs more samples to count as a divergence.
+    sampler.invariants.clear();
     sampler.rest().await?;
     let end = sampler.sample.at + Seconds::MINUTE;
     sampler.tick().await?;
@@ -46,8 +47,8 @@ pub async fn run(sampler: &mut Sampler<'_>) -> Result<(), Halt> {
     outcome
 }
 
-impl Sampler<'_> {
-    async fn steps(&mut self, steps: &[Rc<Step>], outermost: bool) -> Result<(), Halt> {
+impl<'a> Sampler<'a> {
+    async fn steps(&mut self, steps: &'a [Rc<Step>], outermost: bool) -> Result<(), Halt> {
         let mut index = 0;
         while let Some(step) = steps.get(index) {
             if outermost {
@@ -59,7 +60,7 @@ impl Sampler<'_> {
     }
 
     /// Returns the number of steps to skip.
-    async fn step(&mut self, step: &Step) -> Result<usize, Halt> {
+    async fn step(&mut self, step: &'a Step) -> Result<usize, Halt> {
         if !matches!(step.action, Action::Skip { .. }) {
             self.announce(step)?;
         }
@@ -144,7 +145,7 @@ impl Sampler<'_> {
         self.sample.at - since >= time - JITTER
     }
 
-    async fn timed(&mut self, step: &Step, timed: &Timed) -> Result<(), Halt> {
+    async fn timed(&mut self, step: &'a Step, timed: &'a Timed) -> Result<(), Halt> {
         let start = self.mark();
         self.step_span = (start, None);
         let (until, longest) = match &timed.end {
@@ -153,6 +154,7 @@ impl Sampler<'_> {
         };
         let mut fired = vec![false; timed.handlers.len()];
         let mut on_since = None;
+        self.begin_invariants(step, &timed.always);
         loop {
             let elapsed = self.sample.at - start.0;
             let drive = drive_at(&timed.output, elapsed);
@@ -165,12 +167,6 @@ impl Sampler<'_> {
             let over = self.passed(longest, start.0);
             if !over && !self.passed(FRESH_READINGS, since) {
                 continue;
-            }
-            if let Some(broken) =
-                timed.always.iter().find(|it| it.holds(&self.signals()) == Some(false))
-            {
-                let what = format!("stopped holding after {}", self.sample.at - start.0);
-                return self.fail(step, broken, &what);
             }
             let done = until.is_some_and(|until| until.holds(&self.signals()) == Some(true));
             for (handler, fired) in timed.handlers.iter().zip(&mut fired) {
@@ -186,25 +182,22 @@ impl Sampler<'_> {
             }
             match &timed.end {
                 End::Until(until, _) if !done && self.passed(longest, start.0) => {
-                    return self.fail(step, until, &format!("did not come true within {longest}"));
+                    let signals = until.witness(&self.signals());
+                    let what = format!("did not come true within {longest}; {signals}");
+                    return self.fail(step, until, &what);
                 }
                 _ if done || self.passed(longest, start.0) => break,
                 _ => {}
             }
         }
         self.step_span.1 = Some(self.mark());
-        for condition in &timed.always {
-            let message = format!("{}: held throughout", step.origin);
-            let (name, verdict) = (format!("always {condition}"), Verdict::Pass);
-            self.recorder.event(EventKind::Expected { name, verdict, message })?;
-        }
+        self.end_invariants(timed.always.len())?;
         self.rest().await
     }
 
     /// The steps after this one count on it, so the run stops.
-    fn fail(&mut self, step: &Step, condition: &Condition, what: &str) -> Result<(), Halt> {
-        let signals = condition.witness(&self.signals());
-        let message = format!("{}: `{condition}` {what}; {signals}", step.origin);
+    pub fn fail(&mut self, step: &Step, condition: &Condition, what: &str) -> Result<(), Halt> {
+        let message = format!("{}: `{condition}` {what}", step.origin);
         let (name, verdict) = (step.title.clone(), Verdict::Fail);
         self.recorder.event(EventKind::Expected { name, verdict, message: message.clone() })?;
         Err(Halt::new(Ending::Failed, message))

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
-use gaugerig_models::units::{Amps, Celsius, Typed, Volts, Watts};
+use gaugerig_models::units::{Amps, Celsius, Kelvins, Quantity, Typed, Volts, Watts};
 
 use super::{Compiler, Result};
 use crate::input::yaml::{Located, Text};
@@ -83,32 +83,50 @@ impl Compiler<'_> {
         ))
     }
 
-    /// Refuses a set point outside one of the limits in force.
+    /// Refuses a set point outside one of the limits in force, or less than `room` inside it.
     fn check<T: Typed + Display>(
         &self,
         value: T,
+        room: Quantity,
         name: &str,
         range_of: impl Fn(&Limits) -> Option<RangeInclusive<T>>,
         at: &Text,
     ) -> Result<()> {
         for (owner, limits) in [("rig", &self.rig.limits), ("sequence", &self.limits)] {
-            if let Some((side, limit)) = range_of(limits).and_then(|range| passed(value, &range)) {
-                let way = if side == "above" { "less" } else { "more" };
-                return Err(self.error(
-                    at,
-                    format!("{value} is {side} the {owner}'s {name} limit of {limit}"),
-                    format!(
-                        "use {limit} or {way}; change `limits.{name}` in the {owner} only if the \
-                         cell allows it"
-                    ),
-                ));
-            }
+            let Some(range) = range_of(limits) else { continue };
+            let moved = |limit: &T, by: f64| T::from_base((*limit).into().value + by);
+            let inner = moved(range.start(), room.value)..=moved(range.end(), -room.value);
+            let Some((side, nearest)) = passed(value, &inner) else { continue };
+            let (way, limit) =
+                if side == "above" { ("less", range.end()) } else { ("more", range.start()) };
+            let cause = match passed(value, &range) {
+                Some(_) => format!("{value} is {side} the {owner}'s {name} limit of {limit}"),
+                None => format!(
+                    "{value} is under {room} from the {owner}'s {name} limit of {limit}, so noise would trip the interlock"
+                ),
+            };
+            let remedy = format!(
+                "use {nearest} or {way}; change `limits.{name}` in the {owner} only if the cell allows it"
+            );
+            return Err(self.error(at, cause, remedy));
         }
         Ok(())
     }
 
     pub(super) fn check_voltage(&self, voltage: Volts, at: &Text) -> Result<()> {
-        self.check(voltage, "voltage", |limits| Some(limits.voltage.clone()), at)
+        let room = self.rig.pack.voltage_room().into();
+        self.check(voltage, room, "voltage", |limits| Some(limits.voltage.clone()), at)
+    }
+
+    /// A voltage that is looked for, and not set.
+    pub(super) fn check_threshold(&self, voltage: Volts, at: &Text) -> Result<()> {
+        self.check(
+            voltage,
+            Volts::ZERO.into(),
+            "voltage",
+            |limits| Some(limits.voltage.clone()),
+            at,
+        )
     }
 
     pub(super) fn check_temperature(&self, temperature: Celsius, at: &Text) -> Result<()> {
@@ -116,11 +134,23 @@ impl Compiler<'_> {
             let cause = format!("{temperature} is not above absolute zero");
             return Err(self.error(at, cause, "check the number"));
         }
-        self.check(temperature, "temperature", |limits| limits.temperature.clone(), at)
+        self.check(
+            temperature,
+            Kelvins(1.0).into(),
+            "temperature",
+            |limits| limits.temperature.clone(),
+            at,
+        )
     }
 
     pub(super) fn check_charge(&self, current: Amps, voltage: Volts, at: &Text) -> Result<()> {
-        self.check(current, "charge", |limits| Some(Amps::ZERO..=limits.charge), at)?;
+        self.check(
+            current,
+            Amps::ZERO.into(),
+            "charge",
+            |limits| Some(Amps::ZERO..=limits.charge),
+            at,
+        )?;
         let rating = self.rating(Role::Charger, at)?;
         self.check_rated(voltage, rating.voltage, "charger", at)?;
         self.check_rated(current, rating.current, "charger", at)?;
@@ -128,7 +158,13 @@ impl Compiler<'_> {
     }
 
     pub(super) fn check_load(&self, current: Amps, at: &Text) -> Result<()> {
-        self.check(current, "discharge", |limits| Some(Amps::ZERO..=limits.discharge), at)?;
+        self.check(
+            current,
+            Amps::ZERO.into(),
+            "discharge",
+            |limits| Some(Amps::ZERO..=limits.discharge),
+            at,
+        )?;
         let rating = self.rating(Role::Load, at)?;
         self.check_rated(current, rating.current, "load", at)?;
         self.check_rated(self.rig.pack.full * current, rating.power, "load", at)

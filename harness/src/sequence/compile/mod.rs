@@ -34,6 +34,7 @@ struct Compiler<'a> {
     rig: &'a Rig,
     names: Names<'a>,
     limits: Limits,
+    sample_every: Seconds,
     /// The file whose steps are being read.
     source: Source,
     sources: Vec<Source>,
@@ -59,6 +60,7 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
             captures: BTreeMap::new(),
         },
         limits: rig.limits.clone(),
+        sample_every: Seconds::ZERO,
         source: sequence.source.clone(),
         sources: vec![sequence.source.clone()],
         including: vec![sequence.source.clone()],
@@ -75,7 +77,7 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
     if let Some(limits) = &form.limits {
         compiler.limits = compiler.narrowed(&limits.value, &rig.limits)?;
     }
-    let sample_every = compiler.sample_every(form.sample_every.as_ref())?;
+    compiler.sample_every = compiler.sample_every(form.sample_every.as_ref())?;
     let judge = form.judge.as_ref();
     let mut judging = Judging {
         soc_error: compiler
@@ -97,7 +99,7 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
         uses_gauge: sequence.gauge().is_some(),
         params,
         limits: compiler.limits,
-        sample_every,
+        sample_every: compiler.sample_every,
         judging,
         captures: compiler.names.captures.len(),
         steps,
@@ -126,7 +128,7 @@ impl Compiler<'_> {
 
     fn empty(&mut self, text: &Text) -> Result<Volts> {
         let empty = self.constant(text)?;
-        self.check_voltage(empty, text)?;
+        self.check_threshold(empty, text)?;
         Ok(empty)
     }
 

@@ -1,6 +1,6 @@
 //! Charge, discharge and rest.
 
-use gaugerig_models::units::{Amps, Dimension, Watts};
+use gaugerig_models::units::{Amps, Dimension, Seconds, Watts};
 
 use super::steps::{Titled, Written};
 use super::{Compiler, Result};
@@ -106,6 +106,7 @@ impl Compiler<'_> {
         at: &Written,
     ) -> Result<Titled> {
         let end = self.end(timing, at)?;
+        self.check_pace(&output, &end, at)?;
         let title = match &end {
             End::For(time, None) => format!("{title} for {time}"),
             End::For(time, Some(until)) => format!("{title} for {time} or until {until}"),
@@ -118,6 +119,31 @@ impl Compiler<'_> {
         });
         let handlers = handlers.collect::<Result<_>>()?;
         Ok((title, Action::Timed(Timed { output, end, always, handlers })))
+    }
+
+    /// The harness switches only at a sample, and a model must see each of a gauge's readings.
+    fn check_pace(&self, output: &Output, end: &End, at: &Written) -> Result<()> {
+        const SLOWEST_WITH_CHANGING_LOAD: Seconds = Seconds(2.0);
+        const AVERAGED_OUT: Seconds = Seconds(0.05);
+        let (End::For(time, _) | End::Until(_, time)) = end;
+        let changing = match output {
+            Output::Steady(Drive::Rest) => return Ok(()),
+            Output::Steady(Drive::Pulsed(pulse)) => pulse.high_for + pulse.low_for > AVERAGED_OUT,
+            Output::Steady(_) => false,
+            Output::Profile(_) => true,
+        };
+        let every = self.sample_every;
+        if *time < every {
+            let cause = format!("this step lasts {time}, but samples are {every} apart");
+            return Err(self.error(at, cause, "lower `sample_every`, or use a `pulse`"));
+        }
+        if changing && self.names.gauge.is_some() && every > SLOWEST_WITH_CHANGING_LOAD {
+            let cause =
+                format!("samples {every} apart would miss what the gauge sees of this load");
+            let remedy = format!("set `sample_every` to {SLOWEST_WITH_CHANGING_LOAD} or less");
+            return Err(self.error(at, cause, remedy));
+        }
+        Ok(())
     }
 
     fn end(&mut self, timing: &Timing<'_>, at: &Written) -> Result<End> {

@@ -33,8 +33,8 @@ impl Follower {
         own(reg::NAC, nac_band.milli(), nac_rule);
         own(reg::LMD, self.doubt.lmd_band(state).milli(), &rules::LMD_HOLDS);
         own(reg::CI, 0.0, if state.cycl >= 32 { &rules::CYCLES } else { &rules::LMD_HOLDS });
-        own(reg::CYCL, 0.0, &rules::CYCLES);
         own(reg::CYCT, 0.0, &rules::CYCLES);
+        own(reg::CYCL, 0.0, &rules::CYCLES);
         // A filter in whole counts can stop 15 short of its input.
         own(reg::SI, count.milli() * 16.0, &rules::STANDBY);
         own(reg::AR, count.milli(), &rules::COMMAND);
