@@ -10,6 +10,7 @@ mod report;
 mod rig;
 mod runner;
 mod sequence;
+mod ti_files;
 
 fn main() -> std::process::ExitCode {
     cli::main()

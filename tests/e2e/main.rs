@@ -1,5 +1,6 @@
 //! The binary, end to end.
 
+mod config_files;
 mod endings;
 mod fit_cell;
 mod judging;

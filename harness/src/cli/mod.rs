@@ -1,6 +1,7 @@
 //! The command line.
 
 mod check;
+mod config;
 mod exit;
 mod fit;
 mod list;
@@ -41,6 +42,9 @@ enum Command {
     Check(check::Args),
     /// Judge a run's folder, or another tool's log
     Replay(replay::Args),
+    /// Show, convert and compare gauge configurations
+    #[command(subcommand)]
+    Config(config::Command),
     /// Derive parameters from recordings
     Fit(fit::Args),
     /// List the built-in sequences, rigs, instruments, gauges and faults
@@ -62,6 +66,7 @@ pub fn main() -> ExitCode {
         .log_internal_errors(false)
         .init();
     let outcome: Result<Exit, Failure> = match cli.command {
+        Command::Config(command) => config::run(&command, cli.json),
         Command::Fit(args) => fit::run(args, cli.json),
         Command::List(args) => list::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),

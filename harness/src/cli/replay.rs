@@ -116,7 +116,10 @@ fn choose_gauge(
     }
     let sense_tolerance = recorded.as_ref().map_or(Percent::ZERO, |it| it.sense_tolerance);
     let config = match (&args.config, recorded) {
-        (Some(file), _) => rig::load_config(file, gauge)?.0,
+        (Some(file), recorded) => {
+            let sense = recorded.map(|it| it.config.sense);
+            rig::read_config(&rig::find_config(file, None)?, gauge, sense)?
+        }
         (None, Some(recorded)) => recorded.config,
         (None, None) => {
             return Err(InputError::new(format!("the model of the {part} needs a configuration"))

@@ -201,6 +201,9 @@ impl Diff {
             (EventKind::Expected { name, verdict, message }, _) => {
                 self.expected(Check::new(Kind::Expect, name, *verdict, at, message.clone()));
             }
+            (EventKind::Exported { file, earlier: Some(earlier) }, _) => {
+                self.findings.push("export", at, format!("The earlier {file} is now {earlier}"));
+            }
             (EventKind::Warning { message }, _) => self.findings.push("bench", at, message.clone()),
             (EventKind::Ended { ending, message, safe }, _) => {
                 self.ended = Some((*ending, message.clone(), *safe));

@@ -81,6 +81,13 @@ impl Source {
         &self.0.text
     }
 
+    /// The place of a line, counted from 1.
+    pub fn line(&self, number: usize) -> Place {
+        let end = |number: usize| self.0.line_ends.get(number.checked_sub(1)?).copied();
+        let start = end(number.saturating_sub(1)).map_or(0, |end| end + 1);
+        self.at(start..end(number).unwrap_or(self.text().len()))
+    }
+
     /// The place of these bytes.
     pub fn at(&self, bytes: Range<usize>) -> Place {
         let text = self.text();
@@ -105,6 +112,20 @@ impl Place {
     pub fn rest_of_line(&self) -> Self {
         let line = self.source.text()[self.bytes.start..].lines().next().unwrap_or_default();
         self.source.at(self.bytes.start..self.bytes.start + line.trim_end().len())
+    }
+
+    /// The first `text` in this place, or else all of it.
+    pub fn find(&self, text: &str) -> Self {
+        match self.source.text()[self.bytes.clone()].find(text).filter(|_| !text.is_empty()) {
+            Some(at) => self.source.at(self.bytes.start + at..self.bytes.start + at + text.len()),
+            None => self.clone(),
+        }
+    }
+
+    /// What follows the first `text` in this place, or else all of it.
+    pub fn after(&self, text: &str) -> Self {
+        let found = self.source.text()[self.bytes.clone()].find(text);
+        self.source.at(self.bytes.start + found.map_or(0, |at| at + text.len())..self.bytes.end)
     }
 
     pub fn error(&self, cause: impl Into<String>) -> InputError {

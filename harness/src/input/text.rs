@@ -34,6 +34,11 @@ pub fn open(path: &Path) -> Result<Lines, InputError> {
     Lines::new(path, open_file(path)?)
 }
 
+/// A file that is held whole, a line at a time.
+pub fn lines_of(source: &Source) -> Result<Lines, InputError> {
+    Lines::new(source.path(), Cursor::new(source.text().to_owned()))
+}
+
 /// An error that shows line `number` of a file that is not held whole.
 pub fn error_at(path: &Path, number: u64, line: &str, cause: impl Into<String>) -> InputError {
     const MOST_SHOWN: usize = 160;

@@ -46,6 +46,11 @@ pub enum EventKind {
     Configured {
         config: Config,
     },
+    Exported {
+        file: String,
+        /// The new name of the file that had this one's.
+        earlier: Option<String>,
+    },
     Captured {
         name: String,
         value: Option<String>,

@@ -81,6 +81,17 @@ impl Writer {
         Ok(())
     }
 
+    /// Saves a file under exactly this name. Gives the new name of a file that had it before.
+    pub fn export(&self, name: &str, text: &str) -> io::Result<Option<String>> {
+        let path = self.folder.join(name);
+        let mut numbered = (1_u64..).map(|number| format!("{number}-{name}"));
+        let earlier = path.exists().then(|| numbered.find(|it| !self.folder.join(it).exists()));
+        let earlier = earlier.flatten();
+        earlier.iter().try_for_each(|earlier| std::fs::rename(&path, self.folder.join(earlier)))?;
+        crate::ti_files::save_new(&path, text)?;
+        Ok(earlier)
+    }
+
     fn column_names(&mut self) -> io::Result<()> {
         write!(
             self.samples,

@@ -1,5 +1,7 @@
 //! A rig's gauge, and the configuration that it is meant to hold.
 
+use std::path::PathBuf;
+
 use gaugerig_models::gauge::{Config, Gauge};
 use gaugerig_models::units::{Dimension, Ohms, Percent, Quantity, Unit};
 use gaugerig_models::{GAUGES, find_gauge};
@@ -11,6 +13,7 @@ use super::shapes::{Parameters, WordOr};
 use super::{Address, GaugeSetup, named};
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Place, Source, quantity, suggest};
+use crate::ti_files::{self, Form, listing};
 
 /// What a gauge is meant to hold.
 #[derive(Deserialize, JsonSchema)]
@@ -26,11 +29,48 @@ pub struct ConfigFile {
     parameters: Located<Parameters>,
 }
 
-/// A configuration file, by its path or its built-in name.
-pub fn load_config(name: &str, part: &'static dyn Gauge) -> Result<(Config, Source), InputError> {
-    let source = named::find(name, None, "rigs/gauges", "configuration")?;
-    let (config, _) = read_file(&source, part)?;
-    Ok((config, source))
+/// A configuration as the rig gave it, for the rig file that `sim serve` writes.
+#[derive(Clone)]
+pub(super) enum Written {
+    Parameters(Vec<(String, String)>),
+    /// One of TI's files, which may hold more than parameters.
+    File(PathBuf),
+}
+
+/// A configuration file in any form, by its path or its built-in name.
+pub fn find_config(name: &str, from: Option<&Source>) -> Result<Source, InputError> {
+    named::find(name, from, "rigs/gauges", "configuration")
+}
+
+/// `sense` is for a file that names no sense resistor.
+pub fn read_config(
+    source: &Source,
+    part: &dyn Gauge,
+    sense: Option<Ohms>,
+) -> Result<Config, InputError> {
+    Ok(read_any(source, part, sense)?.0)
+}
+
+/// A YAML configuration, for the part that it names.
+pub fn read_own_config(source: &Source) -> Result<(&'static dyn Gauge, Config), InputError> {
+    let part = read_part(&yaml::parse::<ConfigFile>(source)?.part, source)?;
+    Ok((part, read_file(source, part)?.0))
+}
+
+fn read_any(
+    source: &Source,
+    part: &dyn Gauge,
+    sense: Option<Ohms>,
+) -> Result<(Config, Written), InputError> {
+    let Some(form) = Form::of(source) else {
+        return read_file(source, part).map(|(config, parameters)| (config, written(&parameters)));
+    };
+    let sheet = form.read(source)?;
+    let sense = listing::sense_of(&sheet).or(sense).unwrap_or(ti_files::USUAL_SENSE);
+    let mut config = part.blank_config(sense);
+    ti_files::lay_sheet(&sheet, source, part, &mut config)?;
+    let path = std::path::absolute(source.path()).unwrap_or_else(|_| source.path().into());
+    Ok((usable(config, part, &source.line(1))?, Written::File(path)))
 }
 
 pub fn read_part(name: &Text, source: &Source) -> Result<&'static dyn Gauge, InputError> {
@@ -50,12 +90,11 @@ pub fn read_setup(
     let part = read_part(&file.part, source)?;
     let sense: Ohms = positive(&file.sense, source)?;
     let place = file.config.place(source);
-    let (config, parameters) = match &file.config.value {
+    let (config, written) = match &file.config.value {
         WordOr::Other(parameters) => (lay(parameters, part, sense, &place)?, written(parameters)),
         WordOr::Word(name) => {
-            let found = named::find(name, Some(source), "rigs/gauges", "configuration")
-                .map_err(|error| error.at(place))?;
-            let (config, parameters) = read_file(&found, part)?;
+            let found = find_config(name, Some(source)).map_err(|error| error.at(place))?;
+            let (config, written) = read_any(&found, part, Some(sense))?;
             if (config.sense / sense - 1.0).abs() > 1e-9 {
                 let cause = format!(
                     "the rig's sense resistor is {sense}, but {name} is for {}",
@@ -66,7 +105,7 @@ pub fn read_setup(
                 return Err(file.sense.place(source).error(cause).remedy(remedy));
             }
             sources.push(found);
-            (config, written(&parameters))
+            (config, written)
         }
     };
     let sense_tolerance = match &file.sense_tolerance {
@@ -80,12 +119,13 @@ pub fn read_setup(
         allow_unconfirmed: file.allow_unconfirmed,
         adapter: file.adapter.value.clone(),
         at,
-        parameters,
+        written,
     })
 }
 
-fn written(parameters: &Parameters) -> Vec<(String, String)> {
-    parameters.0.iter().map(|(name, value)| (name.value.clone(), value.value.clone())).collect()
+fn written(parameters: &Parameters) -> Written {
+    let pairs = parameters.0.iter().map(|(name, value)| (name.value.clone(), value.value.clone()));
+    Written::Parameters(pairs.collect())
 }
 
 fn read_file(source: &Source, part: &dyn Gauge) -> Result<(Config, Parameters), InputError> {
@@ -130,6 +170,11 @@ fn lay(
             place.error(cause).remedy(range.to_string())
         })?;
     }
+    usable(config, part, whole)
+}
+
+fn usable(config: Config, part: &dyn Gauge, whole: &Place) -> Result<Config, InputError> {
+    let description = part.description();
     match part.unusable(&config) {
         None => Ok(config),
         Some(why) => Err(whole

@@ -17,7 +17,7 @@ use gaugerig_models::gauge::{Config, Gauge};
 use gaugerig_models::units::{Amps, Celsius, Percent, Volts, Watts};
 
 pub use address::{Address, Link};
-pub use config::load_config;
+pub use config::{find_config, read_config, read_own_config};
 pub use instruments::{ChamberSetup, OutputSetup};
 pub use limits::Limits;
 pub use pack::Pack;
@@ -178,6 +178,5 @@ pub struct GaugeSetup {
     pub allow_unconfirmed: bool,
     pub adapter: String,
     pub at: Address,
-    /// The configuration as it was written.
-    parameters: Vec<(String, String)>,
+    written: config::Written,
 }

@@ -5,6 +5,7 @@ use std::net::SocketAddr;
 use serde_yaml::{Mapping, Value};
 
 use super::Rig;
+use super::config::Written;
 
 fn map<const N: usize>(entries: [(&str, Value); N]) -> Value {
     let present = entries.into_iter().filter(|(_, value)| !value.is_null());
@@ -45,16 +46,20 @@ impl Rig {
             ])
         });
         let gauge = twin.gauge.as_ref().map_or(Value::Null, |gauge| {
-            let parameters = gauge.parameters.iter().cloned();
-            let config: Mapping =
-                parameters.map(|(name, value)| (name.into(), value.into())).collect();
+            let config: Value = match gauge.written.clone() {
+                Written::File(path) => path.to_string_lossy().into(),
+                Written::Parameters(pairs) => {
+                    let pairs = pairs.into_iter().map(|(name, value)| (name.into(), value.into()));
+                    Mapping::from_iter(pairs).into()
+                }
+            };
             map([
                 ("part", gauge.part.description().part.into()),
                 ("adapter", gauge.adapter.as_str().into()),
                 ("at", at("adapter")),
                 ("sense", exact(gauge.config.sense.0, "Ω")),
                 ("sense_tolerance", exact(gauge.sense_tolerance.0, "%")),
-                ("config", config.into()),
+                ("config", config),
             ])
         });
         let file = map([

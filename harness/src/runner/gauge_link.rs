@@ -52,6 +52,11 @@ impl GaugeLink {
         Ok(identity)
     }
 
+    /// What the gauge holds now.
+    pub async fn read_back(&mut self, bench: &mut Bench) -> Result<Identity, Halt> {
+        Ok(self.driver.identify(bus(bench)?).await?)
+    }
+
     /// After a failure, every reading is missing.
     pub async fn sample(&mut self, bench: &mut Bench, into: &mut Readings) -> Result<(), BusError> {
         let outcome = match bus(bench) {

@@ -1,5 +1,6 @@
 //! Runs a program on a bench, and leaves the bench safe however that ends.
 
+mod export;
 mod gauge_link;
 mod interlock;
 mod invariants;

@@ -112,6 +112,15 @@ impl Recorder {
         Ok(self.writer.iter_mut().try_for_each(|writer| writer.event(&event))?)
     }
 
+    pub(super) fn is_simulated(&self) -> bool {
+        self.header.simulated
+    }
+
+    /// Saves a file as [`Writer::export`] does, unless this is a rehearsal.
+    pub(super) fn export(&self, name: &str, text: &str) -> io::Result<Option<String>> {
+        self.writer.as_ref().map_or(Ok(None), |writer| writer.export(name, text))
+    }
+
     /// `unsafe_because` is `None` if the bench never opened.
     pub(super) fn finish(mut self, halt: Halt, unsafe_because: Option<&[BenchError]>) -> RunResult {
         let Halt { mut ending, mut message } = halt;

@@ -90,6 +90,13 @@ impl<'a> Sampler<'a> {
                 self.recorder.event(EventKind::Configured { config })?;
                 self.tick().await?;
             }
+            Action::Export { file, form, changes } => {
+                self.rest().await?;
+                let gauge = linked(&mut self.gauge)?;
+                super::export::run(gauge, self.bench, self.recorder, (file, *form), changes)
+                    .await?;
+                self.tick().await?;
+            }
             Action::Capture { slot, name, value } => {
                 let value = self.retry(|it| value.evaluate(&it.signals())).await?;
                 self.captures[*slot] = value.map(|it| it.value);

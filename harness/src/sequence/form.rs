@@ -73,6 +73,8 @@ pub enum Step {
     Send(ScalarOrMap<Send>),
     /// Changes parameters of the gauge's configuration.
     Configure(Entries<Text>),
+    /// Reads the gauge's configuration, and saves it in the run's folder.
+    Export(ScalarOrMap<Export>),
     /// Keeps values, which later steps read as `$name`.
     Capture(Entries<Text>),
     /// Puts a line in the recording. Each `$param` is filled in.
@@ -208,6 +210,16 @@ pub struct Send {
     pub command: Text,
     /// The operand, if the command takes one.
     pub value: Option<Text>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Export {
+    /// A name without a folder that ends in .gg.csv or .gg.
+    pub file: Text,
+    /// Parameters to change in the file, and not on the gauge.
+    #[serde(default)]
+    pub set: Entries<Text>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

@@ -9,6 +9,7 @@ use super::{Condition, Value};
 use crate::bench::Drive;
 use crate::input::Source;
 use crate::rig::Limits;
+use crate::ti_files::Form;
 
 pub struct Program {
     pub name: String,
@@ -68,6 +69,12 @@ pub enum Action {
     },
     /// Changes these parameters of the configuration in force.
     Configure(Vec<(&'static Parameter, Quantity)>),
+    /// Saves the gauge's configuration in the run's folder, with these changes.
+    Export {
+        file: String,
+        form: Form,
+        changes: Vec<(&'static Parameter, Quantity)>,
+    },
     Capture {
         slot: usize,
         name: String,

@@ -1,6 +1,7 @@
 //! What the harness needs from a gauge. The runner, the diff and the reports know no more than this.
 
 mod description;
+mod device;
 mod model;
 mod protocol;
 mod window;
@@ -13,6 +14,7 @@ pub use description::{
     Accuracy, Basis, Command, Description, Flag, Listing, Parameter, Readings, Register, Rule,
     Signal, Wire,
 };
+pub use device::Device;
 pub use model::{Expected, Follower, Measured, Note, Notes, Standalone, Terminals};
 pub use protocol::{Bus, BusError, Driver, Identity};
 pub use window::Window;
@@ -22,6 +24,11 @@ use crate::units::{Ohms, Quantity, Volts};
 /// One part number.
 pub trait Gauge: Sync {
     fn description(&self) -> &Description;
+
+    /// `None` for a part that TI's configuration and FlashStream files do not serve.
+    fn device(&self) -> Option<Device> {
+        None
+    }
 
     /// The configuration that a file's parameters are laid over.
     fn blank_config(&self, sense: Ohms) -> Config;

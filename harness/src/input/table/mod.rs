@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 pub use row::Row;
 use row::{SPACES, Splitter};
 
-use super::InputError;
 use super::text::{self, Lines};
+use super::{InputError, Source};
 
 /// The header is sought in this many lines and bytes.
 const HEAD_LINES: usize = 1000;
@@ -58,6 +58,16 @@ impl Table {
         let decimal_comma = has_decimal_commas(&head, &mut splitter);
         let (path, ahead) = (path.to_owned(), head.into());
         Ok(Self { path, lines, ahead, splitter, decimal_comma, header, names })
+    }
+
+    /// The rows after line `number`, for a caller that has read the header by its own rules.
+    pub fn after_line(source: &Source, number: usize, delimiter: u8) -> Result<Self, InputError> {
+        let (mut lines, mut header) = (text::lines_of(source)?, Row::default());
+        while lines.number() < number as u64 && read_line(&mut lines, &mut header)? {}
+        let (head, mut splitter) = (read_head(&mut lines)?, Splitter::new(delimiter));
+        let decimal_comma = has_decimal_commas(&head, &mut splitter);
+        let (path, ahead) = (source.path().to_owned(), head.into());
+        Ok(Self { path, lines, ahead, splitter, decimal_comma, header, names: Vec::new() })
     }
 
     pub fn header(&self) -> &[String] {

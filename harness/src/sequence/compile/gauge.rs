@@ -1,6 +1,6 @@
 //! The steps that write to the gauge, and whether the rig has the right one.
 
-use gaugerig_models::gauge::{Basis, Description};
+use gaugerig_models::gauge::{Basis, Config, Description, Parameter};
 use gaugerig_models::units::Quantity;
 
 use super::steps::{Titled, Written};
@@ -11,6 +11,7 @@ use crate::rig::{self, GaugeSetup, Rig};
 use crate::sequence::expression::{Kind, Names};
 use crate::sequence::shapes::Entries;
 use crate::sequence::{Action, Sequence, Value};
+use crate::ti_files::Form;
 
 /// The rig's gauge, if the sequence names one. It is that part, or one with the same registers.
 pub fn fitted<'a>(sequence: &Sequence, rig: &'a Rig) -> Result<Option<&'a GaugeSetup>> {
@@ -71,26 +72,7 @@ impl Compiler<'_> {
         let description = gauge.part.description();
         self.check_confirmed(gauge, description.configure, "configure", at)?;
         let mut config = self.configured.take().unwrap_or_else(|| gauge.config.clone());
-        let mut changes = Vec::new();
-        for (name, text) in &written.0 {
-            let parameter = description.parameter(&name.value).ok_or_else(|| {
-                self.locate(name, Names::unknown_setting(description, &name.value))
-            })?;
-            let mut expression = self.expression(text)?;
-            // A parameter that is one bit may be given as true or false.
-            if expression.term.kind.dimension() != parameter.dimension {
-                expression = self.as_kind(expression, Kind::Quantity(parameter.dimension), text)?;
-            }
-            let value = Quantity::new(self.known(&expression, text)?, parameter.dimension);
-            gauge.part.set(&mut config, parameter.name, value).map_err(|range| {
-                self.error(
-                    text,
-                    format!("`{}` cannot be {value}", parameter.name),
-                    range.to_string(),
-                )
-            })?;
-            changes.push((parameter, value));
-        }
+        let changes = self.changes(written, gauge, &mut config)?;
         if changes.is_empty() {
             let remedy = "write `configure: { parameter: value }`";
             return Err(self.error(at, "this step changes nothing", remedy));
@@ -109,6 +91,53 @@ impl Compiler<'_> {
             .map(|(parameter, value)| format!("{} = {value}", parameter.name))
             .collect();
         Ok((format!("configure {}", shown.join(", ")), Action::Configure(changes)))
+    }
+
+    pub(super) fn export(&mut self, name: &Text, set: &Entries<Text>) -> Result<Titled> {
+        const LONGEST_NAME: usize = 200;
+        let gauge = self.names.gauge_for("export").map_err(|error| self.locate(name, error))?;
+        let file = self.prose(name)?;
+        let plain = !file.contains(['/', '\\', '\0']) && file.len() <= LONGEST_NAME;
+        let ours = plain && (file.ends_with(".gg.csv") || file.ends_with(".gg"));
+        let form = Form::of_name(file.as_ref()).filter(|_| ours).ok_or_else(|| {
+            let cause = format!("`{file}` is not a name for an export in the run's folder");
+            let remedy = "give no folder, and end in .gg.csv or .gg, as in `golden.gg.csv`";
+            self.error(name, cause, remedy)
+        })?;
+        let mut config = self.configured.clone().unwrap_or_else(|| gauge.config.clone());
+        let changes = self.changes(set, gauge, &mut config)?;
+        Ok((format!("export {file}"), Action::Export { file, form, changes }))
+    }
+
+    /// Tries each on `config`.
+    fn changes(
+        &mut self,
+        written: &Entries<Text>,
+        gauge: &GaugeSetup,
+        config: &mut Config,
+    ) -> Result<Vec<(&'static Parameter, Quantity)>> {
+        let description = gauge.part.description();
+        let mut changes = Vec::new();
+        for (name, text) in &written.0 {
+            let parameter = description.parameter(&name.value).ok_or_else(|| {
+                self.locate(name, Names::unknown_setting(description, &name.value))
+            })?;
+            let mut expression = self.expression(text)?;
+            // A parameter that is one bit may be given as true or false.
+            if expression.term.kind.dimension() != parameter.dimension {
+                expression = self.as_kind(expression, Kind::Quantity(parameter.dimension), text)?;
+            }
+            let value = Quantity::new(self.known(&expression, text)?, parameter.dimension);
+            gauge.part.set(config, parameter.name, value).map_err(|range| {
+                self.error(
+                    text,
+                    format!("`{}` cannot be {value}", parameter.name),
+                    range.to_string(),
+                )
+            })?;
+            changes.push((parameter, value));
+        }
+        Ok(changes)
     }
 
     fn check_confirmed<T>(

@@ -42,6 +42,12 @@ impl Compiler<'_> {
                 Either::Short(command) => self.send(&send.with(command.clone()), None)?,
             },
             form::Step::Configure(changes) => self.configure(changes, step)?,
+            form::Step::Export(export) => match &export.value {
+                Either::Long(export) => self.export(&export.file, &export.set)?,
+                Either::Short(file) => {
+                    self.export(&export.with(file.clone()), &Entries::default())?
+                }
+            },
             form::Step::Note(text) => (self.prose(text)?, Action::Note),
             form::Step::Capture(captures) => return self.captures(captures, step),
             form::Step::Repeat(repeat) => return self.repeat(repeat, step),

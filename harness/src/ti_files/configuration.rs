@@ -1,0 +1,51 @@
+//! A file of TI's as the configuration of one of our gauges.
+
+use gaugerig_models::gauge::{Config, Gauge};
+use gaugerig_models::units::Ohms;
+
+use super::{Sheet, listing};
+use crate::input::{InputError, Source};
+
+/// That of TI's evaluation modules. The gauges that have such files count in mA whatever it is.
+pub const USUAL_SENSE: Ohms = Ohms(0.01);
+
+/// Lays the sheet over `config`, and warns of whatever that leaves out.
+pub fn lay_sheet(
+    sheet: &Sheet,
+    source: &Source,
+    part: &dyn Gauge,
+    config: &mut Config,
+) -> Result<(), InputError> {
+    let (description, file) = (part.description(), source.path().display());
+    let matched = listing::match_up(sheet, source, part)?;
+    for (parameter, entry) in &matched.known {
+        let value = listing::quantity_of(parameter, entry)?;
+        part.set(config, parameter.name, value).map_err(|range| {
+            let cause = format!("{} cannot hold `{}`", entry.name, entry.shown());
+            entry.error(cause).remedy(range.to_string())
+        })?;
+    }
+    let unknown = matched.unknown.iter().map(|entry| entry.to_string());
+    if let Some(names) = some_of(unknown.collect()) {
+        let part = description.part;
+        tracing::warn!(
+            "{file}: rows that are no parameter of our {part}, and are not used: {names}"
+        );
+    }
+    let given = |name| matched.known.iter().any(|(known, _)| known.name == name);
+    let missing = description.parameters.iter().filter(|it| !given(it.name));
+    if let Some(names) = some_of(missing.filter_map(|it| Some(it.listing?.name.into())).collect()) {
+        tracing::warn!("{file}: parameters that the file does not set: {names}");
+    }
+    Ok(())
+}
+
+/// Their count and the first few, or all of them with `-v`.
+pub(super) fn some_of(names: Vec<String>) -> Option<String> {
+    const FEW: usize = 5;
+    let all = names.len() <= FEW || tracing::enabled!(tracing::Level::INFO);
+    let shown =
+        if all { names.join(", ") } else { names[..FEW].join(", ") + ", …; -v lists all" };
+    let shown = shown.replace(char::is_control, " ");
+    (!names.is_empty()).then(|| format!("{} ({shown})", names.len()))
+}

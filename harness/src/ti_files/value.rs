@@ -1,0 +1,99 @@
+//! What the text of a value and of its unit stand for.
+
+use gaugerig_models::units::{Dimension, Unit};
+
+use super::sheet::{Entry, folded};
+
+pub fn is_hex_unit(unit: &str) -> bool {
+    matches!(folded(unit).as_str(), "hex" | "flag" | "flags" | "flg")
+}
+
+/// Whether the file leaves the unit open.
+pub fn is_no_unit(unit: &str) -> bool {
+    matches!(folded(unit).as_str(), "" | "-" | "num" | "number")
+}
+
+fn after_0x(text: &str) -> Option<&str> {
+    text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
+}
+
+/// With or without `0x`.
+pub fn hex(text: &str) -> Option<u64> {
+    let digits = after_0x(text).unwrap_or(text);
+    u64::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
+}
+
+/// Not `12e4`, which is hex where TI leaves the unit out.
+pub fn decimal(text: &str) -> Option<f64> {
+    let could_be_hex = text.contains(['e', 'E']) && hex(text).is_some();
+    text.parse().ok().filter(|number: &f64| number.is_finite() && !could_be_hex)
+}
+
+/// A unit in any of TI's spellings, which may start with a factor, as `0.1°C` does.
+pub fn unit(spelling: &str) -> Option<Unit> {
+    let spelling = folded(spelling);
+    let name = spelling.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let factor = match &spelling[..spelling.len() - name.len()] {
+        "" => 1.0,
+        digits => digits.parse().ok().filter(|factor| *factor > 0.0)?,
+    };
+    let unit = match name {
+        "mvolt" | "mvolts" => Unit::MILLIVOLT,
+        "mamp" | "mamps" => Unit::MILLIAMP,
+        "mamphr" | "mahr" => Unit::MILLIAMP_HOUR,
+        "mwatt" => Unit::MILLIWATT,
+        "mwatthr" | "mwhr" => Unit::MILLIWATT_HOUR,
+        "cw" => Unit { scale: 0.01, ..Unit::WATT },
+        "cwh" => Unit { scale: 0.01, ..Unit::WATT_HOUR },
+        "mohms" => Unit::MILLIOHM,
+        "secs" | "second" | "seconds" => Unit::SECOND,
+        "mins" | "minutes" => Unit::MINUTE,
+        "hrs" | "hours" => Unit::HOUR,
+        "°k" | "degk" => Unit::KELVIN,
+        "percent" | "pct" => Unit::PERCENT,
+        _ => Unit::SPELLINGS.iter().find(|(known, _)| folded(known) == name)?.1,
+    };
+    Some(Unit { scale: unit.scale * factor, ..unit })
+}
+
+/// In the ASCII that TI's files use for all but the degree sign.
+pub fn spelling(unit: Unit) -> String {
+    match unit.symbol {
+        "" => "-".to_owned(),
+        _ if unit == Unit::KELVIN => Unit::CELSIUS.symbol.to_owned(),
+        symbol => symbol.replace('Ω', "Ohm").replace('µ', "u"),
+    }
+}
+
+/// The unit in which TI's tools show such a quantity.
+pub fn usual_unit(dimension: Dimension) -> Unit {
+    match dimension {
+        Dimension::Number => Unit::ONE,
+        Dimension::Ratio => Unit::PERCENT,
+        Dimension::Voltage => Unit::MILLIVOLT,
+        Dimension::Current => Unit::MILLIAMP,
+        Dimension::Charge => Unit::MILLIAMP_HOUR,
+        Dimension::Power => Unit::MILLIWATT,
+        Dimension::Energy => Unit::MILLIWATT_HOUR,
+        Dimension::Resistance => Unit::MILLIOHM,
+        Dimension::Time => Unit::SECOND,
+        Dimension::Temperature => Unit::CELSIUS,
+        Dimension::TemperatureDifference => Unit::KELVIN,
+    }
+}
+
+/// Whether two entries say the same, however each is spelt.
+pub fn same(a: &Entry, b: &Entry) -> bool {
+    let is_hex = |entry: &Entry| is_hex_unit(&entry.unit) || after_0x(&entry.value).is_some();
+    let same_hex = hex(&a.value).is_some() && hex(&a.value) == hex(&b.value);
+    let scales = match (unit(&a.unit), unit(&b.unit)) {
+        (Some(a), Some(b)) if a.dimension == b.dimension => (a.scale, b.scale),
+        _ if is_no_unit(&a.unit) || is_no_unit(&b.unit) => (1.0, 1.0),
+        _ if folded(&a.unit) == folded(&b.unit) || (is_hex(a) && is_hex(b)) => (1.0, 1.0),
+        _ => return false,
+    };
+    match decimal(&a.value).zip(decimal(&b.value)).filter(|_| !is_hex(a) && !is_hex(b)) {
+        Some((a, b)) => (a * scales.0 - b * scales.1).abs() <= (a * scales.0).abs() * 1e-14,
+        None => same_hex || a.value == b.value,
+    }
+}
