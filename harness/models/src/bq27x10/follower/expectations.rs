@@ -72,15 +72,8 @@ impl Follower {
         let dcmp_band = seen.dcmp() * 0.03 + count * 3.0;
         let cac_band = dcmp_band + seen.load() * CURRENT_PERIOD;
         self.follow_cac(&mut seen, cac_band, gauge);
-        if gauge.get(reg::CAC).is_some() {
-            let (value, band) = (self.gauge_cac.milli(), cac_band.milli());
-            notes.expected.push(Expected {
-                signal: reg::CAC,
-                value,
-                band,
-                rule: &rules::COMPENSATION,
-            });
-        }
+        let (value, band, rule) = (self.gauge_cac.milli(), cac_band.milli(), &rules::COMPENSATION);
+        notes.expected.push(Expected { signal: reg::CAC, value, band, rule });
         copy(&mut seen, reg::CAC, gauge);
         seen.read(&mut self.derived);
 
