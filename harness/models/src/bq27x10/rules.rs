@@ -4,16 +4,7 @@
 //! *Configuring the bq27010/210 for Gas Gauge Applications*.
 
 use crate::gauge::Basis::{Assumed, Documented};
-use crate::gauge::Rule;
-
-macro_rules! rules {
-    ($($id:ident = $name:literal, $basis:expr, $source:literal, $statement:literal;)*) => {
-        $(pub static $id: Rule =
-            Rule { name: $name, basis: $basis, statement: $statement, source: $source };)*
-
-        pub static ALL: &[&Rule] = &[$(&$id),*];
-    };
-}
+use crate::gauge::rules;
 
 rules! {
     COUNTING = "counting", Documented, "SLUS707B p. 16; report 1.5",

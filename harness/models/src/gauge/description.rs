@@ -120,6 +120,10 @@ impl Readings {
         let value = (*self.0.get(signal.register)?)?;
         Some(signal.bit.map_or(value, |bit| f64::from((value as u32 >> bit) & 1)))
     }
+
+    pub fn flag(&self, flag: Signal) -> Option<bool> {
+        self.get(flag).map(|value| value != 0.0)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -190,3 +194,14 @@ pub struct Rule {
     pub statement: &'static str,
     pub source: &'static str,
 }
+
+/// Declares a gauge's rules as statics, and lists them in `ALL`.
+macro_rules! rules {
+    ($($id:ident = $name:literal, $basis:expr, $source:literal, $statement:literal;)*) => {
+        $(pub static $id: $crate::gauge::Rule =
+            $crate::gauge::Rule { name: $name, basis: $basis, statement: $statement, source: $source };)*
+
+        pub static ALL: &[&$crate::gauge::Rule] = &[$(&$id),*];
+    };
+}
+pub(crate) use rules;

@@ -1,7 +1,10 @@
 //! What the harness needs from a gauge. The runner, the diff and the reports know no more than this.
 
+mod blame;
 mod description;
 mod device;
+mod doubt;
+mod latch;
 mod model;
 mod protocol;
 mod window;
@@ -10,11 +13,15 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+pub use blame::Blame;
+pub(crate) use description::rules;
 pub use description::{
     Accuracy, Basis, Command, Description, Flag, Listing, Parameter, Readings, Register, Rule,
     Signal, Wire,
 };
 pub use device::Device;
+pub use doubt::{ChargeDoubt, Counter};
+pub use latch::{FlagTiming, FlagView, Latch};
 pub use model::{Expected, Follower, Measured, Note, Notes, Standalone, Terminals};
 pub use protocol::{Bus, BusError, Driver, Identity};
 pub use window::Window;

@@ -84,6 +84,10 @@ impl Notes {
         self.events.push(Note::Finding { rule, message });
     }
 
+    pub fn expect(&mut self, signal: Signal, value: f64, band: f64, rule: &'static Rule) {
+        self.expected.push(Expected { signal, value, band, rule });
+    }
+
     pub fn conformed(&mut self, rule: &'static Rule) {
         self.events.push(Note::Conformed { rule });
     }

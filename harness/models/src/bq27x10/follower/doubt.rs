@@ -2,21 +2,22 @@
 
 use super::super::learning::Learning;
 use super::super::state::{CURRENT_PERIOD, SELF_DISCHARGE_STEP, State};
-use crate::units::{AmpHours, Amps, Seconds};
+use crate::gauge::{ChargeDoubt, Counter};
+use crate::units::{AmpHours, Seconds};
 
 /// The gauge counts on its own oscillator, which may be 2.2 % slow (SLUS707B p. 3).
 const CLOCK_ERROR: f64 = 0.022;
 
+fn counter(state: &State) -> Counter {
+    let resolution = state.coefficients.current_count();
+    Counter { clock_error: CLOCK_ERROR, resolution, period: CURRENT_PERIOD }
+}
+
 #[derive(Default)]
 pub struct Doubt {
-    /// Gathered since NAC was last known.
-    nac: AmpHours,
+    nac: ChargeDoubt,
     /// Gathered since the cell was last full.
     removed: AmpHours,
-    /// The largest current since NAC was last known.
-    peak: Amps,
-    /// The time from the last sample but one.
-    interval: Seconds,
     pub lmd: AmpHours,
     pub cycle_progress_known: bool,
     pub cac_unknown: bool,
@@ -28,32 +29,23 @@ impl Doubt {
     }
 
     pub fn grow(&mut self, elapsed: Seconds, before: &State, after: &State) {
-        let (current, count) = (after.input.current.abs(), after.coefficients.current_count());
-        let rounding = if current > Amps::ZERO { count / 2.0 } else { Amps::ZERO };
-        // A new reading came at some moment between the two samples. Noise averages out.
-        let change =
-            ((after.input.current - before.input.current).abs() - count * 4.0).max(Amps::ZERO);
         let leaked = match after.leak_steps > before.leak_steps {
             true => after.nac * SELF_DISCHARGE_STEP,
             false => AmpHours::ZERO,
         };
-        let more =
-            (current * CLOCK_ERROR + rounding + change / 2.0) * elapsed + leaked * CLOCK_ERROR;
-        self.nac += more;
-        self.removed += more;
+        let currents = [before.input.current, after.input.current];
+        self.removed += self.nac.grow(counter(after), elapsed, currents) + leaked * CLOCK_ERROR;
+        self.nac.gathered += leaked * CLOCK_ERROR;
         self.lmd += (before.lmd - after.lmd) * CLOCK_ERROR;
-        self.peak = self.peak.max(current);
-        self.interval = elapsed;
     }
 
-    /// What the gauge has counted and AI has yet to show, or the other way round.
     fn lag(&self, state: &State) -> AmpHours {
-        self.peak * (CURRENT_PERIOD + self.interval) * 2.0 + state.coefficients.charge_count() * 2.0
+        self.nac.lag(counter(state)) + state.coefficients.charge_count() * 2.0
     }
 
     pub fn nac_band(&self, state: &State) -> AmpHours {
         // When the next self-discharge step comes cannot be seen.
-        self.nac + self.lag(state) + state.nac * SELF_DISCHARGE_STEP
+        self.nac.gathered + self.lag(state) + state.nac * SELF_DISCHARGE_STEP
     }
 
     pub fn lmd_band(&self, state: &State) -> AmpHours {
@@ -72,11 +64,11 @@ impl Doubt {
 
     /// Whether NAC has gone so long without a fixed point that its band says little.
     pub fn nac_is_vague(&self, state: &State) -> bool {
-        self.nac > state.lmd * 0.04
+        self.nac.gathered > state.lmd * 0.04
     }
 
     pub fn anchor_nac(&mut self, state: &State) {
-        (self.nac, self.peak) = (AmpHours::ZERO, state.input.current.abs());
+        self.nac.anchor(state.input.current);
     }
 
     pub fn anchor_full(&mut self, state: &State) {
@@ -85,6 +77,6 @@ impl Doubt {
     }
 
     pub fn widen_nac(&mut self, by: AmpHours) {
-        self.nac += by;
+        self.nac.gathered += by;
     }
 }

@@ -4,54 +4,35 @@ use super::super::learning::Learning;
 use super::super::state::{CURRENT_PERIOD, State};
 use super::super::{registers as reg, rules};
 use super::{Follower, charge, copy, is_set};
-use crate::gauge::{Note, Notes, Readings, Rule, Signal, Window};
+use crate::gauge::{FlagTiming, FlagView, Latch, Notes, Readings};
 use crate::units::{AmpHours, Seconds, Volts};
 
 /// The gauge's thresholds have steps of 8 mV.
 const VOLTAGE_SLACK: Volts = Volts(0.008);
 
-/// How long after its condition ended an event may still be seen.
-const GRACE: Seconds = Seconds(8.0);
-
-/// When a flag may come, counted from when its condition first shows in the registers.
-struct Timing {
-    flag: Signal,
-    rule: &'static Rule,
-    earliest: Seconds,
-    /// Later than this is against an assumed figure only.
-    expected: Seconds,
-    latest: Seconds,
-}
-
 /// The fourth reading comes three periods after the first; the datasheet says 20 to 25 s in all.
-const TAPER: Timing = Timing {
+const TAPER: FlagTiming = FlagTiming {
     flag: reg::IMIN,
     rule: &rules::TAPER,
     earliest: Seconds(CURRENT_PERIOD.0 * 2.5),
     expected: Seconds(35.0),
     latest: Seconds(35.0),
+    ..EDV1
 };
 
 /// The delay is recalled to be 21.5 s at most, so only thrice that fails a gauge.
-const EDV1: Timing = Timing {
+const EDV1: FlagTiming = FlagTiming {
     flag: reg::EDV1,
     rule: &rules::EDV1,
     earliest: Seconds::ZERO,
     expected: Seconds(30.0),
+    delay_rule: &rules::EDV_DELAY,
     latest: Seconds(65.0),
+    release: Seconds(30.0),
+    release_rule: &rules::FLAG_RELEASE,
 };
 
-const EDVF: Timing = Timing { flag: reg::EDVF, rule: &rules::EDVF, ..EDV1 };
-
-/// How long a flag may outstay the condition that clears it.
-const RELEASE: Seconds = Seconds(30.0);
-
-/// For one flag.
-#[derive(Clone, Copy, Default)]
-struct Latch {
-    rise: Window,
-    fall: Window,
-}
+const EDVF: FlagTiming = FlagTiming { flag: reg::EDVF, rule: &rules::EDVF, ..EDV1 };
 
 /// For IMIN, EDV1 and EDVF.
 #[derive(Default)]
@@ -59,80 +40,18 @@ pub struct Windows([Latch; 3]);
 
 impl Windows {
     pub fn unknown() -> Self {
-        Self([Latch { rise: Window::unknown(), fall: Window::unknown() }; 3])
+        Self([Latch::unknown(); 3])
     }
 }
 
-/// The model's view of one flag at one sample.
-struct View<Describe> {
-    timing: &'static Timing,
-    model: bool,
-    may_rise: bool,
-    must_rise: bool,
-    must_fall: bool,
-    /// The figures behind the condition.
-    describe: Describe,
-}
-
-impl Latch {
-    /// Judges the flag, and says whether the gauge has just set it.
-    fn judge(
-        &mut self,
-        elapsed: Seconds,
-        view: View<impl Fn() -> String>,
-        gauge: &Readings,
-        notes: &mut Notes,
-    ) -> bool {
-        let (timing, set) = (view.timing, is_set(gauge, view.timing.flag));
-        self.rise.update(elapsed, view.may_rise, view.must_rise && !view.model);
-        self.fall.update(elapsed, !view.must_rise, view.must_fall && view.model);
-        let waited = self.rise.due_for();
-        let open_for = self.rise.open_for(GRACE + elapsed);
-        let fault = match (view.model, set, open_for) {
-            (false, true, None) => Some((timing.rule, "set with its condition not met".to_owned())),
-            (false, true, Some(open)) if open + elapsed < timing.earliest => {
-                Some((timing.rule, format!("set after only {open}")))
-            }
-            (false, true, _) if waited > timing.expected + elapsed => {
-                Some((&rules::EDV_DELAY, format!("set only after {waited}")))
-            }
-            (false, true, _) => {
-                notes.conformed(timing.rule);
-                None
-            }
-            (false, false, _) if waited > timing.latest + elapsed => {
-                self.rise.restart_due();
-                Some((timing.rule, format!("still clear after {waited}")))
-            }
-            (true, false, _) if self.fall.open_for(GRACE + elapsed).is_none() => {
-                Some((&rules::FLAG_RELEASE, "cleared while its condition held".to_owned()))
-            }
-            (true, false, _) => {
-                notes.conformed(&rules::FLAG_RELEASE);
-                None
-            }
-            (true, true, _) if self.fall.due_for() > RELEASE + elapsed => {
-                self.fall.restart_due();
-                Some((&rules::FLAG_RELEASE, format!("still set after {RELEASE}")))
-            }
-            _ => None,
-        };
-        if let Some((rule, what)) = fault {
-            let (gauge, model) = (f64::from(set), f64::from(!set));
-            let detail = format!("{what}: {}", (view.describe)());
-            notes.events.push(Note::Diverged { rule, signal: timing.flag, gauge, model, detail });
-        }
-        set && !view.model
-    }
-}
-
-fn taper_view(state: State) -> View<impl Fn() -> String> {
+fn taper_view(state: State) -> FlagView<impl Fn() -> String> {
     let (input, settings) = (state.input, state.coefficients);
-    View {
-        timing: &TAPER,
+    FlagView {
+        timing: TAPER,
         model: state.imin,
         may_rise: state.tapering(1.0),
         must_rise: state.tapering(-1.0),
+        may_fall: !state.tapering(-1.0),
         must_fall: state.discharging(),
         describe: move || {
             format!(
@@ -147,17 +66,19 @@ fn taper_view(state: State) -> View<impl Fn() -> String> {
 }
 
 fn edv_view(
-    timing: &'static Timing,
+    timing: FlagTiming,
     model: bool,
     threshold: Volts,
     state: &State,
-) -> View<impl Fn() -> String + use<>> {
+) -> FlagView<impl Fn() -> String + use<>> {
     let input = state.input;
-    View {
+    let must_rise = input.voltage <= threshold - VOLTAGE_SLACK && !state.charging();
+    FlagView {
         timing,
         model,
         may_rise: input.voltage <= threshold + VOLTAGE_SLACK,
-        must_rise: input.voltage <= threshold - VOLTAGE_SLACK && !state.charging(),
+        must_rise,
+        may_fall: !must_rise,
         must_fall: input.voltage > threshold + VOLTAGE_SLACK && state.charging(),
         describe: move || {
             format!(
@@ -179,15 +100,15 @@ impl Follower {
         let state = self.state;
         let [taper, edv1, edvf] = &mut self.windows.0;
         let tapered = taper.judge(elapsed, taper_view(state), gauge, notes);
-        let view = edv_view(&EDV1, state.edv1, state.edv1_threshold(), &state);
+        let view = edv_view(EDV1, state.edv1, state.edv1_threshold(), &state);
         let reached_edv1 = edv1.judge(elapsed, view, gauge, notes);
-        let view = edv_view(&EDVF, state.edvf, state.coefficients.edvf(), &state);
+        let view = edv_view(EDVF, state.edvf, state.coefficients.edvf(), &state);
         let reached_edvf = edvf.judge(elapsed, view, gauge, notes);
 
         self.follow_cycles(gauge);
         if tapered {
             self.state.taper(notes);
-            self.blame(&[reg::NAC], &rules::TAPER);
+            self.blame.put(&[reg::NAC], &rules::TAPER);
         }
         self.follow_fullness(tapered, gauge);
         self.follow_vdq(reached_edv1, gauge, notes);
@@ -197,7 +118,7 @@ impl Follower {
         if reached_edvf {
             self.state.reach_edvf(notes);
             self.doubt.anchor_nac(&self.state);
-            self.blame(&[reg::NAC], &rules::EDVF);
+            self.blame.put(&[reg::NAC], &rules::EDVF);
         }
         // CALIP also shows the gauge's own calibrations, and GPSTAT the level on a pin.
         for flag in [reg::IMIN, reg::EDV1, reg::EDVF, reg::CALIP, reg::GPSTAT] {
@@ -247,7 +168,7 @@ impl Follower {
         };
         if let Some(spoiler) = self.state.spoiler(leniency) {
             self.state.spoil(spoiler, notes);
-            self.blame(&[reg::VDQ, reg::LMD], spoiler.rule());
+            self.blame.put(&[reg::VDQ, reg::LMD], spoiler.rule());
         }
     }
 
@@ -270,11 +191,11 @@ impl Follower {
                 self.doubt.lmd = AmpHours::ZERO;
             }
             (Learning::Spoiled(spoiler), _) | (_, Some(spoiler)) => {
-                self.blame(&learned, spoiler.rule());
+                self.blame.put(&learned, spoiler.rule());
             }
             (Learning::Valid(_), None) => {
                 self.doubt.lmd = band + load_doubt;
-                self.blame(&learned, &rules::LEARNING);
+                self.blame.put(&learned, &rules::LEARNING);
             }
             _ => {}
         }
@@ -284,6 +205,6 @@ impl Follower {
         // An LMD that differs is one divergence, and not a second one in LMD/16.
         let lmd = charge(gauge, reg::LMD).unwrap_or(self.state.lmd);
         self.doubt.widen_nac((lmd - self.state.lmd).abs() / 16.0);
-        self.blame(&[reg::NAC], &rules::EDV1_RESERVE);
+        self.blame.put(&[reg::NAC], &rules::EDV1_RESERVE);
     }
 }

@@ -25,7 +25,7 @@ impl Follower {
     fn expect_state(&self, gauge: &Readings, notes: &mut Notes) {
         let (state, count) = (&self.state, self.state.coefficients.current_count());
         let mut own = |signal, band, rule| {
-            expect(notes, &self.readings, signal, band, self.cause(signal, rule));
+            expect(notes, &self.readings, signal, band, self.blame.cause(signal, rule));
         };
         let nac_band = self.doubt.nac_band(state);
         let waiting = state.vdq() && state.nac <= state.reserve();

@@ -15,11 +15,8 @@ use super::near_misses::NearMisses;
 use super::registers::{self as reg, mask};
 use super::rules;
 use super::state::State;
-use crate::gauge::{self, Command, Config, Notes, Readings, Rule, Signal, Terminals};
+use crate::gauge::{self, Blame, Command, Config, Notes, Readings, Signal, Terminals};
 use crate::units::{AmpHours, Amps, Quantity, Seconds};
-
-/// How long a signal's value is put down to the event that last set it.
-const BLAME: Seconds = Seconds(30.0);
 
 pub struct Follower {
     state: State,
@@ -29,8 +26,7 @@ pub struct Follower {
     near_misses: NearMisses,
     /// CAC as it follows from the gauge's own NAC.
     gauge_cac: AmpHours,
-    /// The signals that an event set lately, with its rule and time.
-    causes: Vec<(Signal, &'static Rule, Seconds)>,
+    blame: Blame,
     readings: Readings,
     /// The registers as they follow from the gauge's own NAC and LMD.
     derived: Readings,
@@ -45,20 +41,10 @@ impl Follower {
             windows: Windows::default(),
             near_misses: NearMisses::default(),
             gauge_cac: AmpHours::ZERO,
-            causes: Vec::new(),
+            blame: Blame::default(),
             readings: reg::blank(),
             derived: reg::blank(),
         }
-    }
-
-    fn blame(&mut self, signals: &[Signal], rule: &'static Rule) {
-        self.causes.retain(|(signal, ..)| !signals.contains(signal));
-        self.causes.extend(signals.iter().map(|signal| (*signal, rule, self.now)));
-    }
-
-    fn cause(&self, signal: Signal, otherwise: &'static Rule) -> &'static Rule {
-        let cause = self.causes.iter().find(|(known, ..)| *known == signal);
-        cause.map_or(otherwise, |(_, rule, _)| rule)
     }
 
     fn input(&self, gauge: &Readings) -> Terminals {
@@ -115,7 +101,7 @@ impl gauge::Follower for Follower {
         self.state.cycle_progress = AmpHours::ZERO;
         (self.doubt, self.windows) = (Doubt::default(), Windows::unknown());
         self.near_misses = NearMisses::default();
-        self.causes.clear();
+        self.blame = Blame::default();
         self.state.read(&mut self.readings);
     }
 
@@ -133,7 +119,7 @@ impl gauge::Follower for Follower {
     fn observe(&mut self, at: Seconds, gauge: &Readings, notes: &mut Notes) {
         let elapsed = at - self.now;
         self.now = at;
-        self.causes.retain(|(.., since)| at - *since < BLAME);
+        self.blame.pass(elapsed);
         let before = self.state;
         self.state.input = self.input(gauge);
         self.state.count(elapsed, self.state.input.current);
@@ -151,26 +137,26 @@ impl gauge::Follower for Follower {
         match operation {
             Operation::FullReset => {
                 self.doubt = Doubt::after_full_reset();
-                self.blame(&[reg::NAC, reg::LMD, reg::CI, reg::INIT], &rules::FULL_RESET);
-                self.blame(&[reg::CYCL, reg::CYCT, reg::AR], &rules::UNCONFIRMED_COMMAND);
+                self.blame.put(&[reg::NAC, reg::LMD, reg::CI, reg::INIT], &rules::FULL_RESET);
+                self.blame.put(&[reg::CYCL, reg::CYCT, reg::AR], &rules::UNCONFIRMED_COMMAND);
             }
             Operation::PartialReset | Operation::Done => {
                 let kept = [reg::NAC, reg::LMD, reg::CI, reg::CYCL, reg::CYCT, reg::AR, reg::INIT];
-                self.blame(&kept, &rules::UNCONFIRMED_COMMAND);
+                self.blame.put(&kept, &rules::UNCONFIRMED_COMMAND);
             }
             Operation::WriteNac | Operation::WriteNacClearCi => {
                 self.doubt.anchor_nac(&self.state);
-                self.blame(&[reg::NAC, reg::CI], &rules::COMMAND);
+                self.blame.put(&[reg::NAC, reg::CI], &rules::COMMAND);
             }
             Operation::WriteLmd => {
                 self.doubt.lmd = AmpHours::ZERO;
-                self.blame(&[reg::LMD], &rules::COMMAND);
+                self.blame.put(&[reg::LMD], &rules::COMMAND);
             }
-            Operation::WriteCycles => self.blame(&[reg::CYCT], &rules::COMMAND),
+            Operation::WriteCycles => self.blame.put(&[reg::CYCT], &rules::COMMAND),
             _ => {}
         }
         if matches!(operation, Operation::FullReset | Operation::PartialReset) {
-            self.blame(&[reg::VDQ], &rules::SPOILED_RESET);
+            self.blame.put(&[reg::VDQ], &rules::SPOILED_RESET);
             self.windows = Windows::unknown();
         }
         // No source says what a command does to CAC.
