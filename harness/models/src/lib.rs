@@ -4,6 +4,7 @@
 //! no stable API.
 
 pub mod bq27x10;
+pub mod cedv;
 pub mod cell;
 pub mod gauge;
 pub mod units;

@@ -1,6 +1,7 @@
 //! Simulated gauges: a model's algorithm inside its own converter, clock, memory and bus protocol.
 
 mod bq27210;
+mod cedv;
 mod converter;
 
 use gaugerig_models::gauge::{Config, Terminals};
