@@ -2,6 +2,7 @@ format: 1
 summary: "Load: Rigol DL3021 or DL3021A, 150 V 40 A 200 W"
 identity: [RIGOL, DL3021]
 errors: ":SYST:ERR?"
+serial: { baud: 9600, terminator: crlf }
 load:
   channels:
     - { voltage: 150 V, current: 40 A, power: 200 W }

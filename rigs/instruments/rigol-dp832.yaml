@@ -2,6 +2,7 @@ format: 1
 summary: "Charger: Rigol DP832 or DP832A, 30 V 3 A (channel 3: 5 V 3 A)"
 identity: [RIGOL, DP832]
 errors: ":SYST:ERR?"
+serial: { baud: 9600, terminator: crlf }
 charger:
   channels:
     - { voltage: 30 V, current: 3 A, power: 90 W }

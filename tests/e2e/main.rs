@@ -4,6 +4,7 @@ mod config_files;
 mod endings;
 mod fit_cell;
 mod judging;
+mod links;
 mod replay_logs;
 mod replay_runs;
 mod rigs;

@@ -3,12 +3,12 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-use tokio::io::DuplexStream;
+use tokio::io::{AsyncRead, AsyncWrite, DuplexStream};
 use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
 use tokio::time::Instant;
 
-use crate::link;
+use crate::link::{self, Carrier};
 use crate::setup::{Setup, SetupError};
 use crate::world::{Switched, Truth, World};
 
@@ -38,13 +38,28 @@ impl Bench {
 
     /// A new link to a device, served by a task that ends when the link is dropped.
     pub fn connect(&self, device: usize) -> DuplexStream {
+        self.connect_by(device, Carrier::Socket)
+    }
+
+    /// The same, with the bytes that this kind of link would carry.
+    pub fn connect_by(&self, device: usize, carrier: Carrier) -> DuplexStream {
         let (ours, theirs) = tokio::io::duplex(LINK_BUFFER);
-        tokio::spawn(link::carry(self.clone(), device, ours));
+        self.attach(device, carrier, ours);
         theirs
     }
 
+    /// Spawns a task that serves a device on a stream, such as a pty, until that ends.
+    pub fn attach(
+        &self,
+        device: usize,
+        carrier: Carrier,
+        stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+    ) {
+        tokio::spawn(link::carry(self.clone(), device, carrier, stream));
+    }
+
     /// Spawns a task that serves a device to everyone who connects.
-    pub fn serve(&self, device: usize, listener: TcpListener) -> JoinHandle<()> {
+    pub fn serve(&self, device: usize, carrier: Carrier, listener: TcpListener) -> JoinHandle<()> {
         let bench = self.clone();
         tokio::spawn(async move {
             loop {
@@ -52,7 +67,7 @@ impl Bench {
                     Ok((socket, _)) => {
                         // This fails only on a socket that has closed already.
                         let _ = socket.set_nodelay(true);
-                        tokio::spawn(link::carry(bench.clone(), device, socket));
+                        bench.attach(device, carrier, socket);
                     }
                     Err(error) => {
                         tracing::warn!("cannot accept a connection: {error}");

@@ -17,5 +17,6 @@ mod world;
 pub use bench::Bench;
 pub use faults::faults;
 pub use gauge::Fault;
+pub use link::Carrier;
 pub use setup::{DeviceSetup, GaugeSetup, Setup, SetupError};
 pub use world::{Switched, Truth};

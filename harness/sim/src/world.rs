@@ -10,7 +10,7 @@ use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 use crate::devices::{I2cBus, Rack, Role};
 use crate::faults::{BENCH_FAULTS, Effect, ONSET};
 use crate::gauge::{PARTS, Part, find_part};
-use crate::link::Framing;
+use crate::link::{Carrier, Framing};
 use crate::physics::{Flow, Source, Step};
 use crate::setup::{Setup, SetupError};
 
@@ -92,14 +92,20 @@ impl World {
         self.watchers.push(watcher);
     }
 
-    pub fn framing(&self, device: usize) -> Framing {
-        self.rack.framing(device)
+    pub fn framing_on(&self, device: usize, carrier: Carrier) -> Framing {
+        self.rack.framing(device, carrier)
     }
 
     /// Hands one whole message to a device, and appends its reply, if any.
-    pub fn deliver(&mut self, device: usize, message: &[u8], replies: &mut Vec<u8>) {
+    pub fn deliver_on(
+        &mut self,
+        device: usize,
+        carrier: Carrier,
+        message: &[u8],
+        replies: &mut Vec<u8>,
+    ) {
         let before = replies.len();
-        self.rack.deliver(device, message, &mut self.bus, replies);
+        self.rack.deliver(device, carrier, message, &mut self.bus, replies);
         if self.silent.iter().any(|&role| self.rack.holder(role) == Some(device)) {
             replies.truncate(before);
         }

@@ -2,12 +2,12 @@
 
 use gaugerig_models::units::{Celsius, Kelvins};
 use tokio::time::timeout;
-use tokio_modbus::client::{Client, Context, tcp};
+use tokio_modbus::client::{Client, Context, rtu, tcp};
 use tokio_modbus::{Request, Response, Slave};
 
 use super::error::{BenchError, Problem, quoted};
 use super::link::{Endpoint, PATIENCE};
-use crate::rig::ChamberSetup;
+use crate::rig::{Carrier, ChamberSetup};
 
 pub const ACCURACY: Kelvins = Kelvins(0.5);
 
@@ -129,7 +129,8 @@ impl F4t {
 
     /// The link has its own units, apart from the display's. We convert, and leave the setting alone.
     async fn check_units(&mut self) -> Result<(), Problem> {
-        self.fahrenheit = match self.words(LINK_UNITS, 1).await?[0] {
+        let units = if self.endpoint.carrier == Carrier::Serial { 14080 } else { LINK_UNITS };
+        self.fahrenheit = match self.words(units, 1).await?[0] {
             CELSIUS => false,
             FAHRENHEIT => true,
             code => {
@@ -184,6 +185,9 @@ impl F4t {
     async fn call(&mut self, request: Request<'_>, register: u16) -> Result<Response, Problem> {
         let mut client = match self.client.take() {
             Some(client) => client,
+            None if self.endpoint.carrier == Carrier::Serial => {
+                rtu::attach_slave(self.endpoint.connect().await?, Slave(1))
+            }
             None => tcp::attach_slave(self.endpoint.connect().await?, Slave(1)),
         };
         let silent =

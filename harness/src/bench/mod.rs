@@ -21,6 +21,7 @@ use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 pub use adapter::USB_ID as MCP2221A_USB;
 pub use drive::{Drive, Pulse};
 pub use error::BenchError;
+pub use link::trace;
 pub use simulation::{Simulation, simulate};
 pub use uncertainty::Uncertainty;
 

@@ -6,7 +6,7 @@ use gaugerig_models::units::{Amps, Percent, Seconds, Typed, Volts, Watts};
 use serde::{Deserialize, Deserializer};
 
 use crate::input::{Source, quantity, yaml};
-use crate::rig::{Rating, Role};
+use crate::rig::{LinkSettings, Rating, Role};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -17,6 +17,9 @@ pub struct Profile {
     pub identity: Vec<String>,
     /// The query that pops its error queue, if it has one.
     pub errors: Option<String>,
+    /// Its serial port, as it leaves the factory.
+    #[serde(default)]
+    pub serial: LinkSettings,
     charger: Option<Output>,
     load: Option<Output>,
 }

@@ -5,6 +5,7 @@ mod config;
 mod exit;
 mod fit;
 mod list;
+mod offer;
 mod replay;
 mod run;
 mod schema;
@@ -12,6 +13,7 @@ mod session;
 mod signals;
 mod sim;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -32,6 +34,9 @@ struct Cli {
     /// Log to stderr: -v steps, -vv events and outputs, -vvv everything
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]
     verbose: u8,
+    /// Record the bytes on each link to an instrument, for a bug report
+    #[arg(long, global = true, value_name = "FILE")]
+    trace: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -65,6 +70,9 @@ pub fn main() -> ExitCode {
         .with_target(false)
         .log_internal_errors(false)
         .init();
+    if let Some(Err(error)) = cli.trace.as_deref().map(crate::bench::trace::start) {
+        return Failure::from(error).report(cli.json).into();
+    }
     let outcome: Result<Exit, Failure> = match cli.command {
         Command::Config(command) => config::run(&command, cli.json),
         Command::Fit(args) => fit::run(args, cli.json),

@@ -1,7 +1,7 @@
-//! `gaugerig sim serve`: a rig's simulated twin on loopback sockets.
+//! `gaugerig sim serve`: a rig's simulated twin on loopback sockets and ptys.
 
 use std::io::{self, Read, Write};
-use std::net::{Ipv4Addr, SocketAddr};
+use std::net::Ipv4Addr;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -9,9 +9,9 @@ use std::time::Duration;
 use gaugerig_models::{GAUGES, find_gauge};
 use gaugerig_sim::Switched;
 use serde_json::json;
-use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 
+use super::offer::{self, Offer};
 use super::{Exit, Failure};
 use crate::bench::{Simulation, simulate};
 use crate::input::{InputError, builtin, suggest};
@@ -29,7 +29,7 @@ const CATCH_UP_EVERY: Duration = Duration::from_millis(100);
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Serve a simulated bench on loopback sockets, and write a rig file for it
+    /// Serve a simulated bench on loopback sockets and ptys, and write a rig file for it
     Serve(Serve),
 }
 
@@ -50,6 +50,9 @@ pub struct Serve {
     /// Inject a fault (see `gaugerig list`); may be repeated
     #[arg(long = "fault", value_name = "NAME")]
     faults: Vec<String>,
+    /// Offer an instrument on `socket`, `serial` or `vxi11` [default: as the rig reaches it]
+    #[arg(long = "link", value_name = "ROLE=KIND")]
+    links: Vec<String>,
     /// Where to write the rig file
     #[arg(long, value_name = "FILE", default_value = "sim-rig.yaml")]
     out: PathBuf,
@@ -98,18 +101,16 @@ impl Serve {
         let mut interrupt = signal(SignalKind::interrupt()).map_err(cannot_serve)?;
         let mut terminate = signal(SignalKind::terminate()).map_err(cannot_serve)?;
 
-        let mut addresses = Vec::new();
-        for device in 0..rig.devices().len() {
-            let listener =
-                TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.map_err(cannot_serve)?;
-            addresses.push(listener.local_addr().map_err(cannot_serve)?);
-            bench.serve(device, listener);
+        let mut offers = Vec::new();
+        for (device, carrier) in offer::carriers(rig, &self.links)?.into_iter().enumerate() {
+            offers.push(Offer::new(&bench, device, carrier).await.map_err(cannot_serve)?);
         }
+        let addresses = Vec::from_iter(offers.iter().map(|offer| &*offer.at));
         write_rig_file(&self.out, &rig.served_yaml(&addresses, self.speed))?;
         if json {
-            super::print_json(&self.document(rig, &addresses));
+            super::print_json(&self.document(rig, &offers));
         } else {
-            super::print(&self.announcement(rig, &addresses));
+            super::print(&self.announcement(rig, &offers));
         }
 
         loop {
@@ -121,10 +122,17 @@ impl Serve {
         }
     }
 
-    fn document(&self, rig: &Rig, addresses: &[SocketAddr]) -> serde_json::Value {
-        let devices = rig.devices().into_iter().zip(addresses).map(|(device, at)| {
-            let (role, model, host, port) = (device.role, device.model, at.ip(), at.port());
-            json!({ "role": role, "model": model, "at": resource(at), "host": host, "port": port })
+    fn document(&self, rig: &Rig, offers: &[Offer]) -> serde_json::Value {
+        let devices = rig.devices().into_iter().zip(offers).map(|(device, offer)| {
+            json!({
+                "role": device.role,
+                "model": device.model,
+                "link": offer.kind(),
+                "at": offer.at,
+                "host": offer.port.map(|_| Ipv4Addr::LOCALHOST),
+                "port": offer.port,
+                "path": offer.path,
+            })
         });
         json!({
             "format": 1,
@@ -137,13 +145,13 @@ impl Serve {
         })
     }
 
-    fn announcement(&self, rig: &Rig, addresses: &[SocketAddr]) -> String {
+    fn announcement(&self, rig: &Rig, offers: &[Offer]) -> String {
         let mut text = format!(
             "Serving a simulated twin of the rig `{}` at {}× real time, seed {}.\n\n",
             rig.name, self.speed, self.seed
         );
-        for (device, at) in rig.devices().into_iter().zip(addresses) {
-            text += &format!("  {:<8} {:<13} {}\n", device.role, device.model, resource(at));
+        for (device, offer) in rig.devices().into_iter().zip(offers) {
+            text += &format!("  {:<8} {:<13} {}\n", device.role, device.model, offer.at);
         }
         if let Some(part) = part_of(rig) {
             text += &format!("  {:<8} {part:<13} behind the adapter\n", "gauge");
@@ -163,10 +171,6 @@ impl Serve {
 
 fn part_of(rig: &Rig) -> Option<&'static str> {
     rig.gauge.as_ref().map(|gauge| gauge.part.description().part)
-}
-
-fn resource(at: &SocketAddr) -> String {
-    format!("TCPIP::{}::{}::SOCKET", at.ip(), at.port())
 }
 
 fn shell_word(text: &str) -> String {

@@ -3,34 +3,85 @@
 use std::fmt;
 use std::net::IpAddr;
 
+use super::{Carrier, LinkSettings};
 use crate::input::InputError;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Address {
     written: String,
     pub link: Link,
+    /// The kind of link. In a twin, the kind whose bytes the simulator is sent.
+    pub carrier: Carrier,
+    /// As the rig gives them.
+    pub(super) settings: LinkSettings,
+    /// As the instrument leaves the factory.
+    serial_defaults: LinkSettings,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Link {
     Sim,
-    Socket { host: String, port: u16 },
-    Vxi11 { host: String, device: String },
-    Hislip { host: String },
-    Usb { vendor: u16, product: u16, serial: Option<String> },
-    Serial { port: String },
+    Socket {
+        host: String,
+        port: u16,
+    },
+    /// Without a port, the portmapper is asked for it.
+    Vxi11 {
+        host: String,
+        port: Option<u16>,
+        device: String,
+    },
+    Hislip {
+        host: String,
+    },
+    Usb {
+        vendor: u16,
+        product: u16,
+        serial: Option<String>,
+    },
+    Serial {
+        port: String,
+    },
     Gpib,
 }
 
 impl Address {
+    fn new(written: String, link: Link) -> Self {
+        let carrier = match link {
+            Link::Serial { .. } => Carrier::Serial,
+            Link::Vxi11 { .. } => Carrier::Vxi11,
+            _ => Carrier::Socket,
+        };
+        let unset = LinkSettings::default();
+        Self { written, link, carrier, settings: unset, serial_defaults: unset }
+    }
+
     pub fn sim() -> Self {
-        Self { written: "sim".to_owned(), link: Link::Sim }
+        Self::new("sim".to_owned(), Link::Sim)
+    }
+
+    /// In the simulator, on the same kind of link. A simulated panel is as it left the factory.
+    pub fn twin(&self) -> Self {
+        let settings = LinkSettings { pause: self.settings.pause, ..LinkSettings::default() };
+        Self { written: "sim".to_owned(), link: Link::Sim, settings, ..*self }
+    }
+
+    /// With the rig's `link`, and what holds on a serial port where that is silent.
+    pub fn with(self, settings: LinkSettings, serial_defaults: LinkSettings) -> Self {
+        Self { settings, serial_defaults, ..self }
+    }
+
+    pub fn settings(&self) -> LinkSettings {
+        match self.carrier {
+            Carrier::Serial => self.settings.or(self.serial_defaults),
+            Carrier::Socket | Carrier::Vxi11 => self.settings,
+        }
     }
 
     /// The first USB device with these IDs.
     pub fn first_usb(vendor: u16, product: u16) -> Self {
         let written = format!("USB::{vendor:#06X}::{product:#06X}::INSTR");
-        Self { written, link: Link::Usb { vendor, product, serial: None } }
+        Self::new(written, Link::Usb { vendor, product, serial: None })
     }
 
     pub fn parse(text: &str) -> Result<Self, InputError> {
@@ -38,12 +89,18 @@ impl Address {
         let link = parse_link(written).map_err(|remedy| {
             InputError::new(format!("`{written}` is no VISA resource string")).remedy(remedy)
         })?;
-        Ok(Self { written: written.to_owned(), link })
+        Ok(Self::new(written.to_owned(), link))
     }
 
-    /// By its spelling alone: a name is never looked up.
+    /// By its spelling alone: a name is never looked up. A pty counts, since it leads to no port.
     pub fn is_loopback(&self) -> bool {
-        let Link::Socket { host, .. } = &self.link else { return false };
+        let host = match &self.link {
+            Link::Socket { host, .. } | Link::Vxi11 { host, .. } => host,
+            Link::Serial { port } => {
+                return port.strip_prefix("/dev/pts/").is_some_and(|it| it.parse::<u32>().is_ok());
+            }
+            _ => return false,
+        };
         host.eq_ignore_ascii_case("localhost")
             || host.parse().is_ok_and(|a: IpAddr| a.is_loopback())
     }
@@ -96,7 +153,7 @@ fn parse_link(text: &str) -> Result<Link, &'static str> {
             .then_some(Link::Gpib)
             .ok_or("write GPIB::ADDRESS::INSTR, with an address from 0 to 30")
     } else if let Some(port) = after("ASRL") {
-        (!port.is_empty() && fields(rest).is_empty())
+        (port.contains('/') && fields(rest).is_empty())
             .then(|| Link::Serial { port: port.to_owned() })
             .ok_or("write ASRL/dev/ttyUSB0::INSTR")
     } else {
@@ -122,17 +179,24 @@ fn network(text: &str) -> Option<Link> {
     if host.is_empty() || host.contains(char::is_whitespace) {
         return None;
     }
+    let vxi11 = |device: &str| {
+        let (host, port) = match host.split_once(',') {
+            Some((host, port)) => (host, Some(port.parse().ok().filter(|port| *port != 0)?)),
+            None => (host, None),
+        };
+        let link = Link::Vxi11 { host: host.to_owned(), port, device: device.to_owned() };
+        (!host.is_empty()).then_some(link)
+    };
     let host = host.to_owned();
     match fields(rest)[..] {
         [port, class] if class.eq_ignore_ascii_case("SOCKET") => {
             Some(Link::Socket { host, port: port.parse().ok().filter(|port| *port != 0)? })
         }
-        [] => Some(Link::Vxi11 { host, device: "inst0".to_owned() }),
+        [] => vxi11("inst0"),
         [device] if device.to_lowercase().starts_with("hislip") => Some(Link::Hislip { host }),
         // A socket that lacks its port or its last word is no VXI-11 device.
-        [device] if device.starts_with(char::is_alphabetic) => (!device
-            .eq_ignore_ascii_case("SOCKET"))
-        .then(|| Link::Vxi11 { host, device: device.to_owned() }),
+        [device] if device.eq_ignore_ascii_case("SOCKET") => None,
+        [device] if device.starts_with(char::is_alphabetic) => vxi11(device),
         _ => None,
     }
 }
@@ -165,6 +229,7 @@ mod tests {
             ("TCPIP0::load.example::5555::SOCKET", "raw TCP"),
             ("tcpip::[2001:db8::1]::5025::socket", "raw TCP"),
             ("TCPIP::load.example", "VXI-11"),
+            ("TCPIP::load.example,1024::INSTR", "VXI-11"),
             ("TCPIP::load.example::gpib0,24::INSTR", "VXI-11"),
             ("TCPIP::load.example::hislip0,4880::INSTR", "HiSLIP"),
             ("USB0::6833::3601::DL3A000000001::0::INSTR", "USB"),
@@ -186,6 +251,8 @@ mod tests {
             "TCPIP::::5555::SOCKET",
             "USB::1AB1::0E11::X::INSTR",
             "TCPIé::x",
+            "TCPIP::load.example,0::INSTR",
+            "ASRL3::INSTR",
         ] {
             assert!(Address::parse(text).is_err(), "{text}");
         }

@@ -4,6 +4,7 @@ use gaugerig_models::units::{Quantity, Typed};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::LinkSettings;
 use super::shapes::{Parameters, WordOr};
 use crate::input::yaml::{Located, Text};
 use crate::input::{InputError, Source};
@@ -88,6 +89,8 @@ pub struct OutputFile {
     pub model: Text,
     /// A VISA resource string, or `sim`.
     pub at: Text,
+    #[serde(default)]
+    pub link: LinkSettings,
     /// Counted from 1. Default 1.
     pub channel: Option<Located<u8>>,
     /// Whether the instrument's sense terminals are wired to the cell. Default false.
@@ -100,6 +103,8 @@ pub struct ChamberFile {
     pub model: Text,
     /// A VISA resource string, or `sim`.
     pub at: Text,
+    #[serde(default)]
+    pub link: LinkSettings,
     /// The event output that powers the chamber: 1 to 8, or `none`. Default 1.
     pub power_event: Option<Text>,
     /// The Modbus register of a temperature probe on the cell, such as 28906.

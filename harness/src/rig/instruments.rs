@@ -69,7 +69,7 @@ impl OutputSetup {
             role,
             model: model.clone(),
             profile: Arc::clone(profile),
-            at: address(&file.at, source)?,
+            at: address(&file.at, source)?.with(file.link, profile.serial),
             channel: file.channel.as_ref().map_or(1, |channel| channel.value),
             remote_sense: remote_sense.is_some(),
         })
@@ -93,7 +93,7 @@ impl ChamberSetup {
                 })?)
             }
         };
-        let at = address(&file.at, source)?;
+        let at = address(&file.at, source)?.with(file.link, Default::default());
         Ok(Self { model: file.model.value.clone(), at, power_event, cell_probe: file.cell_probe })
     }
 }

@@ -5,6 +5,7 @@ mod config;
 mod file;
 mod instruments;
 mod limits;
+mod link_settings;
 mod named;
 mod pack;
 mod read;
@@ -18,8 +19,10 @@ use gaugerig_models::units::{Amps, Celsius, Percent, Volts, Watts};
 
 pub use address::{Address, Link};
 pub use config::{find_config, read_config, read_own_config};
+pub use gaugerig_sim::Carrier;
 pub use instruments::{ChamberSetup, OutputSetup};
 pub use limits::Limits;
+pub use link_settings::{LinkSettings, Parity};
 pub use pack::Pack;
 
 use crate::input::{InputError, Source, builtin, yaml};
@@ -108,16 +111,16 @@ impl Rig {
     pub fn twin(&self) -> Self {
         let mut twin = Self { kind: Kind::InProcess, ..self.clone() };
         for output in twin.charger.iter_mut().chain(&mut twin.load) {
-            output.at = Address::sim();
+            output.at = output.at.twin();
         }
         if let Some(chamber) = &mut twin.chamber {
-            chamber.at = Address::sim();
+            chamber.at = chamber.at.twin();
             // The simulated chamber has its own wiring.
             chamber.power_event = Some(1);
             chamber.cell_probe = chamber.cell_probe.and(Some(SIMULATED_PROBE));
         }
         if let Some(gauge) = &mut twin.gauge {
-            gauge.at = Address::sim();
+            gauge.at = gauge.at.twin();
             gauge.allow_unconfirmed = true;
         }
         twin

@@ -1,11 +1,9 @@
 //! The rig file that `sim serve` writes.
 
-use std::net::SocketAddr;
-
 use serde_yaml::{Mapping, Value};
 
-use super::Rig;
 use super::config::Written;
+use super::{Address, Rig};
 
 fn map<const N: usize>(entries: [(&str, Value); N]) -> Value {
     let present = entries.into_iter().filter(|(_, value)| !value.is_null());
@@ -17,22 +15,27 @@ fn exact(value: f64, unit: &str) -> Value {
     format!("{value} {unit}").into()
 }
 
+fn link(at: &Address) -> Value {
+    let pause = at.settings.pause.map(|pause| exact(pause.as_secs_f64(), "s"));
+    pause.map_or(Value::Null, |pause| map([("pause", pause)]))
+}
+
 impl Rig {
     /// This rig's twin, served at `addresses`: one for each of [`Self::devices`], in that order.
-    pub fn served_yaml(&self, addresses: &[SocketAddr], speed: f64) -> String {
+    pub fn served_yaml(&self, addresses: &[&str], speed: f64) -> String {
         let twin = self.twin();
         let at = |role: &str| -> Value {
             let mut served = self.devices().into_iter().zip(addresses);
-            served.find(|(device, _)| device.role == role).map_or(Value::Null, |(_, at)| match at {
-                SocketAddr::V4(at) => format!("TCPIP::{}::{}::SOCKET", at.ip(), at.port()).into(),
-                SocketAddr::V6(at) => format!("TCPIP::[{}]::{}::SOCKET", at.ip(), at.port()).into(),
-            })
+            served
+                .find(|(device, _)| device.role == role)
+                .map_or(Value::Null, |(_, at)| (*at).into())
         };
         let [charger, load] = [&twin.charger, &twin.load].map(|output| {
             output.as_ref().map_or(Value::Null, |output| {
                 map([
                     ("model", output.model.as_str().into()),
                     ("at", at(output.role.name())),
+                    ("link", link(&output.at)),
                     ("channel", output.channel.into()),
                     ("remote_sense", output.remote_sense.into()),
                 ])

@@ -51,6 +51,10 @@ impl Device for Dp832 {
         Framing::Line
     }
 
+    fn serial_framing(&self) -> Framing {
+        Framing::EndedBy(b"\r\n")
+    }
+
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
         thread_local!(static TREE: Tree<Dp832> = Tree::new(add_commands));
         TREE.with(|tree| tree.run(self, message, replies));

@@ -1,4 +1,4 @@
-//! A Watlow F4T on Modbus TCP with data map 1, in a chamber whose power is event 1.
+//! A Watlow F4T on Modbus TCP or RTU with data map 1, in a chamber whose power is event 1.
 
 use std::ops::RangeInclusive;
 
@@ -55,6 +55,8 @@ struct F4t {
     ramp_rate: Kelvins,
     ethernet_units: u16,
     serial_units: u16,
+    /// Whether the request in hand came by the serial port.
+    asked_on_serial: bool,
     events: [u16; 8],
 }
 
@@ -67,6 +69,7 @@ pub fn build(mut site: Site) -> Box<dyn Device> {
         ramp_rate: Kelvins(1.0),
         ethernet_units: FAHRENHEIT,
         serial_units: FAHRENHEIT,
+        asked_on_serial: false,
         events: [OFF; 8],
     })
 }
@@ -77,11 +80,19 @@ impl Device for F4t {
     }
 
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
+        self.asked_on_serial = false;
         modbus::answer_tcp(self, UNIT, message, replies);
-        self.chamber.on = self.events[0] == ON && self.loop_mode == AUTO;
-        let minutes = if self.ramp_scale == HOURS { 60.0 } else { 1.0 };
-        let ramps = matches!(self.ramp_action, ON_SET_POINT | BOTH);
-        self.chamber.ramp = ramps.then_some(self.ramp_rate / minutes);
+        self.obey();
+    }
+
+    fn serial_framing(&self) -> Framing {
+        Framing::ModbusRtu
+    }
+
+    fn receive_serial(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
+        self.asked_on_serial = true;
+        modbus::answer_rtu(self, UNIT, message, replies);
+        self.obey();
     }
 
     fn chamber(&mut self) -> Option<&mut Chamber> {
@@ -90,9 +101,17 @@ impl Device for F4t {
 }
 
 impl F4t {
+    fn obey(&mut self) {
+        self.chamber.on = self.events[0] == ON && self.loop_mode == AUTO;
+        let minutes = if self.ramp_scale == HOURS { 60.0 } else { 1.0 };
+        let ramps = matches!(self.ramp_action, ON_SET_POINT | BOTH);
+        self.chamber.ramp = ramps.then_some(self.ramp_rate / minutes);
+    }
+
     /// The link's degrees in a kelvin, and what it calls 0 °C.
     fn scale(&self) -> (f64, f64) {
-        if self.ethernet_units == FAHRENHEIT { (1.8, 32.0) } else { (1.0, 0.0) }
+        let units = if self.asked_on_serial { self.serial_units } else { self.ethernet_units };
+        if units == FAHRENHEIT { (1.8, 32.0) } else { (1.0, 0.0) }
     }
 
     fn float(&self, address: u16) -> Option<f32> {

@@ -27,6 +27,16 @@ trait Device: Send {
     /// Acts on one whole message, and appends the reply, if there is one.
     fn receive(&mut self, message: &[u8], bus: &mut I2cBus, replies: &mut Vec<u8>);
 
+    /// On its serial port, as it leaves the factory.
+    fn serial_framing(&self) -> Framing {
+        self.framing()
+    }
+
+    /// For a device whose serial port has a protocol of its own.
+    fn receive_serial(&mut self, message: &[u8], bus: &mut I2cBus, replies: &mut Vec<u8>) {
+        self.receive(message, bus, replies);
+    }
+
     /// Moves on whatever it has besides the parts below.
     fn advance(&mut self, _step: Step) {}
 

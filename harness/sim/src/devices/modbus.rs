@@ -1,4 +1,4 @@
-//! The server's side of Modbus: functions 3, 4, 6 and 16, and the TCP wrapping.
+//! The server's side of Modbus: functions 3, 4, 6 and 16, wrapped for TCP or as RTU.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exception {
@@ -28,6 +28,24 @@ pub fn answer_tcp(device: &mut impl Registers, unit: u8, frame: &[u8], out: &mut
     answer(device, function, data, out);
     let length = (out.len() - start - 6) as u16;
     out[start + 4..start + 6].copy_from_slice(&length.to_be_bytes());
+}
+
+/// Answers one whole RTU frame. One for another unit, or with a wrong CRC, gets no reply.
+pub fn answer_rtu(device: &mut impl Registers, unit: u8, frame: &[u8], out: &mut Vec<u8>) {
+    let [to, function, ref data @ .., _, _] = *frame else { return };
+    // The CRC of a frame that ends in its own CRC is zero.
+    if to != unit || crc(frame) != 0 {
+        return;
+    }
+    let start = out.len();
+    out.push(unit);
+    answer(device, function, data, out);
+    out.extend(crc(&out[start..]).to_le_bytes());
+}
+
+fn crc(bytes: &[u8]) -> u16 {
+    let shift = |crc: u16, _| crc >> 1 ^ if crc & 1 == 1 { 0xA001 } else { 0 };
+    bytes.iter().fold(0xFFFF, |crc, byte| (0..8).fold(crc ^ u16::from(*byte), shift))
 }
 
 /// Appends the function code and data of the reply.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use gaugerig_models::units::Celsius;
 
 use super::{Device, I2cBus, MODELS, Site};
-use crate::link::Framing;
+use crate::link::{Carrier, Framing};
 use crate::physics::chamber::Chamber;
 use crate::physics::load::Load;
 use crate::physics::supply::Supply;
@@ -88,12 +88,25 @@ impl Rack {
         }
     }
 
-    pub fn framing(&self, device: usize) -> Framing {
-        self.devices[device].framing()
+    pub fn framing(&self, device: usize, carrier: Carrier) -> Framing {
+        match carrier {
+            Carrier::Serial => self.devices[device].serial_framing(),
+            _ => self.devices[device].framing(),
+        }
     }
 
-    pub fn deliver(&mut self, device: usize, message: &[u8], bus: &mut I2cBus, out: &mut Vec<u8>) {
-        self.devices[device].receive(message, bus, out);
+    pub fn deliver(
+        &mut self,
+        device: usize,
+        carrier: Carrier,
+        message: &[u8],
+        bus: &mut I2cBus,
+        out: &mut Vec<u8>,
+    ) {
+        match carrier {
+            Carrier::Serial => self.devices[device].receive_serial(message, bus, out),
+            _ => self.devices[device].receive(message, bus, out),
+        }
     }
 
     pub fn flow(&mut self, source: Source) -> Flow {

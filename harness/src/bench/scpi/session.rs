@@ -1,29 +1,61 @@
-//! One conversation in SCPI, in which a reply always belongs to the last question.
+//! One conversation in lines of text, in which a reply always belongs to the last question.
+//!
+//! After an exchange that was not finished, its reply may still come, even on a new connection.
+//! So the next question waits until the instrument has been asked who it is, and all that came
+//! before that answer has been dropped.
 
-use std::pin::Pin;
-use std::task::{Context, Poll, Waker};
+use std::time::Duration;
 
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
-use tokio::time::timeout;
+use tokio::time::{Instant, sleep_until, timeout};
 
 use crate::bench::error::{Problem, quoted};
-use crate::bench::link::{Endpoint, PATIENCE, Stream};
+use crate::bench::link::{Channel, Endpoint, PATIENCE};
+use crate::rig::Carrier;
 
-const LONGEST_REPLY: usize = 4096;
+/// How long a silence shows that no more replies are on their way.
+const QUIET: Duration = Duration::from_millis(500);
 
 pub struct Session {
     pub endpoint: Endpoint,
-    stream: Option<Stream>,
-    /// Whether the last exchange was finished. If not, its reply may still come.
+    channel: Option<Channel>,
+    /// Whether the last exchange was finished, or the link has been cleared since.
+    sound: bool,
+    /// Whether every question has had its reply.
     in_step: bool,
+    identity_query: &'static str,
+    /// Its first reply to that.
+    identity: Option<Vec<u8>>,
+    /// How many such replies may still come.
+    identities_due: u32,
+    /// The identity of another instrument that has taken its place, and gets no commands.
+    stranger: Option<String>,
+    /// When the instrument is ready for more, if it needs a pause.
+    ready_at: Option<Instant>,
     buffer: Vec<u8>,
 }
 
 impl Session {
     pub fn new(endpoint: Endpoint) -> Self {
-        Self { endpoint, stream: None, in_step: false, buffer: Vec::with_capacity(128) }
+        Self::identified_by("*IDN?", endpoint)
     }
 
+    /// For an instrument that does not know `*IDN?`.
+    pub fn identified_by(identity_query: &'static str, endpoint: Endpoint) -> Self {
+        Self {
+            endpoint,
+            channel: None,
+            sound: true,
+            in_step: true,
+            identity_query,
+            identity: None,
+            identities_due: 0,
+            stranger: None,
+            ready_at: None,
+            buffer: Vec::with_capacity(128),
+        }
+    }
+
+    /// It does not wait for an instrument that has stopped answering, which may still obey.
     pub async fn send(&mut self, command: &str) -> Result<(), Problem> {
         self.exchange(command, false).await
     }
@@ -50,70 +82,170 @@ impl Session {
     /// Puts `command` behind whatever an abandoned exchange left on the old connection, which a
     /// command on a new connection could overtake.
     pub async fn send_after_abandoned(&mut self, command: &str) {
-        if let Some(stream) = self.stream.as_mut().filter(|_| !self.in_step) {
-            let line = format!("\n{command}\n");
-            // The caller sends it again on a new connection, and reports how that went.
-            let _ = timeout(PATIENCE / 10, stream.write_all(line.as_bytes())).await;
+        let end = self.endpoint.settings.terminator.unwrap_or_default().text();
+        if let Some(channel) = self.channel.as_mut().filter(|_| !self.sound) {
+            let start = if matches!(channel, Channel::Lines(_)) { end } else { "" };
+            let line = format!("{start}{command}{end}");
+            // The caller sends it again on a sound link, and reports how that went.
+            let _ = timeout(PATIENCE / 10, channel.write(line.as_bytes())).await;
         }
     }
 
     async fn exchange(&mut self, message: &str, answered: bool) -> Result<(), Problem> {
-        let usable = std::mem::replace(&mut self.in_step, false)
-            && self.stream.as_mut().is_some_and(discard_waiting);
-        if !usable {
-            // Many instruments serve one client at a time, so the old connection goes first.
-            self.stream = None;
+        if let Some(identity) = &self.stranger {
+            return Err(replaced(identity));
         }
-        let stream = match &mut self.stream {
-            Some(stream) => stream,
-            None => self.stream.insert(self.endpoint.connect().await?),
+        let usable = match &mut self.channel {
+            Some(Channel::Lines(lines)) => self.sound && lines.discard_waiting(),
+            Some(Channel::Messages(_)) => self.sound,
+            None => false,
         };
-        let buffer = &mut self.buffer;
+        if !usable {
+            Box::pin(self.restore_link()).await?;
+        }
+        self.sound = false;
+        let identifying = message == self.identity_query;
+        if answered && !self.in_step && (self.identity.is_some() || !identifying) {
+            Box::pin(self.resynchronise(message)).await?;
+        }
+        self.wait_until_ready().await;
+        self.in_step &= !answered;
         let talk = async {
-            buffer.clear();
-            buffer.extend_from_slice(message.as_bytes());
-            buffer.push(b'\n');
-            stream.write_all(buffer).await.map_err(Problem::lost)?;
-            buffer.clear();
-            if answered { read_line(stream, buffer, message).await } else { Ok(()) }
+            self.write(message).await?;
+            if !answered {
+                return Ok(());
+            }
+            loop {
+                self.read().await?;
+                // However late an identity comes, it answers nothing else.
+                if identifying || self.identity.as_ref() != Some(&self.buffer) {
+                    self.in_step = true;
+                    return Ok(());
+                }
+            }
         };
-        let silent = |_| Problem::silent(format_args!("`{message}`"), PATIENCE);
-        timeout(PATIENCE, talk).await.map_err(silent)??;
-        self.in_step = true;
+        let talked = timeout(PATIENCE, talk).await;
+        self.settle(talked.ok(), message)?;
+        if identifying && answered {
+            self.identity.get_or_insert_with(|| self.buffer.clone());
+        }
+        self.sound = true;
         Ok(())
     }
-}
 
-/// Leaves the line in `buffer`, without its end or the junk that some instruments send after it.
-async fn read_line(stream: &mut Stream, buffer: &mut Vec<u8>, query: &str) -> Result<(), Problem> {
-    while buffer.len() < LONGEST_REPLY {
-        if stream.read_buf(buffer).await.map_err(Problem::lost)? == 0 {
-            return Err(Problem::lost("the instrument closed it"));
+    /// Clears a link that can be cleared, keeps a serial port, and replaces anything else.
+    async fn restore_link(&mut self) -> Result<(), Problem> {
+        let kept = match &mut self.channel {
+            // To open it again may toggle DTR, and would not stop a late reply.
+            Some(Channel::Lines(lines)) => {
+                self.endpoint.carrier == Carrier::Serial && lines.discard_waiting()
+            }
+            Some(Channel::Messages(link)) => {
+                self.identities_due = 0;
+                matches!(timeout(PATIENCE, link.clear()).await, Ok(Ok(())))
+            }
+            None => false,
+        };
+        // Whoever answers from now on must show that it is the same instrument.
+        self.in_step &= self.identity.is_none();
+        if !kept {
+            // Many instruments serve one client at a time, so the old connection goes first.
+            self.channel = None;
+            self.channel = Some(self.endpoint.open_channel().await?);
         }
-        if let Some(end) = buffer.iter().position(|byte| *byte == b'\n') {
-            buffer.truncate(end);
-            return Ok(());
+        Ok(())
+    }
+
+    async fn resynchronise(&mut self, before: &str) -> Result<(), Problem> {
+        self.wait_until_ready().await;
+        self.identities_due = self.identities_due.saturating_add(1);
+        let fence = async {
+            self.write(self.identity_query).await?;
+            self.read_to_identity().await
+        };
+        let fenced = timeout(PATIENCE, fence).await;
+        self.settle(fenced.ok(), before)?;
+        // That may have answered an earlier attempt. The later ones follow it, or were lost.
+        while self.identities_due > 0 && matches!(self.channel, Some(Channel::Lines(_))) {
+            let Ok(read) = timeout(QUIET, self.read_to_identity()).await else { break };
+            self.settle(Some(read), before)?;
+        }
+        (self.identities_due, self.in_step) = (0, true);
+        Ok(())
+    }
+
+    async fn read_to_identity(&mut self) -> Result<(), Problem> {
+        loop {
+            self.read().await?;
+            let line = String::from_utf8_lossy(&self.buffer);
+            match &self.identity {
+                // The start of a reply that was cut short may stand before it.
+                Some(known) if self.buffer.ends_with(known) => break,
+                _ if !looks_like_an_identity(&line) => {}
+                // The same goes for the end of one.
+                Some(known) if known.ends_with(&self.buffer) => {}
+                Some(_) => return Err(replaced(self.stranger.insert(line.into_owned()))),
+                None => break,
+            }
+        }
+        self.identities_due -= 1;
+        Ok(())
+    }
+
+    /// `outcome` is `None` after a timeout. A stream that has failed is closed.
+    fn settle(
+        &mut self,
+        outcome: Option<Result<(), Problem>>,
+        message: &str,
+    ) -> Result<(), Problem> {
+        self.ready_at = self.endpoint.settings.pause.map(|pause| Instant::now() + pause);
+        let outcome = outcome.ok_or_else(|| self.endpoint.silent(format_args!("`{message}`")))?;
+        if outcome.is_err() && matches!(self.channel, Some(Channel::Lines(_))) {
+            self.channel = None;
+        }
+        outcome
+    }
+
+    async fn wait_until_ready(&self) {
+        if let Some(at) = self.ready_at {
+            sleep_until(at).await;
         }
     }
-    Err(garbled(query, "a line without an end"))
+
+    async fn write(&mut self, message: &str) -> Result<(), Problem> {
+        let end = self.endpoint.settings.terminator.unwrap_or_default().text();
+        self.buffer.clear();
+        self.buffer.extend_from_slice(message.as_bytes());
+        self.buffer.extend_from_slice(end.as_bytes());
+        self.channel.as_mut().ok_or_else(closed)?.write(&self.buffer).await
+    }
+
+    async fn read(&mut self) -> Result<(), Problem> {
+        self.channel.as_mut().ok_or_else(closed)?.read(&mut self.buffer).await
+    }
 }
 
-/// Drops bytes that nobody asked for. False if the connection is closed, or will not fall quiet.
-fn discard_waiting(stream: &mut Stream) -> bool {
-    let mut junk = [0; 64];
-    for _ in 0..LONGEST_REPLY / junk.len() {
-        let mut junk = ReadBuf::new(&mut junk);
-        match Pin::new(&mut *stream).poll_read(&mut Context::from_waker(Waker::noop()), &mut junk) {
-            Poll::Pending => return true,
-            Poll::Ready(Ok(())) if !junk.filled().is_empty() => {}
-            Poll::Ready(_) => break,
-        }
-    }
-    false
+/// IEEE 488.2 gives it four fields, and the first is a maker's name.
+fn looks_like_an_identity(line: &str) -> bool {
+    line.split(',').count() == 4 && line.starts_with(|first: char| first.is_ascii_alphabetic())
+}
+
+fn replaced(identity: &str) -> Problem {
+    Problem::fatal(
+        format!("another instrument has taken its address, and says {}", quoted(identity)),
+        "give each instrument an address that cannot change",
+    )
+}
+
+fn closed() -> Problem {
+    Problem::lost("it is closed")
 }
 
 fn garbled(query: &str, reply: &str) -> Problem {
-    Problem::passing(format!("`{query}` gave {reply}"), "check the rig's `model` and port")
+    Problem::passing(
+        format!("`{query}` gave {reply}"),
+        "check the rig's `model` and port, and the baud rate of a serial one",
+    )
 }
 
 /// SCPI writes overload as 9.9E37 and "not measured" as 9.91E37.

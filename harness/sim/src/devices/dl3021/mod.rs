@@ -171,6 +171,10 @@ impl Device for Dl3021 {
         Framing::Line
     }
 
+    fn serial_framing(&self) -> Framing {
+        Framing::EndedBy(b"\r\n")
+    }
+
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
         thread_local!(static TREE: Tree<Dl3021> = Tree::new(commands::add));
         TREE.with(|tree| tree.run(self, message, replies));

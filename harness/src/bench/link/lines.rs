@@ -1,0 +1,67 @@
+//! Lines of text on a byte stream. A reply may end in CR, LF or both.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
+
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
+
+use super::{LONGEST_REPLY, Stream};
+use crate::bench::error::Problem;
+
+const XON: u8 = 0x11;
+const XOFF: u8 = 0x13;
+
+pub struct Lines {
+    stream: Stream,
+    /// Received, and not yet handed out.
+    unread: Vec<u8>,
+}
+
+impl Lines {
+    pub fn new(stream: Stream) -> Self {
+        Self { stream, unread: Vec::with_capacity(256) }
+    }
+
+    pub async fn write(&mut self, bytes: &[u8]) -> Result<(), Problem> {
+        self.stream.write_all(bytes).await.map_err(Problem::lost)
+    }
+
+    /// Appends the next line that is not empty. Nothing is lost if it is dropped half-way.
+    pub async fn read(&mut self, line: &mut Vec<u8>) -> Result<(), Problem> {
+        loop {
+            while let Some(end) = memchr::memchr2(b'\r', b'\n', &self.unread) {
+                line.extend(self.unread[..end].iter().filter(|byte| ![XON, XOFF].contains(byte)));
+                self.unread.drain(..=end);
+                if !line.is_empty() {
+                    return Ok(());
+                }
+            }
+            if self.unread.len() >= LONGEST_REPLY {
+                let remedy = "check the rig's `model` and port, and the baud rate of a serial one";
+                return Err(Problem::passing("it sends a line without an end", remedy));
+            }
+            if self.stream.read_buf(&mut self.unread).await.map_err(Problem::lost)? == 0 {
+                return Err(Problem::lost("the instrument closed it"));
+            }
+        }
+    }
+
+    /// Drops bytes that nobody asked for. False if the stream is closed, or will not fall quiet.
+    pub fn discard_waiting(&mut self) -> bool {
+        self.unread.clear();
+        discard_waiting(&mut self.stream)
+    }
+}
+
+pub(super) fn discard_waiting(stream: &mut Stream) -> bool {
+    let mut junk = [0; 64];
+    for _ in 0..LONGEST_REPLY / junk.len() {
+        let mut junk = ReadBuf::new(&mut junk);
+        match Pin::new(&mut *stream).poll_read(&mut Context::from_waker(Waker::noop()), &mut junk) {
+            Poll::Pending => return true,
+            Poll::Ready(Ok(())) if !junk.filled().is_empty() => {}
+            Poll::Ready(_) => break,
+        }
+    }
+    false
+}
