@@ -47,6 +47,7 @@ impl Watcher for Extremes {
 #[derive(Serialize)]
 struct Rehearsal<'a> {
     sequence: &'a str,
+    warnings: Vec<String>,
     extremes: Extremes,
     #[serde(flatten)]
     result: RunResult,
@@ -77,9 +78,13 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let all = all.collect::<Result<Vec<_>, _>>()?;
     let mut rehearsals = Vec::new();
     for (sequence, prepared) in args.sequences.iter().zip(all) {
+        let warnings = prepared.program.warnings(&prepared.rig);
+        if !json {
+            warnings.iter().for_each(|it| super::print(&format!("{sequence}: warning: {it}")));
+        }
         let mut extremes = Extremes::default();
         let result = prepared.run(None, &mut extremes)?;
-        let rehearsal = Rehearsal { sequence, extremes, result };
+        let rehearsal = Rehearsal { sequence, warnings, extremes, result };
         if !json {
             super::print(&rehearsal.text());
         }
@@ -91,8 +96,10 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     }
     let verdict = rehearsals.iter().map(|it| it.result.verdict).max().unwrap_or(Verdict::Pass);
     if json {
+        let warnings: Vec<_> = rehearsals.iter().flat_map(|it| &it.warnings).collect();
         super::print_json(&serde_json::json!({
-            "format": 1, "verdict": verdict, "simulated": true, "sequences": rehearsals,
+            "format": 1, "verdict": verdict, "simulated": true, "warnings": warnings,
+            "sequences": rehearsals,
         }));
     }
     Ok(verdict.into())

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use gaugerig_models::gauge::Gauge;
-use gaugerig_models::units::{Percent, Seconds, Typed, Volts};
+use gaugerig_models::gauge::{Chemistry, Config, Gauge};
+use gaugerig_models::units::{AmpHours, Percent, Seconds, Typed, Volts};
 use gaugerig_models::{GAUGES, find_gauge};
 
 use super::{Exit, Failure};
@@ -64,9 +64,30 @@ fn judge(args: &Args) -> Result<RunResult, InputError> {
     };
     let mut log = Log::open(&args.log, &options)?;
     header.cells = log.cells();
-    let role = gauge.map(|gauge| role_of(gauge, &log, recorded_gauge).map(|role| (gauge, role)));
+    let guessed = args.config.is_none() && !recorded_gauge;
+    let role =
+        gauge.map(|gauge| role_of(gauge, &log, recorded_gauge, guessed).map(|role| (gauge, role)));
+    let mut assumptions = Vec::new();
+    if let Some((gauge, setup)) = gauge.zip(header.gauge.as_mut()) {
+        if guessed {
+            let capacity = longest_flow(Log::open(&args.log, &options)?)?;
+            setup.config = default_config(gauge, capacity)?;
+            assumptions.push(format!(
+                "With no --config, the model takes the part's defaults, and as design capacity the log's largest charge or discharge: {capacity}"
+            ));
+        }
+        if gauge.takes_chemistry() && setup.config.chemistry.is_none() {
+            let profile = rig::default_profile()?;
+            setup.config.chemistry = Some(Chemistry::of(&profile));
+            assumptions.push(format!(
+                "The model takes its voltage and resistance tables from the {}, so its depths and capacities are rough for another cell",
+                profile.name
+            ));
+        }
+    }
     let rest_below = if events.is_some() { diff::RUN_REST } else { log.rest_below() };
     let mut diff = Diff::new(&header, role.transpose()?, rest_below);
+    assumptions.into_iter().for_each(|message| diff.assume(message));
     if events.is_some() {
         diff.event(&Event { at: Seconds::ZERO, kind: EventKind::Started(Box::new(header)) });
     }
@@ -121,13 +142,33 @@ fn choose_gauge(
             rig::read_config(&rig::find_config(file, None)?, gauge, sense)?
         }
         (None, Some(recorded)) => recorded.config,
-        (None, None) => {
-            return Err(InputError::new(format!("the model of the {part} needs a configuration"))
-                .remedy("give one with --config FILE"));
-        }
+        // Its capacity is put right once the log has been read.
+        (None, None) => default_config(gauge, AmpHours(1.0))?,
     };
     header.gauge = Some(GaugeHeader { part, config, sense_tolerance });
     Ok(Some(gauge))
+}
+
+fn default_config(gauge: &dyn Gauge, capacity: AmpHours) -> Result<Config, InputError> {
+    gauge.config_for_log(capacity).ok_or_else(|| {
+        let part = gauge.description().part;
+        InputError::new(format!("the model of the {part} needs a configuration"))
+            .remedy("give one with --config FILE")
+    })
+}
+
+/// The most charge that passed in one direction, with any rests between.
+fn longest_flow(mut log: Log) -> Result<AmpHours, InputError> {
+    let (mut sample, mut last) = (Sample::default(), None);
+    let [mut net, mut lowest, mut highest] = [AmpHours::ZERO; 3];
+    while log.next_sample(&mut sample)? {
+        let Some(current) = sample.current else { continue };
+        if let Some((since, before)) = last.replace((sample.at, current)) {
+            net += (before + current) / 2.0 * (sample.at - since);
+        }
+        (lowest, highest) = (lowest.min(net), highest.max(net));
+    }
+    Ok(AmpHours::from_milli((highest - lowest).milli().round()))
 }
 
 fn apply_limits(args: &Args, header: &mut Header) -> Result<(), InputError> {
@@ -159,9 +200,23 @@ fn lacking(gauge: &dyn Gauge, log: &Log) -> Option<String> {
     (has_state && !missing.is_empty()).then(|| missing.join(", "))
 }
 
-fn role_of(gauge: &dyn Gauge, log: &Log, recorded_gauge: bool) -> Result<Role, InputError> {
+fn role_of(
+    gauge: &dyn Gauge,
+    log: &Log,
+    recorded_gauge: bool,
+    guessed: bool,
+) -> Result<Role, InputError> {
     let description = gauge.description();
-    if !description.cells.contains(&log.cells()) {
+    let fits = description.cells.contains(&log.cells());
+    let explains = gauge.config_for_log(AmpHours(1.0)).is_some();
+    if explains && !recorded_gauge && (guessed || !fits) {
+        return Ok(match (log.has_state_of_charge(), guessed) {
+            (true, _) => Role::Comments,
+            (false, true) => Role::Guesses,
+            (false, false) => Role::StandsIn,
+        });
+    }
+    if !fits {
         let cause = format!("a {} cannot gauge {} cells in series", description.part, log.cells());
         return Err(
             InputError::new(cause).remedy("leave --gauge out, or correct the count with --cells")

@@ -37,6 +37,9 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         rig.name,
         folder.display(),
     ));
+    for warning in program.warnings(rig) {
+        report::stderr::line(format!("Warning: {warning}\n"));
+    }
     let result = prepared.run(Some(writer), &mut Screen::new())?;
     conclude(&result, Some(&folder), json)
 }

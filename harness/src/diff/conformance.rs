@@ -1,8 +1,8 @@
 //! Does the gauge compute right? Its registers against a model that is fed its own measurements.
 
 use gaugerig_models::gauge::{
-    Basis, Command, Config, Description, Expected, Follower, Gauge, Note, Notes, Readings, Rule,
-    Signal,
+    Basis, Command, Config, Description, Expected, Follower, Gauge, Goal, Note, Notes, Obstacle,
+    Readings, Rule, Signal,
 };
 use gaugerig_models::units::{Quantity, Seconds};
 
@@ -96,6 +96,18 @@ impl Conformance {
         self.model.configured(config);
     }
 
+    pub fn identified(&mut self, found: &Config) {
+        self.model.identified(found);
+    }
+
+    pub fn pursue(&mut self, goal: &Goal) {
+        self.model.pursue(goal);
+    }
+
+    pub fn obstacle(&self) -> Option<&Obstacle> {
+        self.model.obstacle()
+    }
+
     /// Whether a divergence is in the making, which more samples would confirm or clear.
     pub fn unsettled(&self) -> bool {
         !self.strays.is_empty()
@@ -180,21 +192,4 @@ impl Conformance {
     pub fn finish(self, end: Seconds, checks: &mut Vec<Check>) {
         checks.extend(self.checks.into_iter().map(|(_, check)| check).chain(self.gaps.finish(end)));
     }
-}
-
-/// Whether the gauge holds the configuration that it is meant to.
-pub fn configuration(at: Seconds, intended: &Config, found: &Config) -> Check {
-    let differences: Vec<String> = (intended.stored.iter())
-        .filter_map(|(name, wanted)| {
-            let found = found.stored.get(name).filter(|found| *found != wanted)?;
-            Some(format!("{name}: gauge {found:#04x} against intended {wanted:#04x}"))
-        })
-        .collect();
-    let (verdict, message) = match differences.is_empty() {
-        true => (Verdict::Pass, "the gauge holds the intended configuration".to_owned()),
-        false => (Verdict::Fail, differences.join("; ")),
-    };
-    let mut check = Check::new(Kind::Conformance, "configuration", verdict, at, message);
-    check.rule = Some("the gauge holds the configuration that the rig names".to_owned());
-    check
 }

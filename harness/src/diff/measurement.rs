@@ -7,8 +7,8 @@ use super::result::{Check, Kind, Verdict};
 use crate::bench::Uncertainty;
 use crate::recording::Sample;
 
-/// Readings are compared as means over this time. The block before must be steady too, as a
-/// gauge's readings lag.
+/// Readings are compared as means over this time, or the gauge's settling time if that is longer.
+/// The block before must be steady too, as a gauge's readings lag.
 const BLOCK: Seconds = Seconds(15.0);
 const FEWEST_SAMPLES: u32 = 3;
 
@@ -27,6 +27,7 @@ pub struct Measurement {
     sense_tolerance: Percent,
     /// Voltage, current and temperature.
     channels: [Channel; 3],
+    block: Seconds,
     block_start: Seconds,
     /// Since when the cell has rested near which temperature.
     soak: Option<(Seconds, f64)>,
@@ -141,6 +142,7 @@ impl Measurement {
         bench: Uncertainty,
         sense: Ohms,
         sense_tolerance: Percent,
+        settling: Seconds,
     ) -> Self {
         let channel = |index: usize, name, dimension| Channel {
             name,
@@ -163,6 +165,7 @@ impl Measurement {
             sense,
             sense_tolerance,
             channels,
+            block: BLOCK.max(settling),
             block_start: Seconds::ZERO,
             soak: None,
             has_probe: false,
@@ -171,9 +174,9 @@ impl Measurement {
     }
 
     pub fn push(&mut self, sample: &Sample, gauge: &Measured) {
-        if sample.at - self.block_start >= BLOCK {
+        if sample.at - self.block_start >= self.block {
             self.close_block();
-            if sample.at - self.block_start >= BLOCK * 2.0 {
+            if sample.at - self.block_start >= self.block * 2.0 {
                 self.forget();
             }
             self.block_start = sample.at;
@@ -230,7 +233,7 @@ impl Measurement {
             voltage_channel.judge(at, voltage, accuracy.voltage.0, uncertainty.0);
         }
         let soak = if self.has_probe { SOAK_WITH_PROBE } else { SOAK_IN_AIR };
-        let soaked = self.soak.is_some_and(|(since, _)| at + BLOCK - since >= soak);
+        let soaked = self.soak.is_some_and(|(since, _)| at + self.block - since >= soak);
         if let Some(temperature) = temperature.filter(|_| soaked) {
             temperature_channel.judge(at, temperature, accuracy.temperature.0, bench.temperature.0);
         }

@@ -1,6 +1,7 @@
 //! Judges a recording, as a stream. A live run, a rehearsal and a replay all come through here.
 
 mod accuracy;
+mod configuration;
 mod conformance;
 mod gaps;
 mod measurement;
@@ -50,6 +51,8 @@ pub enum Role {
     StandsIn,
     /// It has only a state of charge, which is judged. The model adds its findings.
     Comments,
+    /// As `StandsIn`, but the configuration is our guess: the error is measured, and not failed.
+    Guesses,
 }
 
 enum Model {
@@ -61,8 +64,8 @@ enum Model {
     },
     Alone {
         gauge: &'static dyn Gauge,
-        stand_in: StandIn,
-        judged: bool,
+        stand_in: Box<StandIn>,
+        role: Role,
     },
 }
 
@@ -78,6 +81,9 @@ pub struct Diff {
     last: Seconds,
     /// Whether the recording is a run's, and so must say how it ended.
     is_run: bool,
+    /// Whether the sequence has set a goal that is still within reach.
+    pursuing: bool,
+    obstacle: Option<String>,
     ended: Option<(Ending, String, bool)>,
 }
 
@@ -105,14 +111,15 @@ impl Diff {
                         bench,
                         setup.config.sense,
                         setup.sense_tolerance,
+                        gauge.description().settling,
                     ))
                 }),
             },
             Some(((gauge, role), setup)) => {
-                let cells = f64::from(cells);
-                let nearly_full = full.unwrap_or(Volts(4.2) * cells) - Volts(0.1) * cells;
-                let stand_in = StandIn::new(gauge, &setup.config, nearly_full);
-                Model::Alone { gauge, stand_in, judged: role == Role::StandsIn }
+                let series = f64::from(cells);
+                let nearly_full = full.unwrap_or(Volts(4.2) * series) - Volts(0.1) * series;
+                let stand_in = Box::new(StandIn::new(gauge, &setup.config, nearly_full, cells));
+                Model::Alone { gauge, stand_in, role }
             }
         };
         Self {
@@ -124,6 +131,8 @@ impl Diff {
             findings: Findings::default(),
             last: Seconds::ZERO,
             is_run: false,
+            pursuing: false,
+            obstacle: None,
             ended: None,
         }
     }
@@ -134,6 +143,16 @@ impl Diff {
             Model::Beside { conformance, .. } => conformance.model(),
             _ => &NO_READINGS,
         }
+    }
+
+    /// Why the sequence's goal has just gone out of reach.
+    pub fn take_obstacle(&mut self) -> Option<String> {
+        self.obstacle.take()
+    }
+
+    /// Says what the model takes for granted.
+    pub fn assume(&mut self, message: String) {
+        self.findings.push("model", Seconds::ZERO, message);
     }
 
     /// Whether more samples would confirm or clear a divergence.
@@ -156,13 +175,26 @@ impl Diff {
                 let measured = gauge.measured(&sample.gauge);
                 measurement.iter_mut().for_each(|it| it.push(sample, &measured));
                 conformance.push(sample.at, &sample.gauge, &mut self.findings);
+                if let Some(obstacle) = conformance.obstacle().filter(|_| self.pursuing) {
+                    let message = format!("{}. Remedy: {}", obstacle.cause, obstacle.remedy);
+                    (self.pursuing, self.obstacle) = (false, Some(message.clone()));
+                    let name = obstacle.name;
+                    self.checks.push(Check::new(
+                        Kind::Expect,
+                        name,
+                        Verdict::Fail,
+                        sample.at,
+                        message,
+                    ));
+                }
                 (soc, learned) = (measured.state_of_charge.or(soc), measured.learned);
             }
-            Model::Alone { gauge, stand_in, judged } => {
+            Model::Alone { gauge, stand_in, role } => {
                 stand_in.push(sample, &mut self.findings);
-                if *judged {
+                if *role != Role::Comments {
                     // It is the configuration that is on trial, so not having learned is no excuse.
                     soc = stand_in.model().and_then(|it| gauge.measured(it).state_of_charge);
+                    learned = (*role == Role::Guesses).then_some(false);
                 }
             }
         }
@@ -177,9 +209,16 @@ impl Diff {
             (EventKind::Step { pulsed, .. }, Model::Beside { measurement: Some(it), .. }) => {
                 it.pulsed = *pulsed;
             }
-            (EventKind::Identified { config, .. }, _) => {
+            (EventKind::Identified { config, .. }, Model::Beside { gauge, conformance, .. }) => {
+                conformance.identified(config);
                 let intended = self.header.gauge.iter().map(|setup| &setup.config);
-                self.checks.extend(intended.map(|it| conformance::configuration(at, it, config)));
+                self.checks.extend(intended.map(|it| configuration::judge(at, *gauge, it, config)));
+            }
+            (EventKind::Goal { name }, Model::Beside { gauge, conformance, .. }) => {
+                if let Some(goal) = gauge.goals().iter().find(|goal| goal.name == name) {
+                    conformance.pursue(goal);
+                    self.pursuing = true;
+                }
             }
             (EventKind::Sent { command, operand }, Model::Beside { gauge, conformance, .. }) => {
                 if let Some(command) = gauge.description().command(command) {

@@ -14,14 +14,24 @@ pub struct StandIn {
     config: Config,
     /// A cell that starts at or above this is full.
     full: Volts,
+    /// The cells that share the voltage, where the gauge can take only one of them.
+    shared_by: f64,
     /// From the first sample that has a voltage and a current.
     running: Option<(Box<dyn Standalone>, Seconds, Terminals)>,
     notes: Notes,
 }
 
 impl StandIn {
-    pub fn new(gauge: &'static dyn Gauge, config: &Config, full: Volts) -> Self {
-        Self { gauge, config: config.clone(), full, running: None, notes: Notes::default() }
+    pub fn new(gauge: &'static dyn Gauge, config: &Config, full: Volts, cells: u32) -> Self {
+        let shared_by = if gauge.description().cells.contains(&cells) { 1.0 } else { cells.into() };
+        Self {
+            gauge,
+            config: config.clone(),
+            full,
+            shared_by,
+            running: None,
+            notes: Notes::default(),
+        }
     }
 
     pub fn model(&self) -> Option<&Readings> {
@@ -33,7 +43,7 @@ impl StandIn {
             return self.start(sample, findings);
         };
         let now = Terminals {
-            voltage: sample.voltage.unwrap_or(last.voltage),
+            voltage: sample.voltage.map_or(last.voltage, |pack| pack / self.shared_by),
             current: sample.current.unwrap_or(last.current),
             temperature: sample.temperature.or(sample.ambient).unwrap_or(last.temperature),
         };
@@ -50,14 +60,16 @@ impl StandIn {
     fn start(&mut self, sample: &Sample, findings: &mut Findings) {
         let Some((voltage, current)) = sample.voltage.zip(sample.current) else { return };
         let known = sample.temperature.or(sample.ambient);
+        let (full, voltage) = (voltage >= self.full, voltage / self.shared_by);
         let terminals = Terminals { voltage, current, temperature: known.unwrap_or(Celsius(25.0)) };
-        let full = voltage >= self.full;
         let mut model = self.gauge.standalone(&self.config, full);
         model.advance(Seconds::ZERO, terminals, &mut self.notes);
+        let state = if full { "full" } else { "empty, as after a reset," };
+        let start = model.start().unwrap_or_else(|| format!("starts {state} at {voltage}"));
         self.running = Some((model, sample.at, terminals));
         let message = format!(
-            "The model stands in for the gauge. It starts {} at {voltage}{}",
-            if full { "full" } else { "empty, as after a reset," },
+            "The model stands in for the gauge{}. It {start}{}",
+            if self.shared_by > 1.0 { ", on the mean voltage of the cells" } else { "" },
             if known.is_some() {
                 ""
             } else {

@@ -51,6 +51,10 @@ pub enum EventKind {
         /// The new name of the file that had this one's.
         earlier: Option<String>,
     },
+    /// From here on, the run stops if the model finds this out of reach.
+    Goal {
+        name: String,
+    },
     Captured {
         name: String,
         value: Option<String>,

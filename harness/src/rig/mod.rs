@@ -23,7 +23,7 @@ pub use gaugerig_sim::Carrier;
 pub use instruments::{ChamberSetup, OutputSetup};
 pub use limits::Limits;
 pub use link_settings::{LinkSettings, Parity};
-pub use pack::Pack;
+pub use pack::{Pack, default_profile};
 
 use crate::input::{InputError, Source, builtin, yaml};
 

@@ -61,8 +61,7 @@ impl Pack {
         let profile_source = match &file.model {
             Some(model) => named::find(&model.value, Some(source), "rigs/cells", "cell")
                 .map_err(|error| error.at(model.place(source)))?,
-            None => Source::builtin(&format!("rigs/cells/{DEFAULT_MODEL}.yaml"))
-                .expect("the default cell is built in"),
+            None => default_source(),
         };
         let initial_soc = match &file.initial_soc {
             Some(text) => between(text, source, Percent::ZERO, Percent(100.0))?,
@@ -79,6 +78,15 @@ impl Pack {
             initial_soc,
         })
     }
+}
+
+fn default_source() -> Source {
+    Source::builtin(&format!("rigs/cells/{DEFAULT_MODEL}.yaml")).expect("the cell is built in")
+}
+
+/// The cell of a rig that names none.
+pub fn default_profile() -> Result<CellProfile, InputError> {
+    read_profile(&default_source())
 }
 
 fn read_profile(source: &Source) -> Result<CellProfile, InputError> {

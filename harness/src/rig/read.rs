@@ -1,6 +1,6 @@
 //! From a rig file to a rig, with the checks that span its parts.
 
-use gaugerig_models::gauge::{Description, Gauge, Wire};
+use gaugerig_models::gauge::{Chemistry, Description, Gauge, Wire};
 use gaugerig_models::units::Celsius;
 
 use super::file::{CellFile, GaugeFile, LimitsFile, RigFile, between, check_format};
@@ -68,6 +68,8 @@ fn assemble(
         let mut setup = config::read_setup(gauge, at, source, &mut sources)?;
         check_fit(setup.part.description(), gauge, &pack, source)?;
         setup.allow_unconfirmed |= kind != Kind::Real;
+        setup.config.simulated = kind != Kind::Real;
+        setup.config.chemistry = setup.part.takes_chemistry().then(|| Chemistry::of(&pack.profile));
         Ok::<_, InputError>(setup)
     });
     let gauge = gauge.transpose()?;

@@ -16,10 +16,12 @@ pub async fn run(
     bench: &mut Bench,
     recorder: &mut Recorder,
     (file, form): (&str, Form),
+    golden: bool,
     changes: &[(&Parameter, Quantity)],
 ) -> Result<(), Halt> {
     let failed = |why: String| Halt::new(Ending::Error, format!("cannot export {file}: {why}"));
     let mut found = gauge.read_back(bench).await?;
+    let made = if golden { gauge.part.make_golden(&mut found.config) } else { Vec::new() };
     for (parameter, value) in changes {
         let set = gauge.part.set(&mut found.config, parameter.name, *value);
         set.map_err(|range| failed(format!("{}: {range}", parameter.name)))?;
@@ -27,7 +29,7 @@ pub async fn run(
     let mut sheet = listing::sheet_read_from(gauge.part, &found, recorder.is_simulated());
     let changes =
         changes.iter().map(|(it, value)| format!("Set on export: {} to {value}", it.name));
-    sheet.notes.extend(changes);
+    sheet.notes.extend(made.into_iter().chain(changes));
     let text = form.write(&sheet).map_err(|error| failed(error.to_string()))?;
     let earlier = recorder.export(file, &text).map_err(|error| failed(error.to_string()))?;
     recorder.event(EventKind::Exported { file: file.to_owned(), earlier })

@@ -18,7 +18,8 @@ pub struct GaugeLink {
     in_force: Config,
     /// What the gauge held before the run.
     found: Option<Config>,
-    reconfigured: bool,
+    /// The parameters that `configure` steps have set.
+    changed: Vec<&'static str>,
 }
 
 impl From<BusError> for Halt {
@@ -42,7 +43,7 @@ impl GaugeLink {
             intended: setup.config.clone(),
             in_force: setup.config.clone(),
             found: None,
-            reconfigured: false,
+            changed: Vec::new(),
         })
     }
 
@@ -90,15 +91,17 @@ impl GaugeLink {
                 Halt::new(Ending::Error, format!("cannot set {}: {error}", parameter.name))
             })?;
         }
-        self.reconfigured = true;
-        self.driver.configure(bus(bench)?, &self.in_force).await?;
+        let names: Vec<_> = changes.iter().map(|(parameter, _)| parameter.name).collect();
+        // What the gauge learns from here on is not ours to undo.
+        self.changed.extend(names.iter().filter(|name| !self.part.is_learned(name)));
+        self.driver.change(bus(bench)?, &self.in_force, &names).await?;
         Ok(self.in_force.clone())
     }
 
     /// Undoes the sequence's `configure` steps, so that the next run finds what this one found.
     pub async fn restore(&mut self, bench: &mut Bench) -> Result<(), Halt> {
-        match self.found.as_ref().filter(|_| self.reconfigured) {
-            Some(found) => Ok(self.driver.configure(bus(bench)?, found).await?),
+        match self.found.as_ref().filter(|_| !self.changed.is_empty()) {
+            Some(found) => Ok(self.driver.change(bus(bench)?, found, &self.changed).await?),
             None => Ok(()),
         }
     }

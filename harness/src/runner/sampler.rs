@@ -168,6 +168,9 @@ impl<'a> Sampler<'a> {
             tracing::warn!("{message}");
             self.recorder.event(EventKind::Warning { message })?;
         }
+        if let Some(message) = self.recorder.diff.take_obstacle() {
+            return Err(Halt::new(Ending::Failed, message));
+        }
         self.check_invariants()
     }
 }

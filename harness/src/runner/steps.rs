@@ -90,11 +90,18 @@ impl<'a> Sampler<'a> {
                 self.recorder.event(EventKind::Configured { config })?;
                 self.tick().await?;
             }
-            Action::Export { file, form, changes } => {
+            Action::Export { file, form, golden, changes } => {
                 self.rest().await?;
                 let gauge = linked(&mut self.gauge)?;
-                super::export::run(gauge, self.bench, self.recorder, (file, *form), changes)
-                    .await?;
+                super::export::run(
+                    gauge,
+                    self.bench,
+                    self.recorder,
+                    (file, *form),
+                    *golden,
+                    changes,
+                )
+                .await?;
                 self.tick().await?;
             }
             Action::Capture { slot, name, value } => {
@@ -102,6 +109,10 @@ impl<'a> Sampler<'a> {
                 self.captures[*slot] = value.map(|it| it.value);
                 let (name, value) = (name.clone(), value.map(|it| it.to_string()));
                 self.recorder.event(EventKind::Captured { name, value })?;
+            }
+            Action::Goal(goal) => {
+                self.recorder.event(EventKind::Goal { name: goal.name.to_owned() })?;
+                self.tick().await?;
             }
             Action::Note => {}
             Action::Skip { when: None, steps } => return Ok(*steps),

@@ -75,6 +75,8 @@ pub enum Step {
     Configure(Entries<Text>),
     /// Reads the gauge's configuration, and saves it in the run's folder.
     Export(ScalarOrMap<Export>),
+    /// Stops the run, with the cause, as soon as the gauge can no longer reach this goal.
+    Goal(Text),
     /// Keeps values, which later steps read as `$name`.
     Capture(Entries<Text>),
     /// Puts a line in the recording. Each `$param` is filled in.
@@ -217,6 +219,8 @@ pub struct Send {
 pub struct Export {
     /// A name without a folder that ends in .gg.csv or .gg.
     pub file: Text,
+    /// Makes the file fit for new units, as the gauge's maker prescribes.
+    pub golden: Option<Text>,
     /// Parameters to change in the file, and not on the gauge.
     #[serde(default)]
     pub set: Entries<Text>,

@@ -4,6 +4,7 @@ mod compile;
 mod expression;
 mod file;
 mod form;
+mod plan;
 mod profile;
 mod program;
 mod shapes;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use gaugerig_models::gauge::{Basis, Command, Parameter};
+use gaugerig_models::gauge::{Basis, Command, Goal, Parameter};
 use gaugerig_models::units::{Amps, Celsius, Kelvins, Percent, Quantity, Seconds, Volts};
 
 use super::{Condition, Value};
@@ -73,6 +73,7 @@ pub enum Action {
     Export {
         file: String,
         form: Form,
+        golden: bool,
         changes: Vec<(&'static Parameter, Quantity)>,
     },
     Capture {
@@ -80,6 +81,8 @@ pub enum Action {
         name: String,
         value: Value,
     },
+    /// From here on, the run stops as soon as the model finds this out of reach.
+    Goal(&'static Goal),
     /// Puts the title in the recording.
     Note,
     /// Jumps over the next `steps` of its own list: always, or if the condition holds.

@@ -174,6 +174,6 @@ impl From<Coefficients> for Config {
     fn from(coefficients: Coefficients) -> Self {
         let named = BYTE_NAMES.iter().zip(coefficients.bytes);
         let stored = named.map(|(name, byte)| ((*name).to_owned(), byte.into())).collect();
-        Self { sense: coefficients.sense, stored }
+        Self::new(coefficients.sense, stored)
     }
 }

@@ -9,3 +9,4 @@ mod tests;
 
 pub use profile::{Ageing, CellProfile, Diffusion, Relaxation, Resistance, Thermal};
 pub use state::{Cell, PackShape};
+pub(crate) use table::Place;

@@ -2,7 +2,7 @@
 
 /// A place between two neighbouring points of a grid.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
+pub(crate) struct Place {
     index: usize,
     /// Outside 0 to 1 when the place lies beyond the grid.
     fraction: f64,

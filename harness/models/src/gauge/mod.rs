@@ -1,11 +1,14 @@
 //! What the harness needs from a gauge. The runner, the diff and the reports know no more than this.
 
 mod blame;
+mod chemistry;
 mod description;
 mod device;
 mod doubt;
+mod flash_map;
 mod latch;
 mod model;
+mod plan;
 mod protocol;
 mod window;
 
@@ -14,6 +17,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 pub use blame::Blame;
+pub use chemistry::Chemistry;
 pub(crate) use description::rules;
 pub use description::{
     Accuracy, Basis, Command, Description, Flag, Listing, Parameter, Readings, Register, Rule,
@@ -21,12 +25,14 @@ pub use description::{
 };
 pub use device::Device;
 pub use doubt::{ChargeDoubt, Counter};
+pub use flash_map::{FlashMap, Location};
 pub use latch::{FlagTiming, FlagView, Latch};
 pub use model::{Expected, Follower, Measured, Note, Notes, Standalone, Terminals};
+pub use plan::{Goal, Obstacle, Plan};
 pub use protocol::{Bus, BusError, Driver, Identity};
 pub use window::Window;
 
-use crate::units::{Ohms, Quantity, Volts};
+use crate::units::{AmpHours, Ohms, Quantity, Seconds, Volts};
 
 /// One part number.
 pub trait Gauge: Sync {
@@ -50,6 +56,48 @@ pub trait Gauge: Sync {
     /// Why the gauge could not work with this configuration, if so.
     fn unusable(&self, config: &Config) -> Option<String>;
 
+    /// Whether a source, or the user's own map, confirms where the part stores this parameter.
+    /// `None` if nothing says where.
+    fn location_basis(&self, _config: &Config, _name: &str) -> Option<Basis> {
+        Some(Basis::Documented)
+    }
+
+    /// Whether each unit has its own value of this parameter, by learning or by calibration.
+    fn is_learned(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// Makes what was read from a unit that has learned fit for new units. Says what it changed.
+    fn make_golden(&self, _config: &mut Config) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Whether the model needs [`Config::chemistry`].
+    fn takes_chemistry(&self) -> bool {
+        false
+    }
+
+    /// The configuration with which to explain a log that comes with none, one cell of the pack
+    /// at a time. `None` if the defaults would say nothing.
+    fn config_for_log(&self, _capacity: AmpHours) -> Option<Config> {
+        None
+    }
+
+    /// The least time between two samples that the part allows.
+    fn shortest_period(&self) -> Seconds {
+        Seconds::ZERO
+    }
+
+    /// What a sequence may ask the [`Follower`] to watch over.
+    fn goals(&self) -> &'static [Goal] {
+        &[]
+    }
+
+    /// The settings that doom this plan, each with its remedy.
+    fn warnings(&self, _config: &Config, _plan: &Plan) -> Vec<String> {
+        Vec::new()
+    }
+
     /// The pack voltage at which the configuration calls the battery empty.
     fn empty_voltage(&self, config: &Config) -> Volts;
 
@@ -71,6 +119,21 @@ pub struct Config {
     pub sense: Ohms,
     /// The values that the part stores, under TI's names.
     pub stored: BTreeMap<String, i64>,
+    /// The user's own places in data flash. They replace the built-in ones, and count as confirmed.
+    #[serde(default, skip_serializing_if = "FlashMap::is_empty")]
+    pub map: FlashMap,
+    /// From the rig's cell, for a gauge that [takes one](Gauge::takes_chemistry).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub chemistry: Option<Chemistry>,
+    /// Whether the gauge is our simulator, which has stand-ins for the places that no source gives.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub simulated: bool,
+}
+
+impl Config {
+    pub fn new(sense: Ohms, stored: BTreeMap<String, i64>) -> Self {
+        Self { sense, stored, map: FlashMap::new(), chemistry: None, simulated: false }
+    }
 }
 
 /// A parameter's value that the part cannot hold.

@@ -1,6 +1,6 @@
 //! The two ways to run a reference model, and what it says as it runs.
 
-use super::{Command, Config, Readings, Rule, Signal};
+use super::{Command, Config, Goal, Obstacle, Readings, Rule, Signal};
 use crate::units::{Amps, Celsius, Percent, Quantity, Seconds, Volts};
 
 /// A model that follows a gauge, fed with that gauge's own measurements.
@@ -22,6 +22,17 @@ pub trait Follower {
     /// The gauge was given this configuration, after the last observation.
     fn configured(&mut self, config: &Config);
 
+    /// The gauge was found to hold this, with what it has learned.
+    fn identified(&mut self, _found: &Config) {}
+
+    /// From now on, the run is meant to reach this goal.
+    fn pursue(&mut self, _goal: &Goal) {}
+
+    /// Why the goal is out of reach, once it is.
+    fn obstacle(&self) -> Option<&Obstacle> {
+        None
+    }
+
     /// The model's own registers.
     fn readings(&self) -> &Readings;
 }
@@ -30,6 +41,11 @@ pub trait Follower {
 pub trait Standalone {
     /// Lets `time` pass with the cell as in `terminals`.
     fn advance(&mut self, time: Seconds, terminals: Terminals, notes: &mut Notes);
+
+    /// How it started, for a model that does not simply start full or empty: "starts at …".
+    fn start(&self) -> Option<String> {
+        None
+    }
 
     fn readings(&self) -> &Readings;
 }

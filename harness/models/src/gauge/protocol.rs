@@ -54,4 +54,14 @@ pub trait Driver {
 
     /// Puts `config` in force, and reads it back.
     async fn configure(&mut self, bus: &mut dyn Bus, config: &Config) -> Result<(), BusError>;
+
+    /// As `configure`, but a part that can leaves all other parameters as they are.
+    async fn change(
+        &mut self,
+        bus: &mut dyn Bus,
+        config: &Config,
+        _parameters: &[&str],
+    ) -> Result<(), BusError> {
+        self.configure(bus, config).await
+    }
 }

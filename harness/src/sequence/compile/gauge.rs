@@ -73,6 +73,9 @@ impl Compiler<'_> {
         self.check_confirmed(gauge, description.configure, "configure", at)?;
         let mut config = self.configured.take().unwrap_or_else(|| gauge.config.clone());
         let changes = self.changes(written, gauge, &mut config)?;
+        for (name, _) in &written.0 {
+            self.check_location(gauge, name)?;
+        }
         if changes.is_empty() {
             let remedy = "write `configure: { parameter: value }`";
             return Err(self.error(at, "this step changes nothing", remedy));
@@ -93,7 +96,12 @@ impl Compiler<'_> {
         Ok((format!("configure {}", shown.join(", ")), Action::Configure(changes)))
     }
 
-    pub(super) fn export(&mut self, name: &Text, set: &Entries<Text>) -> Result<Titled> {
+    pub(super) fn export(
+        &mut self,
+        name: &Text,
+        golden: bool,
+        set: &Entries<Text>,
+    ) -> Result<Titled> {
         const LONGEST_NAME: usize = 200;
         let gauge = self.names.gauge_for("export").map_err(|error| self.locate(name, error))?;
         let file = self.prose(name)?;
@@ -106,7 +114,38 @@ impl Compiler<'_> {
         })?;
         let mut config = self.configured.clone().unwrap_or_else(|| gauge.config.clone());
         let changes = self.changes(set, gauge, &mut config)?;
-        Ok((format!("export {file}"), Action::Export { file, form, changes }))
+        Ok((format!("export {file}"), Action::Export { file, form, golden, changes }))
+    }
+
+    pub(super) fn goal(&mut self, name: &Text) -> Result<Titled> {
+        let gauge = self.names.gauge_for("goal").map_err(|error| self.locate(name, error))?;
+        let goals = gauge.part.goals();
+        let goal = goals.iter().find(|goal| goal.name == name.value).ok_or_else(|| {
+            let part = gauge.part.description().part;
+            let remedy = match goals {
+                [] => "it has none: remove the step".to_owned(),
+                _ => suggest(&name.value, goals.iter().map(|goal| goal.name)),
+            };
+            self.error(name, format!("the {part} has no goal `{}`", name.value), remedy)
+        })?;
+        Ok((format!("goal: {}", goal.summary), Action::Goal(goal)))
+    }
+
+    fn check_location(&self, gauge: &GaugeSetup, name: &Text) -> Result<()> {
+        let remedy = "give its place under `map` in the rig's `gauge`";
+        let (part, parameter) = (gauge.part.description().part, &name.value);
+        match gauge.part.location_basis(&gauge.config, parameter) {
+            None => {
+                let cause = format!("no source says where a {part} stores `{parameter}`");
+                Err(self.error(name, cause, remedy))
+            }
+            Some(Basis::Assumed) if !gauge.allow_unconfirmed => Err(self.error(
+                name,
+                format!("no source confirms where a real {part} stores `{parameter}`"),
+                format!("{remedy}, or take the risk with `allow_unconfirmed: true` there"),
+            )),
+            Some(_) => Ok(()),
+        }
     }
 
     /// Tries each on `config`.

@@ -114,6 +114,12 @@ impl Compiler<'_> {
             let cause = format!("samples cannot be {every} apart");
             return Err(self.error(text, cause, "choose from 0.1 s to 5 s"));
         }
+        if let Some(gauge) = self.names.gauge.filter(|it| every < it.part.shortest_period()) {
+            let cause =
+                format!("a {} may not be read every {every}", gauge.part.description().part);
+            let remedy = format!("choose {} or more", gauge.part.shortest_period());
+            return Err(self.error(text, cause, remedy));
+        }
         Ok(every)
     }
 

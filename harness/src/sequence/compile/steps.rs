@@ -43,11 +43,15 @@ impl Compiler<'_> {
             },
             form::Step::Configure(changes) => self.configure(changes, step)?,
             form::Step::Export(export) => match &export.value {
-                Either::Long(export) => self.export(&export.file, &export.set)?,
+                Either::Long(export) => {
+                    let golden = self.switch(export.golden.as_ref())?;
+                    self.export(&export.file, golden, &export.set)?
+                }
                 Either::Short(file) => {
-                    self.export(&export.with(file.clone()), &Entries::default())?
+                    self.export(&export.with(file.clone()), false, &Entries::default())?
                 }
             },
+            form::Step::Goal(name) => self.goal(name)?,
             form::Step::Note(text) => (self.prose(text)?, Action::Note),
             form::Step::Capture(captures) => return self.captures(captures, step),
             form::Step::Repeat(repeat) => return self.repeat(repeat, step),
