@@ -12,6 +12,13 @@ instruments:
   load: { model: rigol-dl3021, at: sim, remote_sense: true }
   chamber: { model: watlow-f4t, at: sim, cell_probe: 28906 }
 alternatives:
+  - gauge: { part: bq27010, adapter: hdq-uart, sense: 20 mΩ, config: bq27210-m50 }
+    cell: { model: lg-m50, capacity: 1000 mAh }
+    limits:
+      voltage: [2.5 V, 4.25 V]
+      charge: 1 A
+      discharge: 3 A
+      temperature: [-20 °C, 60 °C]
   - gauge: { part: bq27210, adapter: mcp2221a, sense: 20 mΩ, config: bq27210-m50 }
     cell: { model: lg-m50, capacity: 1000 mAh }
     limits:

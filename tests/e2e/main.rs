@@ -1,5 +1,6 @@
 //! The binary, end to end.
 
+mod adapters;
 mod config_files;
 mod endings;
 mod fit_cell;

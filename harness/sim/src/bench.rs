@@ -8,8 +8,10 @@ use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
 use tokio::time::Instant;
 
+use crate::gauge::SimulatedGauge;
 use crate::link::{self, Carrier};
 use crate::setup::{Setup, SetupError};
+use crate::usbtmc::Quirk;
 use crate::world::{Switched, Truth, World};
 
 /// Bytes that an in-process link holds each way before its writer must wait.
@@ -76,6 +78,16 @@ impl Bench {
                 }
             }
         })
+    }
+
+    /// Puts another gauge behind the adapter.
+    pub fn fit_gauge(&self, gauge: Box<dyn SimulatedGauge>) {
+        self.world().fit_gauge(gauge);
+    }
+
+    /// What the faults ask of a device's USB interface. Ask before an output goes on.
+    pub fn usb_quirks(&self, device: usize) -> Vec<Quirk> {
+        self.world().usb_quirks(device)
     }
 
     /// How things really stand, free of any instrument's error.

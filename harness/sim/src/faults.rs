@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
-use crate::devices::Role;
+use crate::devices::{Role, Trouble};
 use crate::gauge::{Fault, PARTS};
+use crate::usb_faults::USB_FAULTS;
+use crate::usbtmc::Quirk;
 
 /// From the moment that an output first goes on until the bench's faults set in.
 pub const ONSET: Duration = Duration::from_secs(600);
@@ -12,6 +14,9 @@ pub const ONSET: Duration = Duration::from_secs(600);
 pub enum Effect {
     Silent(Role),
     SilentGauge,
+    /// It puts the load on USB, and holds from the start.
+    Usb(Quirk),
+    Mcp2221a(Trouble),
     ChargerRunaway,
     HotChamber,
 }
@@ -21,7 +26,8 @@ impl Effect {
     pub fn target(self) -> Option<Role> {
         match self {
             Self::Silent(role) => Some(role),
-            Self::SilentGauge => None,
+            Self::SilentGauge | Self::Mcp2221a(_) => None,
+            Self::Usb(_) => Some(Role::Load),
             Self::ChargerRunaway => Some(Role::Charger),
             Self::HotChamber => Some(Role::Chamber),
         }
@@ -56,8 +62,14 @@ pub static BENCH_FAULTS: [(Fault, Effect); 6] = [
     (fault("hot-chamber", "The chamber's heater sticks on"), Effect::HotChamber),
 ];
 
+pub fn bench_faults() -> impl Iterator<Item = &'static (Fault, Effect)> {
+    BENCH_FAULTS.iter().chain(USB_FAULTS)
+}
+
 /// The bench's faults, then each part's.
 pub fn faults() -> impl Iterator<Item = &'static Fault> {
-    let of_parts = PARTS.iter().flat_map(|part| part.faults);
-    BENCH_FAULTS.iter().map(|(fault, _)| fault).chain(of_parts)
+    let mut of_parts = Vec::from_iter(PARTS.iter().map(|part| part.faults));
+    // Parts that differ only in their bus share a list.
+    of_parts.dedup_by(|a, b| std::ptr::eq(*a, *b));
+    bench_faults().map(|(fault, _)| fault).chain(of_parts.into_iter().flatten())
 }

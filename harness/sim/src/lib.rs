@@ -12,6 +12,8 @@ pub mod gauge;
 mod link;
 mod physics;
 mod setup;
+mod usb_faults;
+pub mod usbtmc;
 mod world;
 
 pub use bench::Bench;
@@ -19,4 +21,5 @@ pub use faults::faults;
 pub use gauge::Fault;
 pub use link::Carrier;
 pub use setup::{DeviceSetup, GaugeSetup, Setup, SetupError};
+pub use usb_faults::usb_quirk;
 pub use world::{Switched, Truth};

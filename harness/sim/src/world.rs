@@ -8,11 +8,12 @@ use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 
 use crate::devices::{I2cBus, Rack, Role};
-use crate::faults::{BENCH_FAULTS, Effect, ONSET};
-use crate::gauge::{PARTS, Part, find_part};
+use crate::faults::{Effect, ONSET, bench_faults};
+use crate::gauge::{PARTS, Part, SimulatedGauge, find_part};
 use crate::link::{Carrier, Framing};
 use crate::physics::{Flow, Source, Step};
-use crate::setup::{Setup, SetupError};
+use crate::setup::{DeviceSetup, Setup, SetupError};
+use crate::usbtmc::Quirk;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Truth {
@@ -63,7 +64,7 @@ impl World {
     pub fn new(setup: Setup) -> Result<Self, SetupError> {
         let mut rack = Rack::new(&setup.devices, setup.room, &mut Rng::with_seed(setup.seed))?;
         let part = setup.gauge.as_ref().map(|gauge| simulated_part(&gauge.part)).transpose()?;
-        let (dormant, gauge_faults) = sort_faults(&setup.faults, &rack, part)?;
+        let (dormant, gauge_faults) = sort_faults(&setup.faults, &setup.devices, &rack, part)?;
         let gauge = part
             .zip(setup.gauge)
             .map(|(part, gauge)| (part.build)(&gauge.config, setup.seed, &gauge_faults));
@@ -90,6 +91,17 @@ impl World {
 
     pub fn watch(&mut self, watcher: Watcher) {
         self.watchers.push(watcher);
+    }
+
+    pub fn fit_gauge(&mut self, gauge: Box<dyn SimulatedGauge>) {
+        self.bus = I2cBus::new(Some(gauge));
+    }
+
+    pub fn usb_quirks(&self, device: usize) -> Vec<Quirk> {
+        let on_load = self.dormant.iter().filter(|_| self.rack.holder(Role::Load) == Some(device));
+        on_load
+            .filter_map(|it| if let Effect::Usb(quirk) = it { Some(*quirk) } else { None })
+            .collect()
     }
 
     pub fn framing_on(&self, device: usize, carrier: Carrier) -> Framing {
@@ -169,6 +181,8 @@ impl World {
             match effect {
                 Effect::Silent(role) => self.silent.push(role),
                 Effect::SilentGauge => self.bus.cut(),
+                Effect::Usb(_) => {}
+                Effect::Mcp2221a(trouble) => self.bus.troubles.push(trouble),
                 Effect::ChargerRunaway => self.rack.supply().expect(CHECKED).run_away(),
                 Effect::HotChamber => self.rack.chamber().expect(CHECKED).stick_heater(),
             }
@@ -214,15 +228,19 @@ fn simulated_part(name: &str) -> Result<&'static Part, SetupError> {
 /// Parts the bench's faults from the gauge's. One that could never show is an error.
 fn sort_faults(
     names: &[String],
+    devices: &[DeviceSetup],
     rack: &Rack,
     part: Option<&Part>,
 ) -> Result<(Vec<Effect>, Vec<&'static str>), SetupError> {
     let of_part = part.map_or(&[][..], |part| part.faults);
     let (mut effects, mut gauge_faults) = (Vec::new(), Vec::new());
     for name in names {
-        if let Some((fault, effect)) = BENCH_FAULTS.iter().find(|(fault, _)| fault.name == name) {
+        if let Some((fault, effect)) = bench_faults().find(|(fault, _)| fault.name == name) {
             let (present, needs) = match effect.target() {
                 Some(role) => (rack.holder(role).is_some(), role.name()),
+                None if matches!(effect, Effect::Mcp2221a(_)) => {
+                    (devices.iter().any(|it| it.model == "mcp2221a"), "gauge on an mcp2221a")
+                }
                 None => (part.is_some(), "gauge"),
             };
             if !present {
@@ -232,7 +250,7 @@ fn sort_faults(
         } else if let Some(fault) = of_part.iter().find(|fault| fault.name == name) {
             gauge_faults.push(fault.name);
         } else {
-            let all = BENCH_FAULTS.iter().map(|(fault, _)| fault).chain(of_part);
+            let all = bench_faults().map(|(fault, _)| fault).chain(of_part);
             let known = all.map(|fault| fault.name).collect();
             return Err(SetupError::UnknownFault { fault: name.clone(), known });
         }

@@ -14,18 +14,19 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 mod uncertainty;
+mod usb;
 
 use gaugerig_models::gauge::Bus;
 use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 
-pub use adapter::USB_ID as MCP2221A_USB;
+pub use adapter::{Attachment, MODELS as ADAPTERS, Model as AdapterModel};
 pub use drive::{Drive, Pulse};
 pub use error::BenchError;
 pub use link::trace;
 pub use simulation::{Simulation, simulate};
 pub use uncertainty::Uncertainty;
 
-use self::adapter::Mcp2221a;
+use self::adapter::Adapter;
 use self::error::Problem;
 use self::f4t::F4t;
 use self::link::Endpoint;
@@ -35,17 +36,14 @@ use crate::input::builtin;
 use crate::rig::{Limits, OutputSetup, Rig};
 
 pub const CHAMBER: &str = "watlow-f4t";
-pub const ADAPTER: &str = "mcp2221a";
 
 /// The name and summary of each instrument that a rig may have.
 pub fn instruments() -> Vec<(String, String)> {
     let profiled = builtin::names("rigs/instruments").into_iter();
     profiled
         .filter_map(|model| Some((model, profile::Profile::builtin(model)?.summary)))
-        .chain([
-            (CHAMBER, "Chamber: Watlow F4T controller, on Modbus TCP".to_owned()),
-            (ADAPTER, "Gauge adapter: Microchip MCP2221A, USB to I2C".to_owned()),
-        ])
+        .chain([(CHAMBER, "Chamber: Watlow F4T controller, on Modbus TCP".to_owned())])
+        .chain(ADAPTERS.iter().map(|it| (it.name, format!("Gauge adapter: {}", it.summary))))
         .map(|(model, summary)| (model.to_owned(), summary))
         .collect()
 }
@@ -74,7 +72,7 @@ pub struct Bench {
     charger: Option<Output>,
     load: Option<Output>,
     chamber: Option<F4t>,
-    adapter: Option<Mcp2221a>,
+    adapter: Option<Adapter>,
     identities: Vec<(&'static str, String)>,
     uncertainty: Uncertainty,
     room: Celsius,
@@ -116,13 +114,15 @@ impl Bench {
         let mut load = rig.load.as_ref().and_then(output);
         let mut chamber =
             rig.chamber.as_ref().zip(endpoint("chamber")).map(|(it, at)| F4t::new(it, at));
-        let mut adapter =
-            endpoint("adapter").filter(|_| with_gauge).map(|at| Mcp2221a::new(at, clock));
+        let gauge = rig.gauge.as_ref().filter(|_| with_gauge);
+        let mut adapter = gauge.and_then(|it| {
+            Some(Adapter::new(AdapterModel::find(&it.adapter)?, endpoint("adapter")?, clock))
+        });
         let opened: [_; 4] = tokio::join!(
             if_fitted(charger.as_mut().map(Output::open)),
             if_fitted(load.as_mut().map(Output::open)),
             if_fitted(chamber.as_mut().map(F4t::open)),
-            if_fitted(adapter.as_mut().map(Mcp2221a::open)),
+            if_fitted(adapter.as_mut().map(Adapter::open)),
         )
         .into();
         all_well(opened.iter().flatten().filter_map(|result| result.clone().err()))?;

@@ -64,6 +64,10 @@ pub fn run(Command::Serve(serve): Command, json: bool) -> Result<Exit, Failure> 
         let remedy = format!("give a number from {} to {}", SPEEDS.start(), SPEEDS.end());
         return Err(error.remedy(remedy).into());
     }
+    if let Some(fault) = serve.faults.iter().find(|it| gaugerig_sim::usb_quirk(it).is_some()) {
+        let error = InputError::new(format!("`{fault}` is a fault of USB, which is not served"));
+        return Err(error.remedy("give it to `gaugerig run` on the rig `sim`").into());
+    }
     let rig = serve.load_rig()?;
     check_replaceable(&serve.out)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();

@@ -43,6 +43,10 @@ pub enum Link {
         port: String,
     },
     Gpib,
+    /// An I2C bus of Linux, by the path of its node.
+    I2cDev {
+        path: String,
+    },
 }
 
 impl Address {
@@ -78,10 +82,14 @@ impl Address {
         }
     }
 
-    /// The first USB device with these IDs.
+    /// The only USB device with these IDs.
     pub fn first_usb(vendor: u16, product: u16) -> Self {
         let written = format!("USB::{vendor:#06X}::{product:#06X}::INSTR");
         Self::new(written, Link::Usb { vendor, product, serial: None })
+    }
+
+    pub fn i2c_dev(path: &str) -> Self {
+        Self::new(path.to_owned(), Link::I2cDev { path: path.to_owned() })
     }
 
     pub fn parse(text: &str) -> Result<Self, InputError> {
@@ -123,6 +131,7 @@ impl Link {
             Self::Usb { .. } => "USB",
             Self::Serial { .. } => "serial",
             Self::Gpib => "GPIB",
+            Self::I2cDev { .. } => "an I2C bus",
         }
     }
 }

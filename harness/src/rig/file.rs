@@ -116,7 +116,7 @@ pub struct ChamberFile {
 pub struct GaugeFile {
     pub part: Text,
     pub adapter: Text,
-    /// The adapter's VISA resource string. Default: the first one on USB, or `sim` on such a rig.
+    /// The adapter's VISA resource string, or /dev/i2c-N. Default: the only one on USB, or `sim` on such a rig.
     pub at: Option<Text>,
     /// The sense resistor, such as 20 mΩ.
     pub sense: Text,

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::file::{ChamberFile, GaugeFile, OutputFile};
-use super::{Address, Link, Rating, Role};
+use super::file::{ChamberFile, OutputFile};
+use super::{Address, Rating, Role};
+use crate::bench::CHAMBER;
 use crate::bench::profile::{Output, Profile};
-use crate::bench::{ADAPTER, CHAMBER, MCP2221A_USB};
 use crate::input::yaml::Text;
 use crate::input::{InputError, Source, builtin, suggest};
 
@@ -98,34 +98,11 @@ impl ChamberSetup {
     }
 }
 
-/// Where the gauge's adapter is, on a rig whose other instruments are `simulated` or not.
-pub fn adapter_address(
-    file: &GaugeFile,
-    simulated: bool,
-    source: &Source,
-) -> Result<Address, InputError> {
-    if file.adapter.value != ADAPTER {
-        return Err(unknown(&file.adapter, "adapter", &[ADAPTER], source));
-    }
-    let Some(text) = &file.at else {
-        let (vendor, product) = MCP2221A_USB;
-        return Ok(if simulated { Address::sim() } else { Address::first_usb(vendor, product) });
-    };
-    let at = address(text, source)?;
-    match at.link {
-        Link::Sim | Link::Usb { .. } | Link::Socket { .. } => Ok(at),
-        _ => Err(text
-            .place(source)
-            .error(format!("the {ADAPTER} cannot be reached over {}", at.link.name()))
-            .remedy("leave `at` out, or write USB::0x04D8::0x00DD::SERIAL::INSTR")),
-    }
-}
-
 pub fn address(text: &Text, source: &Source) -> Result<Address, InputError> {
     Address::parse(&text.value).map_err(|error| error.at(text.place(source)))
 }
 
-fn unknown(model: &Text, role: &str, known: &[&str], source: &Source) -> InputError {
+pub fn unknown(model: &Text, role: &str, known: &[&str], source: &Source) -> InputError {
     let error = model.place(source).error(format!("`{}` is no known {role}", model.value));
     error.remedy(suggest(&model.value, known))
 }

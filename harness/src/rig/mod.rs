@@ -1,5 +1,6 @@
 //! A rig: which instruments hold which cell, and the limits that bind every run on it.
 
+mod adapter;
 mod address;
 mod config;
 mod file;

@@ -1,11 +1,11 @@
 //! From a rig file to a rig, with the checks that span its parts.
 
-use gaugerig_models::gauge::{Chemistry, Description, Gauge, Wire};
+use gaugerig_models::gauge::{Chemistry, Description, Gauge};
 use gaugerig_models::units::Celsius;
 
 use super::file::{CellFile, GaugeFile, LimitsFile, RigFile, between, check_format};
-use super::instruments::{adapter_address, address};
-use super::{ChamberSetup, Kind, Limits, Link, OutputSetup, Pack, Rig, Role, config};
+use super::instruments::address;
+use super::{ChamberSetup, Kind, Limits, Link, OutputSetup, Pack, Rig, Role, adapter, config};
 use crate::input::yaml::{self, Text};
 use crate::input::{InputError, Source};
 
@@ -64,7 +64,7 @@ fn assemble(
 
     let kind = kind(file, gauge, source)?;
     let gauge = gauge.map(|gauge| {
-        let at = adapter_address(gauge, kind == Kind::InProcess, source)?;
+        let at = adapter::address(gauge, kind == Kind::InProcess, source)?;
         let mut setup = config::read_setup(gauge, at, source, &mut sources)?;
         check_fit(setup.part.description(), gauge, &pack, source)?;
         setup.allow_unconfirmed |= kind != Kind::Real;
@@ -88,11 +88,7 @@ fn check_fit(
     pack: &Pack,
     source: &Source,
 ) -> Result<(), InputError> {
-    if part.wire != Wire::I2c {
-        let cause = format!("the {} is on HDQ, and this adapter speaks I2C", part.part);
-        let remedy = "no HDQ adapter is supported; `replay` can judge this gauge's logs";
-        return Err(file.adapter.place(source).error(cause).remedy(remedy));
-    }
+    adapter::check_wire(part, file, source)?;
     if !part.cells.contains(&pack.series) {
         let cause = format!("a {} cannot gauge {} cells in series", part.part, pack.series);
         return Err(file.part.place(source).error(cause).remedy("check `series` under `cell`"));
@@ -110,7 +106,8 @@ fn kind(file: &RigFile, gauge: Option<&GaugeFile>, source: &Source) -> Result<Ki
     ];
     let mut links = Vec::new();
     for text in written.into_iter().flatten() {
-        let (at, place) = (address(text, source)?, text.place(source));
+        let bus = gauge.and_then(|gauge| adapter::i2c_bus(gauge, text));
+        let (at, place) = (bus.map_or_else(|| address(text, source), Ok)?, text.place(source));
         if links.first().is_some_and(|first| (*first == Link::Sim) != (at.link == Link::Sim)) {
             let error = place.error("this rig mixes simulated instruments with real ones");
             return Err(error.remedy("write `at: sim` on every instrument, or on none"));

@@ -72,10 +72,7 @@ fn only_a_simulated_rig_allows_unconfirmed_writes_unasked() {
 
 #[test]
 fn the_built_in_rigs_load_with_every_gauge_and_sim_takes_it_on() {
-    let on_i2c = |it: &&&dyn gaugerig_models::gauge::Gauge| {
-        it.description().wire == gaugerig_models::gauge::Wire::I2c
-    };
-    for gauge in gaugerig_models::GAUGES.iter().filter(on_i2c) {
+    for gauge in gaugerig_models::GAUGES {
         for name in builtin::names("rigs") {
             load(name, Some(*gauge)).unwrap();
         }

@@ -5,7 +5,7 @@ use async_trait::async_trait;
 use super::coefficients::{Coefficients, DCOMP, TCOMP};
 use super::commands::{MODE_COMMAND_BITS, Operation, operand_counts};
 use super::registers::{self, I2C_ADDRESS, Memory, address};
-use crate::gauge::{self, Bus, BusError, Command, Config, Identity, Readings};
+use crate::gauge::{self, Bus, BusError, Command, Config, Identity, Readings, Wire};
 use crate::units::{Ohms, Quantity, Seconds};
 
 const POLL: Seconds = Seconds(0.1);
@@ -14,12 +14,13 @@ const MOST_POLLS: u32 = 30;
 pub struct Driver {
     /// For its sense resistor alone.
     scale: Coefficients,
+    wire: Wire,
     offset_measured: bool,
 }
 
 impl Driver {
-    pub fn new(sense: Ohms) -> Self {
-        Self { scale: Coefficients { bytes: [0; 10], sense }, offset_measured: false }
+    pub fn new(sense: Ohms, wire: Wire) -> Self {
+        Self { scale: Coefficients { bytes: [0; 10], sense }, wire, offset_measured: false }
     }
 
     async fn coefficients(&self, bus: &mut dyn Bus, at: u8) -> Result<Coefficients, BusError> {
@@ -66,7 +67,7 @@ async fn run(
             Ok([0]) if operand.is_some() => return write(bus, address::AR, &at_rate).await,
             Ok([0]) => return Ok(()),
             // A gauge that is resetting may not answer.
-            Ok(_) | Err(BusError::Nack(_)) => bus.wait(POLL).await,
+            Ok(_) | Err(BusError::Nack(_) | BusError::NoAnswer) => bus.wait(POLL).await,
             Err(error) => return Err(error),
         }
     }
@@ -96,7 +97,14 @@ impl gauge::Driver for Driver {
 
     async fn sample(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError> {
         let mut memory: Memory = [0; 0x80];
-        bus.read(I2C_ADDRESS, address::CTRL, &mut memory[..=address::CSOC.into()]).await?;
+        let block = &mut memory[..=address::CSOC.into()];
+        bus.read(I2C_ADDRESS, address::CTRL, block).await?;
+        // HDQ is slow enough for an event to fall between a flag and the registers that it moves.
+        if self.wire == Wire::Hdq
+            && read(bus, address::FLAGS).await? != [block[usize::from(address::FLAGS)]]
+        {
+            bus.read(I2C_ADDRESS, address::CTRL, block).await?;
+        }
         if self.offset_measured {
             let bytes = &mut memory[address::OFFSET.into()..][..2];
             bus.read(I2C_ADDRESS, address::OFFSET, bytes).await?;

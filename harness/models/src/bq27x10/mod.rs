@@ -111,7 +111,7 @@ impl Gauge for Bq27x10 {
     }
 
     fn driver(&self, config: &Config) -> Box<dyn Driver> {
-        Box::new(driver::Driver::new(config.sense))
+        Box::new(driver::Driver::new(config.sense, self.0.wire))
     }
 
     fn follower(&self, config: &Config) -> Box<dyn Follower> {

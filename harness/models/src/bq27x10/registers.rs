@@ -14,6 +14,7 @@ pub mod address {
     pub const CTRL: u8 = 0x00;
     pub const MODE: u8 = 0x01;
     pub const AR: u8 = 0x02;
+    pub const FLAGS: u8 = 0x0A;
     pub const CSOC: u8 = 0x2C;
     pub const WORKING_COPY: u8 = 0x46;
     pub const OFFSET: u8 = 0x5E;
@@ -87,7 +88,7 @@ registers! {
     VOLT 0x08, Word, MILLIVOLT, "Cell voltage";
     AI 0x14, Current, MILLIAMP, "Average current, with its sign from CHGS";
     TEMP 0x06, Temperature, CELSIUS, "Die temperature";
-    FLAGS 0x0A, Byte, ONE, "Status flags" {
+    FLAGS address::FLAGS, Byte, ONE, "Status flags" {
         CHGS 7 "A charge current flows"
         NOACT 6 "The current is under the magnitude filter"
         IMIN 5 "The charge has tapered: the cell is full"

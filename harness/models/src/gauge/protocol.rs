@@ -5,7 +5,7 @@ use async_trait::async_trait;
 use super::{Command, Config, Readings};
 use crate::units::{Quantity, Seconds};
 
-/// An adapter's side of the gauge's bus. Addresses have seven bits.
+/// An adapter's side of the gauge's bus. Addresses have seven bits, and HDQ ignores them.
 #[async_trait(?Send)]
 pub trait Bus {
     async fn write(&mut self, address: u8, bytes: &[u8]) -> Result<(), BusError>;
@@ -15,12 +15,19 @@ pub trait Bus {
 
     /// Lets the gauge work.
     async fn wait(&mut self, time: Seconds);
+
+    /// The most bytes that one write may have. A longer one is refused, and nothing is sent.
+    fn longest_write(&self) -> usize {
+        usize::MAX
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum BusError {
     #[error("nothing acknowledged at I2C address {0:#04x}")]
     Nack(u8),
+    #[error("nothing answered on the HDQ line")]
+    NoAnswer,
     /// The adapter or its link failed.
     #[error("{0}")]
     Adapter(String),

@@ -1,9 +1,13 @@
 //! Each model of instrument and adapter: a message in, a reply out, and no transport.
 
+mod cp2112;
 mod dl3021;
 mod dp832;
+mod ev2400;
 mod f4t;
+mod hdq_uart;
 mod i2c;
+mod i2c_dev;
 mod mcp2221a;
 mod modbus;
 mod rack;
@@ -12,7 +16,7 @@ mod scpi;
 use fastrand::Rng;
 use gaugerig_models::units::Celsius;
 
-pub use i2c::I2cBus;
+pub use i2c::{I2cBus, Trouble};
 pub use rack::{Rack, Role};
 
 use crate::link::Framing;
@@ -73,4 +77,8 @@ static MODELS: &[Model] = &[
     Model { name: "rigol-dl3021", channels: 1, build: dl3021::build },
     Model { name: "watlow-f4t", channels: 1, build: f4t::build },
     Model { name: "mcp2221a", channels: 1, build: mcp2221a::build },
+    Model { name: "cp2112", channels: 1, build: cp2112::build },
+    Model { name: "ev2400", channels: 1, build: ev2400::build },
+    Model { name: "i2c-dev", channels: 1, build: i2c_dev::build },
+    Model { name: "hdq-uart", channels: 1, build: hdq_uart::build },
 ];

@@ -17,6 +17,13 @@ pub trait SimulatedGauge: Send {
 
     /// One I2C read from a seven-bit address.
     fn read(&mut self, address: u8, into: &mut [u8]) -> Result<(), Nack>;
+
+    /// One HDQ read of a seven-bit register. A gauge that is not on HDQ gives no answer.
+    fn hdq_read(&mut self, _register: u8) -> Option<u8> {
+        None
+    }
+
+    fn hdq_write(&mut self, _register: u8, _value: u8) {}
 }
 
 /// The byte that the gauge did not acknowledge.
@@ -45,7 +52,7 @@ pub struct Part {
     pub build: Build,
 }
 
-pub static PARTS: &[Part] = &[bq27210::PART];
+pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART];
 
 pub fn find_part(name: &str) -> Option<&'static Part> {
     PARTS.iter().find(|part| part.name == name)

@@ -37,6 +37,10 @@ pub enum Framing {
     /// By the length that the function implies.
     ModbusRtu,
     Fixed(usize),
+    /// By a length that stands where Modbus TCP has its own.
+    Counted,
+    /// Wherever the bytes so far end.
+    Raw,
 }
 
 impl Framing {
@@ -44,7 +48,7 @@ impl Framing {
         let length = match self {
             Self::Line => bytes.iter().position(|&byte| byte == b'\n')? + 1,
             Self::EndedBy(end) => bytes.windows(end.len()).position(|it| it == end)? + end.len(),
-            Self::ModbusTcp => {
+            Self::ModbusTcp | Self::Counted => {
                 6 + usize::from(u16::from_be_bytes([*bytes.get(4)?, *bytes.get(5)?]))
             }
             Self::ModbusRtu => match bytes.get(1)? {
@@ -53,6 +57,7 @@ impl Framing {
                 _ => bytes.len(),
             },
             Self::Fixed(length) => length,
+            Self::Raw => bytes.len().max(1),
         };
         bytes.get(..length)
     }

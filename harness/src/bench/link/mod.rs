@@ -2,11 +2,12 @@
 
 mod lines;
 mod rpc;
-mod serial;
+pub mod serial;
 pub mod trace;
 mod vxi11;
 
 use std::fmt::{Debug, Display};
+use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
@@ -17,6 +18,7 @@ pub use lines::Lines;
 
 use self::vxi11::Vxi11;
 use super::error::{BenchError, Problem, who};
+use super::usb::{self, Pipes, Usbtmc};
 use crate::rig::{Carrier, Device, Link, LinkSettings};
 
 /// How long an instrument may take over one exchange. It is never scaled with bench time.
@@ -65,17 +67,21 @@ pub struct Endpoint {
     pub settings: LinkSettings,
     /// The simulator, and this instrument's number in it.
     simulated: Option<(gaugerig_sim::Bench, usize)>,
+    /// Kept from one opening to the next.
+    usb: Option<Arc<dyn Pipes>>,
 }
 
 impl Endpoint {
     pub fn new(device: Device<'_>, index: usize, simulator: Option<&gaugerig_sim::Bench>) -> Self {
+        let simulated = simulator.map(|simulator| (simulator.clone(), index));
         Self {
             who: who(device),
             role: device.role,
             link: device.at.link.clone(),
             carrier: device.at.carrier,
             settings: device.at.settings(),
-            simulated: simulator.map(|simulator| (simulator.clone(), index)),
+            usb: usb::instrument(&device.at.link, simulated.as_ref()),
+            simulated,
         }
     }
 
@@ -108,6 +114,9 @@ impl Endpoint {
 
     /// A new link for text, of whichever kind the address names.
     pub async fn open_channel(&self) -> Result<Channel, Problem> {
+        if let Some(pipes) = &self.usb {
+            return Ok(Channel::Messages(Box::new(Usbtmc::open(self.role, pipes.clone()).await?)));
+        }
         let messages: Box<dyn Messages> = match (&self.link, self.carrier) {
             (Link::Vxi11 { host, port, device }, _) => {
                 let port = match port {

@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::{Device, I2cBus, Site};
+use super::{Device, I2cBus, Site, Trouble};
 use crate::link::Framing;
 
 const REPORT_LENGTH: usize = 64;
@@ -31,7 +31,9 @@ enum State {
     Idle = 0x00,
     Nack = 0x25,
     AwaitingData = 0x41,
+    Writing = 0x43,
     HoldingBus = 0x45,
+    Reading = 0x50,
     MoreToCollect = 0x54,
     LastToCollect = 0x55,
     Stopping = 0x60,
@@ -66,8 +68,11 @@ impl Device for Mcp2221a {
         let mut reply = [0; REPORT_LENGTH];
         reply[0] = request[0];
         match request {
-            [RESET, 0xAB, 0xCD, 0xEF, ..] => return *self = Self::new(),
-            [STATUS, ..] => self.status(request, &mut reply),
+            [RESET, 0xAB, 0xCD, 0xEF, ..] => {
+                bus.cure(Trouble::Deaf);
+                return *self = Self::new();
+            }
+            [STATUS, ..] => self.status(request, bus, &mut reply),
             [COLLECT, ..] => self.collect(&mut reply),
             [WRITE..=WRITE_NO_STOP, ..] => {
                 // The reply leaves before the transfer runs, so it cannot tell of a NACK.
@@ -114,8 +119,13 @@ impl Mcp2221a {
             self.moved = 0;
             self.data.clear();
         }
-        let length = self.requested();
-        let outcome = if matches!(command, READ | READ_RESTART) {
+        let (length, reads) = (self.requested(), matches!(command, READ | READ_RESTART));
+        let address = if bus.troubles.contains(&Trouble::Deaf) { !address } else { address };
+        let outcome = if reads && bus.troubles.contains(&Trouble::StuckRead) {
+            Ok(State::Reading)
+        } else if !reads && bus.cure(Trouble::StuckWrite) {
+            Ok(State::Writing)
+        } else if reads {
             self.data.resize(length, 0);
             bus.read(address >> 1, &mut self.data).map(|()| self.reading_state())
         } else {
@@ -157,11 +167,14 @@ impl Mcp2221a {
         self.state = self.reading_state();
     }
 
-    fn status(&mut self, request: &Report, reply: &mut Report) {
+    fn status(&mut self, request: &Report, bus: &mut I2cBus, reply: &mut Report) {
         let [_, _, cancel, set_speed, divider, ..] = *request;
         let mut shown = self.state;
         if cancel == 0x10 {
             reply[2] = if self.state == State::Idle { 0x11 } else { 0x10 };
+            if self.state == State::Reading && bus.cure(Trouble::StuckRead) {
+                bus.troubles.push(Trouble::SdaLow);
+            }
             let wedges = !self.used || self.state == State::Wedged;
             self.state = if wedges { State::Wedged } else { State::Idle };
             shown = State::Stopping;
@@ -179,9 +192,10 @@ impl Mcp2221a {
         reply[14] = self.divider;
         reply[16] = self.header[3];
         reply[18] = if holding { 0x08 } else { 0 };
-        reply[20] = if self.nack_flag { 0x40 } else { 0 };
+        let has = |trouble| bus.troubles.contains(&trouble);
+        reply[20] = if self.nack_flag || has(Trouble::StaleNack) { 0x40 } else { 0 };
         reply[21] = u8::from(self.used);
-        (reply[22], reply[23]) = (u8::from(!holding), 1);
+        (reply[22], reply[23]) = (u8::from(!holding), u8::from(!has(Trouble::SdaLow)));
         reply[46..50].copy_from_slice(b"A612");
     }
 }

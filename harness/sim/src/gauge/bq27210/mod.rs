@@ -1,5 +1,6 @@
 //! A bq27210: the model's algorithm inside one unit's converter and clock, with its faults.
 
+pub mod hdq;
 mod memory;
 
 use gaugerig_models::bq27x10::registers::{I2C_ADDRESS, Memory};
@@ -16,25 +17,27 @@ const EARLY_EDV1: &str = "early-edv1";
 
 pub const PART: Part = Part {
     name: "bq27210",
-    faults: &[
-        Fault {
-            name: CURRENT_GAIN,
-            summary: "The gauge reads current 8 % high, as with a wrong sense resistor",
-            caught_by: &["bq27210/learning-cycle", "bq27210/edv-compensation"],
-        },
-        Fault {
-            name: NO_LEARN,
-            summary: "The gauge keeps its old capacity after a valid learning discharge",
-            caught_by: &["bq27210/learning-cycle", "bq27210/spoiled-learning"],
-        },
-        Fault {
-            name: EARLY_EDV1,
-            summary: "The gauge sets EDV1 150 mV above its threshold",
-            caught_by: &["bq27210/learning-cycle", "bq27210/edv-compensation"],
-        },
-    ],
+    faults: FAULTS,
     build: |config, seed, faults| Box::new(Unit::new(config, seed, faults)),
 };
+
+static FAULTS: &[Fault] = &[
+    Fault {
+        name: CURRENT_GAIN,
+        summary: "The gauge reads current 8 % high, as with a wrong sense resistor",
+        caught_by: &["bq27210/learning-cycle", "bq27210/edv-compensation"],
+    },
+    Fault {
+        name: NO_LEARN,
+        summary: "The gauge keeps its old capacity after a valid learning discharge",
+        caught_by: &["bq27210/learning-cycle", "bq27210/spoiled-learning"],
+    },
+    Fault {
+        name: EARLY_EDV1,
+        summary: "The gauge sets EDV1 150 mV above its threshold",
+        caught_by: &["bq27210/learning-cycle", "bq27210/edv-compensation"],
+    },
+];
 
 /// Inside the limits of SLUS707B p. 3, with room for the bench's own errors.
 static TOLERANCES: Tolerances = Tolerances {
