@@ -27,9 +27,13 @@ impl Clock {
         Seconds(self.start.elapsed().as_secs_f64() * self.speed)
     }
 
+    /// How long a stretch of bench time takes on tokio's clock.
+    pub fn real(&self, time: Seconds) -> Duration {
+        Duration::from_secs_f64(time.0.max(0.0) / self.speed)
+    }
+
     pub async fn sleep_until(&self, at: Seconds) {
-        let offset = Duration::from_secs_f64(at.0.max(0.0) / self.speed);
-        tokio::time::sleep_until(self.start + offset).await;
+        tokio::time::sleep_until(self.start + self.real(at)).await;
     }
 
     pub async fn sleep(&self, time: Seconds) {

@@ -3,6 +3,7 @@
 mod adapters;
 mod config_files;
 mod endings;
+mod field_faults;
 mod fit_cell;
 mod judging;
 mod links;

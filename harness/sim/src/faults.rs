@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::devices::{Role, Trouble};
 use crate::gauge::{Fault, PARTS};
+use crate::link::habits::{Habit, LINK_FAULTS};
 use crate::usb_faults::USB_FAULTS;
 use crate::usbtmc::Quirk;
 
@@ -13,6 +14,7 @@ pub const ONSET: Duration = Duration::from_secs(600);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     Silent(Role),
+    Habit(Role, Habit),
     SilentGauge,
     /// It puts the load on USB, and holds from the start.
     Usb(Quirk),
@@ -25,7 +27,7 @@ impl Effect {
     /// The instrument that it strikes; none if it strikes the gauge.
     pub fn target(self) -> Option<Role> {
         match self {
-            Self::Silent(role) => Some(role),
+            Self::Silent(role) | Self::Habit(role, _) => Some(role),
             Self::SilentGauge | Self::Mcp2221a(_) => None,
             Self::Usb(_) => Some(Role::Load),
             Self::ChargerRunaway => Some(Role::Charger),
@@ -34,11 +36,11 @@ impl Effect {
     }
 }
 
-const fn fault(name: &'static str, summary: &'static str) -> Fault {
+pub const fn fault(name: &'static str, summary: &'static str) -> Fault {
     Fault { name, summary, caught_by: &[] }
 }
 
-pub static BENCH_FAULTS: [(Fault, Effect); 6] = [
+static BENCH_FAULTS: [(Fault, Effect); 6] = [
     (
         fault("silent-load", "The load stops answering, but still obeys commands"),
         Effect::Silent(Role::Load),
@@ -63,7 +65,7 @@ pub static BENCH_FAULTS: [(Fault, Effect); 6] = [
 ];
 
 pub fn bench_faults() -> impl Iterator<Item = &'static (Fault, Effect)> {
-    BENCH_FAULTS.iter().chain(USB_FAULTS)
+    BENCH_FAULTS.iter().chain(&LINK_FAULTS).chain(USB_FAULTS)
 }
 
 /// The bench's faults, then each part's.

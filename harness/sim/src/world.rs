@@ -10,6 +10,7 @@ use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 use crate::devices::{I2cBus, Rack, Role};
 use crate::faults::{Effect, ONSET, bench_faults};
 use crate::gauge::{PARTS, Part, SimulatedGauge, find_part};
+use crate::link::habits::{Habit, Habits};
 use crate::link::{Carrier, Framing};
 use crate::physics::{Flow, Source, Step};
 use crate::setup::{DeviceSetup, Setup, SetupError};
@@ -57,6 +58,7 @@ pub struct World {
     dormant: Vec<Effect>,
     onset: Option<Duration>,
     silent: Vec<Role>,
+    pub habits: Habits,
     watchers: Vec<Watcher>,
 }
 
@@ -82,8 +84,10 @@ impl World {
             dormant,
             onset: None,
             silent: Vec::new(),
+            habits: Habits::default(),
             watchers: Vec::new(),
         };
+        world.start_faults(|effect| matches!(effect, Effect::Habit(_, habit) if habit.is_innate()));
         // The gauge is on the cell from the start, so it is never read before it has seen it.
         world.bus.advance(Seconds::ZERO, world.terminals(Amps::ZERO));
         Ok(world)
@@ -108,6 +112,11 @@ impl World {
         self.rack.framing(device, carrier)
     }
 
+    /// Whether a device hangs up on every connection.
+    pub fn is_down(&mut self, device: usize) -> bool {
+        self.habits.is_down(device, self.now)
+    }
+
     /// Hands one whole message to a device, and appends its reply, if any.
     pub fn deliver_on(
         &mut self,
@@ -116,11 +125,15 @@ impl World {
         message: &[u8],
         replies: &mut Vec<u8>,
     ) {
+        if !self.habits.hears(device, self.now) {
+            return;
+        }
         let before = replies.len();
         self.rack.deliver(device, carrier, message, &mut self.bus, replies);
         if self.silent.iter().any(|&role| self.rack.holder(role) == Some(device)) {
             replies.truncate(before);
         }
+        self.habits.tamper(device, message, replies, before);
         self.flow = self.rack.flow(self.flow.source);
         self.settle();
     }
@@ -146,7 +159,7 @@ impl World {
         let flow = self.rack.flow(Source::of(&self.cell));
         self.rack.advance(step, flow, self.cell.temperature());
         if self.onset.is_some_and(|onset| self.now >= onset) {
-            self.start_faults();
+            self.start_faults(|_| true);
         }
         self.flow = self.rack.flow(flow.source);
         self.settle();
@@ -176,9 +189,17 @@ impl World {
         }
     }
 
-    fn start_faults(&mut self) {
-        for effect in self.dormant.drain(..) {
+    fn start_faults(&mut self, is_due: fn(&mut Effect) -> bool) {
+        for effect in self.dormant.extract_if(.., is_due) {
             match effect {
+                Effect::Habit(role, habit) => {
+                    let device = self.rack.holder(role).expect(CHECKED);
+                    self.habits.begin(device, habit, self.now);
+                    if habit == Habit::Rebooted {
+                        let (bus, unread) = (&mut self.bus, &mut Vec::new());
+                        self.rack.deliver(device, Carrier::Socket, b"*RST\n", bus, unread);
+                    }
+                }
                 Effect::Silent(role) => self.silent.push(role),
                 Effect::SilentGauge => self.bus.cut(),
                 Effect::Usb(_) => {}

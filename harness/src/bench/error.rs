@@ -20,12 +20,23 @@ pub(super) struct Problem {
     cause: String,
     remedy: &'static str,
     fatal: bool,
+    /// Whether it stems from a link that may come back, however bad it is for now.
+    may_pass: bool,
 }
 
 impl BenchError {
     /// Whether the run must stop now. If not, a reading is missing and the next may well come.
     pub fn is_fatal(&self) -> bool {
         self.problem.fatal
+    }
+
+    /// Whether reconnecting could cure it, and all that came with it.
+    pub fn may_pass(&self) -> bool {
+        self.problem.may_pass && self.others.iter().all(Self::may_pass)
+    }
+
+    pub(super) fn is_only_of(&self, role: &str) -> bool {
+        self.who.starts_with(role) && self.others.iter().all(|other| other.is_only_of(role))
     }
 
     pub(super) fn along_with(mut self, others: impl IntoIterator<Item = Self>) -> Self {
@@ -45,11 +56,11 @@ impl std::error::Error for BenchError {}
 
 impl Problem {
     pub fn fatal(cause: impl Into<String>, remedy: &'static str) -> Self {
-        Self { cause: cause.into(), remedy, fatal: true }
+        Self { cause: cause.into(), remedy, fatal: true, may_pass: false }
     }
 
     pub fn passing(cause: impl Into<String>, remedy: &'static str) -> Self {
-        Self { cause: cause.into(), remedy, fatal: false }
+        Self { cause: cause.into(), remedy, fatal: false, may_pass: true }
     }
 
     pub fn silent(question: impl fmt::Display, waited: Duration) -> Self {
@@ -65,7 +76,7 @@ impl Problem {
 
     /// The worse trouble that this one leads to.
     pub fn means(self, trouble: &str, remedy: &'static str) -> Self {
-        Self::fatal(format!("{trouble}: {}", self.cause), remedy)
+        Self { cause: format!("{trouble}: {}", self.cause), remedy, fatal: true, ..self }
     }
 
     pub fn of(self, who: &str) -> BenchError {

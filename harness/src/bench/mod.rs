@@ -4,11 +4,12 @@
 //! answers a later question.
 
 mod adapter;
+mod chamber;
 mod drive;
 mod error;
-mod f4t;
 mod link;
 pub mod profile;
+mod recovery;
 mod scpi;
 mod simulation;
 #[cfg(test)]
@@ -27,22 +28,20 @@ pub use simulation::{Simulation, simulate};
 pub use uncertainty::Uncertainty;
 
 use self::adapter::Adapter;
+use self::chamber::Chamber;
 use self::error::Problem;
-use self::f4t::F4t;
 use self::link::Endpoint;
 use self::scpi::Output;
 use crate::clock::Clock;
 use crate::input::builtin;
-use crate::rig::{Limits, OutputSetup, Rig};
-
-pub const CHAMBER: &str = "watlow-f4t";
+use crate::rig::{CHAMBERS, Limits, OutputSetup, Rig};
 
 /// The name and summary of each instrument that a rig may have.
 pub fn instruments() -> Vec<(String, String)> {
     let profiled = builtin::names("rigs/instruments").into_iter();
     profiled
         .filter_map(|model| Some((model, profile::Profile::builtin(model)?.summary)))
-        .chain([(CHAMBER, "Chamber: Watlow F4T controller, on Modbus TCP".to_owned())])
+        .chain(CHAMBERS.map(|(model, _, summary)| (model, summary.to_owned())))
         .chain(ADAPTERS.iter().map(|it| (it.name, format!("Gauge adapter: {}", it.summary))))
         .map(|(model, summary)| (model.to_owned(), summary))
         .collect()
@@ -71,7 +70,7 @@ pub struct Reading {
 pub struct Bench {
     charger: Option<Output>,
     load: Option<Output>,
-    chamber: Option<F4t>,
+    chamber: Option<Chamber>,
     adapter: Option<Adapter>,
     identities: Vec<(&'static str, String)>,
     uncertainty: Uncertainty,
@@ -102,6 +101,20 @@ impl Bench {
         with_gauge: bool,
         clock: Clock,
     ) -> Result<Self, BenchError> {
+        let mut bench = Self::unopened(rig, simulator, with_gauge, clock);
+        let opened = bench.open_each().await;
+        all_well(opened.iter().filter_map(|(_, identity)| identity.clone().err()))?;
+        bench.identities =
+            opened.into_iter().filter_map(|(role, it)| Some((role, it.ok()?))).collect();
+        Ok(bench)
+    }
+
+    fn unopened(
+        rig: &Rig,
+        simulator: Option<&gaugerig_sim::Bench>,
+        with_gauge: bool,
+        clock: Clock,
+    ) -> Self {
         let devices = rig.devices();
         let endpoint = |role: &str| {
             let index = devices.iter().position(|device| device.role == role)?;
@@ -110,26 +123,32 @@ impl Bench {
         let output = |setup: &OutputSetup| {
             Some(Output::new(setup, &rig.limits, endpoint(setup.role.name())?))
         };
-        let mut charger = rig.charger.as_ref().and_then(output);
-        let mut load = rig.load.as_ref().and_then(output);
-        let mut chamber =
-            rig.chamber.as_ref().zip(endpoint("chamber")).map(|(it, at)| F4t::new(it, at));
+        let charger = rig.charger.as_ref().and_then(output);
+        let load = rig.load.as_ref().and_then(output);
+        let chamber = rig
+            .chamber
+            .as_ref()
+            .zip(endpoint("chamber"))
+            .map(|(it, at)| Chamber::new(it, at, clock));
         let gauge = rig.gauge.as_ref().filter(|_| with_gauge);
-        let mut adapter = gauge.and_then(|it| {
+        let adapter = gauge.and_then(|it| {
             Some(Adapter::new(AdapterModel::find(&it.adapter)?, endpoint("adapter")?, clock))
         });
+        let (identities, uncertainty, room) = (Vec::new(), Uncertainty::of(rig), rig.room);
+        Self { charger, load, chamber, adapter, identities, uncertainty, room, clock }
+    }
+
+    /// Opens all at once, or again after a lost link. Gives each one's role and identity.
+    async fn open_each(&mut self) -> Vec<(&'static str, Result<String, BenchError>)> {
         let opened: [_; 4] = tokio::join!(
-            if_fitted(charger.as_mut().map(Output::open)),
-            if_fitted(load.as_mut().map(Output::open)),
-            if_fitted(chamber.as_mut().map(F4t::open)),
-            if_fitted(adapter.as_mut().map(Adapter::open)),
+            if_fitted(self.charger.as_mut().map(Output::open)),
+            if_fitted(self.load.as_mut().map(Output::open)),
+            if_fitted(self.chamber.as_mut().map(Chamber::open)),
+            if_fitted(self.adapter.as_mut().map(Adapter::open)),
         )
         .into();
-        all_well(opened.iter().flatten().filter_map(|result| result.clone().err()))?;
         let named = ["charger", "load", "chamber", "adapter"].into_iter().zip(opened);
-        let identities = named.filter_map(|(role, result)| Some((role, result?.ok()?))).collect();
-        let (uncertainty, room) = (Uncertainty::of(rig), rig.room);
-        Ok(Self { charger, load, chamber, adapter, identities, uncertainty, room, clock })
+        named.filter_map(|(role, identity)| Some((role, identity?))).collect()
     }
 
     /// Each instrument's role, and what it says that it is.
@@ -166,7 +185,7 @@ impl Bench {
         let (charger, load, chamber) = tokio::join!(
             if_fitted(self.charger.as_mut().map(|charger| charger.read(no_load))),
             if_fitted(self.load.as_mut().map(|load| load.read(true))),
-            if_fitted(self.chamber.as_mut().map(F4t::read)),
+            if_fitted(self.chamber.as_mut().map(Chamber::read)),
         );
         let chamber = chamber.unwrap_or_default();
         let mut reading = Reading {

@@ -62,7 +62,7 @@ impl Uncertainty {
             voltage: voltage.unwrap_or_default(),
             charge_current: rig.charger.as_ref().map(current).unwrap_or_default(),
             discharge_current: rig.load.as_ref().map(current).unwrap_or_default(),
-            temperature: if rig.has_chamber() { super::f4t::ACCURACY } else { Kelvins::ZERO },
+            temperature: if rig.has_chamber() { super::chamber::ACCURACY } else { Kelvins::ZERO },
         }
     }
 }

@@ -92,6 +92,12 @@ impl Conformance {
         self.take_events(at, &mut notes, findings);
     }
 
+    /// The outputs are about to change. If the gauge cannot be read now, the model will not know
+    /// what it measured, and must start afresh however short the gap.
+    pub fn interrupted(&mut self, at: Seconds) {
+        self.last = self.last.filter(|last| *last >= at);
+    }
+
     pub fn configured(&mut self, config: &Config) {
         self.model.configured(config);
     }

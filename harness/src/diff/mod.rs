@@ -81,6 +81,8 @@ pub struct Diff {
     last: Seconds,
     /// Whether the recording is a run's, and so must say how it ended.
     is_run: bool,
+    /// When a lost link first kept the run from following its sequence.
+    disturbed: Option<Seconds>,
     /// Whether the sequence has set a goal that is still within reach.
     pursuing: bool,
     obstacle: Option<String>,
@@ -131,6 +133,7 @@ impl Diff {
             findings: Findings::default(),
             last: Seconds::ZERO,
             is_run: false,
+            disturbed: None,
             pursuing: false,
             obstacle: None,
             ended: None,
@@ -244,6 +247,14 @@ impl Diff {
                 self.findings.push("export", at, format!("The earlier {file} is now {earlier}"));
             }
             (EventKind::Warning { message }, _) => self.findings.push("bench", at, message.clone()),
+            (EventKind::Lost { message }, model) => {
+                if let Model::Beside { conformance, .. } = model {
+                    conformance.interrupted(at);
+                }
+                self.disturbed.get_or_insert(at);
+                self.findings.push("gap", at, message.clone());
+            }
+            (EventKind::Resumed { message }, _) => self.findings.push("gap", at, message.clone()),
             (EventKind::Ended { ending, message, safe }, _) => {
                 self.ended = Some((*ending, message.clone(), *safe));
             }
@@ -251,7 +262,11 @@ impl Diff {
         }
     }
 
-    fn expected(&mut self, check: Check) {
+    fn expected(&mut self, mut check: Check) {
+        if let Some(at) = self.disturbed.filter(|_| check.verdict == Verdict::Fail) {
+            check.verdict = Verdict::Inconclusive;
+            check.message += &format!("; the gap at {} may be the cause", crate::clock::stamp(at));
+        }
         if self.checks.len() < MOST_EXPECTATIONS {
             return self.checks.push(check);
         }

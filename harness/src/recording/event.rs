@@ -68,6 +68,14 @@ pub enum EventKind {
     Warning {
         message: String,
     },
+    /// An instrument or the gauge is out of reach, and the outputs were told to go off.
+    Lost {
+        message: String,
+    },
+    /// It is back, and the step goes on.
+    Resumed {
+        message: String,
+    },
     /// Always the last, unless the process was killed.
     Ended {
         ending: Ending,

@@ -22,6 +22,8 @@ pub struct RigFile {
     pub limits: LimitsFile,
     /// Where the chamber goes back to after a run, and where a simulated bench starts. Default 25 °C.
     pub room: Option<Text>,
+    /// How long a run tries to reach an instrument that it has lost, before it stops. Default 10 min.
+    pub reconnect_for: Option<Text>,
     #[serde(default)]
     pub instruments: InstrumentsFile,
     pub gauge: Option<GaugeFile>,
@@ -105,8 +107,13 @@ pub struct ChamberFile {
     pub at: Text,
     #[serde(default)]
     pub link: LinkSettings,
-    /// The event output that powers the chamber: 1 to 8, or `none`. Default 1.
+    /// The event output that powers the chamber: 1 to 8, or `none`. Default: 1 on an F4T.
     pub power_event: Option<Text>,
+    /// Whether the chamber runs while that event is off.
+    #[serde(default)]
+    pub power_inverted: bool,
+    /// Its Modbus unit (default 1), or an Espec's address on RS-485 (default none).
+    pub unit: Option<u8>,
     /// The Modbus register of a temperature probe on the cell, such as 28906.
     pub cell_probe: Option<u16>,
 }

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::file::{ChamberFile, OutputFile};
+use super::file::OutputFile;
 use super::{Address, Rating, Role};
-use crate::bench::CHAMBER;
 use crate::bench::profile::{Output, Profile};
 use crate::input::yaml::Text;
 use crate::input::{InputError, Source, builtin, suggest};
@@ -19,16 +18,6 @@ pub struct OutputSetup {
     /// Counted from 1.
     pub channel: u8,
     pub remote_sense: bool,
-}
-
-#[derive(Clone)]
-pub struct ChamberSetup {
-    pub model: String,
-    pub at: Address,
-    /// Counted from 1.
-    pub power_event: Option<u8>,
-    /// A Modbus register.
-    pub cell_probe: Option<u16>,
 }
 
 impl OutputSetup {
@@ -73,28 +62,6 @@ impl OutputSetup {
             channel: file.channel.as_ref().map_or(1, |channel| channel.value),
             remote_sense: remote_sense.is_some(),
         })
-    }
-}
-
-impl ChamberSetup {
-    pub(super) fn read(file: &ChamberFile, source: &Source) -> Result<Self, InputError> {
-        if file.model.value != CHAMBER {
-            return Err(unknown(&file.model, "chamber", &[CHAMBER], source));
-        }
-        let power_event = match &file.power_event {
-            None => Some(1),
-            Some(text) if text.value == "none" => None,
-            Some(text) => {
-                let event = text.value.parse().ok().filter(|event| (1..=8).contains(event));
-                Some(event.ok_or_else(|| {
-                    let error =
-                        text.place(source).error(format!("there is no event `{}`", text.value));
-                    error.remedy("write 1 to 8, or `none` if the chamber is switched on by hand")
-                })?)
-            }
-        };
-        let at = address(&file.at, source)?.with(file.link, Default::default());
-        Ok(Self { model: file.model.value.clone(), at, power_event, cell_probe: file.cell_probe })
     }
 }
 

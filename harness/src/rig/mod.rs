@@ -2,6 +2,7 @@
 
 mod adapter;
 mod address;
+mod chamber;
 mod config;
 mod file;
 mod instruments;
@@ -16,20 +17,18 @@ mod shapes;
 mod tests;
 
 use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::{Amps, Celsius, Percent, Volts, Watts};
+use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts, Watts};
 
 pub use address::{Address, Link};
+pub use chamber::{CHAMBERS, ChamberSetup, Controller};
 pub use config::{find_config, read_config, read_own_config};
 pub use gaugerig_sim::Carrier;
-pub use instruments::{ChamberSetup, OutputSetup};
+pub use instruments::OutputSetup;
 pub use limits::Limits;
-pub use link_settings::{LinkSettings, Parity};
+pub use link_settings::{LinkSettings, Parity, Terminator};
 pub use pack::{Pack, default_profile};
 
 use crate::input::{InputError, Source, builtin, yaml};
-
-/// The register at which the simulated chamber has a probe on the cell.
-const SIMULATED_PROBE: u16 = 28906;
 
 /// A rig by its path or its built-in name. One with alternatives takes on `gauge` if it can.
 pub fn load(name: &str, gauge: Option<&'static dyn Gauge>) -> Result<Rig, InputError> {
@@ -69,6 +68,8 @@ pub struct Rig {
     pub kind: Kind,
     /// Where the chamber goes back to, and where a simulation starts.
     pub room: Celsius,
+    /// How long a run waits for an instrument that it has lost.
+    pub reconnect_for: Seconds,
     pub charger: Option<OutputSetup>,
     pub load: Option<OutputSetup>,
     pub chamber: Option<ChamberSetup>,
@@ -114,12 +115,7 @@ impl Rig {
         for output in twin.charger.iter_mut().chain(&mut twin.load) {
             output.at = output.at.twin();
         }
-        if let Some(chamber) = &mut twin.chamber {
-            chamber.at = chamber.at.twin();
-            // The simulated chamber has its own wiring.
-            chamber.power_event = Some(1);
-            chamber.cell_probe = chamber.cell_probe.and(Some(SIMULATED_PROBE));
-        }
+        twin.chamber = self.chamber.as_ref().map(ChamberSetup::twin);
         if let Some(gauge) = &mut twin.gauge {
             gauge.at = gauge.at.twin();
             gauge.allow_unconfirmed = true;

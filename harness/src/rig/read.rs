@@ -1,7 +1,7 @@
 //! From a rig file to a rig, with the checks that span its parts.
 
 use gaugerig_models::gauge::{Chemistry, Description, Gauge};
-use gaugerig_models::units::Celsius;
+use gaugerig_models::units::{Celsius, Seconds};
 
 use super::file::{CellFile, GaugeFile, LimitsFile, RigFile, between, check_format};
 use super::instruments::address;
@@ -77,8 +77,24 @@ fn assemble(
         Some(text) => between(text, source, Celsius(-40.0), Celsius(85.0))?,
         None => Celsius(25.0),
     };
+    let reconnect_for = match &file.reconnect_for {
+        Some(text) => between(text, source, Seconds::ZERO, Seconds::HOUR * 24.0)?,
+        None => Seconds::MINUTE * 10.0,
+    };
     let name = file.name.value.clone();
-    Ok(Rig { name, sources, pack, limits, gauge, kind, room, charger, load, chamber })
+    Ok(Rig {
+        name,
+        sources,
+        pack,
+        limits,
+        gauge,
+        kind,
+        room,
+        reconnect_for,
+        charger,
+        load,
+        chamber,
+    })
 }
 
 /// Whether the adapter can reach the gauge, and the gauge can measure the pack.

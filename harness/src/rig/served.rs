@@ -72,6 +72,7 @@ impl Rig {
             ("cell", self.cell_yaml()),
             ("limits", self.limits_yaml()),
             ("room", exact(self.room.0, "°C")),
+            ("reconnect_for", exact(self.reconnect_for.0, "s")),
             ("instruments", map([("charger", charger), ("load", load), ("chamber", chamber)])),
             ("gauge", gauge),
         ]);

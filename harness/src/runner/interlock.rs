@@ -57,6 +57,7 @@ impl Interlock {
                 .or_else(|| self.too_much(sample.current?))
                 .or_else(|| too_hot_or_cold(self.limits.temperature.as_ref()?));
         if beyond.is_some() {
+            self.silent_samples = 0;
             return beyond;
         }
         let unwatched = temperatures.iter().all(|(_, reading)| reading.is_none());
@@ -66,6 +67,11 @@ impl Interlock {
             .or((unwatched && self.limits.temperature.is_some())
                 .then_some("there is no temperature"));
         self.watch_silence(sample.at, missing)
+    }
+
+    /// Whether the last sample lacked nothing, or tripped on a limit rather than on silence.
+    pub fn is_whole(&self) -> bool {
+        self.silent_samples == 0
     }
 
     fn too_much(&self, current: Amps) -> Option<String> {

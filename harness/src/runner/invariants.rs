@@ -57,6 +57,14 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
+    /// They were not checked while the bench was lost.
+    pub fn lapse_invariants(&mut self) {
+        for it in &mut self.invariants {
+            let unknown = self.sample.at - it.last_known.unwrap_or(it.start.0);
+            it.longest_unknown = it.longest_unknown.max(unknown);
+        }
+    }
+
     /// Records the verdict on the latest `count`.
     pub fn end_invariants(&mut self, count: usize) -> Result<(), Halt> {
         for it in self.invariants.split_off(self.invariants.len() - count) {

@@ -4,6 +4,7 @@ mod export;
 mod gauge_link;
 mod interlock;
 mod invariants;
+mod outage;
 mod outlook;
 mod recorder;
 mod sampler;

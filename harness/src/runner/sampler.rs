@@ -6,6 +6,7 @@ use gaugerig_models::units::{AmpHours, Amps, Seconds};
 use super::gauge_link::GaugeLink;
 use super::interlock::Interlock;
 use super::invariants::Invariant;
+use super::outage::Outages;
 use super::outlook::Outlook;
 use super::{Halt, Progress, Recorder, Watcher};
 use crate::bench::{Bench, Drive, Guard};
@@ -27,10 +28,17 @@ pub struct Sampler<'a> {
     pub step_span: (Mark, Option<Mark>),
     pub steps_begun: u64,
     pub invariants: Vec<Invariant<'a>>,
-    interlock: Interlock,
-    clock: Clock,
+    pub interlock: Interlock,
+    pub outages: Outages,
+    pub clock: Clock,
+    /// What the step wants, and until when at the latest.
+    pub drive: Drive,
+    pub driven_until: Seconds,
+    /// Whether any sample has had all its readings.
+    pub ever_whole: bool,
+    /// Whether an instrument failed in the last sample.
+    pub bench_failing: bool,
     next_tick: u64,
-    drive: Drive,
     charge: AmpHours,
     last_current: Option<(Seconds, Amps)>,
     registers: &'static [Register],
@@ -71,7 +79,11 @@ impl<'a> Sampler<'a> {
             invariants: Vec::new(),
             clock: Clock::start(rig.kind.speed()),
             next_tick: 0,
+            outages: Outages::new(rig.reconnect_for),
             drive: Drive::Rest,
+            driven_until: Seconds::ZERO,
+            ever_whole: false,
+            bench_failing: false,
             charge: AmpHours::ZERO,
             last_current: None,
             registers,
@@ -114,8 +126,17 @@ impl<'a> Sampler<'a> {
             return Ok(false);
         }
         tracing::debug!(?drive, "setting the outputs");
-        self.bench.drive(drive, &Guard { limits: &self.program.limits, longest }).await?;
-        self.drive = drive;
+        let guard = Guard { limits: &self.program.limits, longest };
+        let mut driven = self.bench.drive(drive, &guard).await;
+        // Every setting is absolute, so it is safe to send them all again.
+        if driven.as_ref().is_err_and(|error| !error.is_fatal()) {
+            driven = self.bench.drive(drive, &guard).await;
+        }
+        let before = std::mem::replace(&mut self.drive, drive);
+        self.driven_until = self.clock.now() + longest;
+        if let Err(error) = driven {
+            self.outlast_error(error, before).await?;
+        }
         Ok(true)
     }
 
@@ -125,6 +146,14 @@ impl<'a> Sampler<'a> {
 
     /// Waits for the next sample, takes it, records it and checks it.
     pub async fn tick(&mut self) -> Result<(), Halt> {
+        if let Some(cause) = self.take_sample().await? {
+            Box::pin(self.outlast(cause, self.drive)).await?;
+        }
+        self.check_invariants()
+    }
+
+    /// Gives the cause if readings have stayed away for too long.
+    pub async fn take_sample(&mut self) -> Result<Option<String>, Halt> {
         // Samples keep to one grid. After a delay, the ones that are past are left out.
         let period = self.program.sample_every;
         let tick = self.next_tick.max((self.clock.now() / period).round() as u64);
@@ -135,6 +164,7 @@ impl<'a> Sampler<'a> {
         let reading = self.bench.read().await;
         let fatal = reading.errors.iter().find(|error| error.is_fatal());
         let mut failure = fatal.or(reading.errors.first()).map(ToString::to_string);
+        self.bench_failing = failure.is_some();
         let mut measured = Default::default();
         if let Some(gauge) = &mut self.gauge {
             let into =
@@ -145,7 +175,8 @@ impl<'a> Sampler<'a> {
             measured = gauge.part.measured(into);
         }
         let sample = &mut self.sample;
-        (sample.voltage, sample.current) = (reading.voltage, reading.current);
+        let current = reading.current.or(self.outages.all_off.then_some(Amps::ZERO));
+        (sample.voltage, sample.current) = (reading.voltage, current);
         (sample.temperature, sample.ambient) = (reading.temperature, reading.ambient);
         recording::round(sample, self.registers);
         if let Some(current) = sample.current
@@ -156,6 +187,8 @@ impl<'a> Sampler<'a> {
 
         let trip = self.interlock.check(sample, measured.temperature, failure.as_deref());
         let recorded = self.recorder.sample(sample, self.charge, self.steps_begun);
+        let (trip, silence) = if self.interlock.is_whole() { (trip, None) } else { (None, trip) };
+        self.ever_whole |= self.interlock.is_whole();
         if let Some(cause) = trip.or(fatal.map(ToString::to_string)) {
             return Err(Halt::new(Ending::Tripped, format!("Safety trip: {cause}")));
         }
@@ -171,6 +204,6 @@ impl<'a> Sampler<'a> {
         if let Some(message) = self.recorder.diff.take_obstacle() {
             return Err(Halt::new(Ending::Failed, message));
         }
-        self.check_invariants()
+        Ok(silence)
     }
 }

@@ -164,7 +164,7 @@ impl<'a> Sampler<'a> {
     }
 
     async fn timed(&mut self, step: &'a Step, timed: &'a Timed) -> Result<(), Halt> {
-        let start = self.mark();
+        let (mut start, mut held) = (self.mark(), self.outages.held);
         self.step_span = (start, None);
         let (until, longest) = match &timed.end {
             End::For(time, until) => (until.as_ref(), *time),
@@ -182,6 +182,9 @@ impl<'a> Sampler<'a> {
             }
             let since = *on_since.get_or_insert(self.sample.at);
             self.tick().await?;
+            // The step's time stands still while a lost link keeps its output off.
+            start.0 += self.outages.held - std::mem::replace(&mut held, self.outages.held);
+            self.step_span.0 = start;
             let over = self.passed(longest, start.0);
             if !over && !self.passed(FRESH_READINGS, since) {
                 continue;
@@ -257,7 +260,9 @@ impl<'a> Sampler<'a> {
         timeout: Seconds,
     ) -> Result<(), Halt> {
         self.rest().await?;
-        self.bench.set_chamber(to).await?;
+        while let Err(error) = self.bench.set_chamber(to).await {
+            self.outlast_error(error, Drive::Rest).await?;
+        }
         let (start, mut there_since) = (self.sample.at, None);
         loop {
             self.tick().await?;

@@ -3,7 +3,9 @@
 mod cp2112;
 mod dl3021;
 mod dp832;
+mod espec;
 mod ev2400;
+mod f4;
 mod f4t;
 mod hdq_uart;
 mod i2c;
@@ -75,6 +77,8 @@ struct Model {
 static MODELS: &[Model] = &[
     Model { name: "rigol-dp832", channels: 3, build: dp832::build },
     Model { name: "rigol-dl3021", channels: 1, build: dl3021::build },
+    Model { name: "espec", channels: 1, build: espec::build },
+    Model { name: "watlow-f4", channels: 1, build: f4::build },
     Model { name: "watlow-f4t", channels: 1, build: f4t::build },
     Model { name: "mcp2221a", channels: 1, build: mcp2221a::build },
     Model { name: "cp2112", channels: 1, build: cp2112::build },

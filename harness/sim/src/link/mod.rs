@@ -1,5 +1,6 @@
 //! Carries a device's messages on a byte stream.
 
+pub mod habits;
 mod vxi11;
 
 use std::io;
@@ -84,7 +85,9 @@ pub async fn carry(
         if let Some((length, _)) = stale.filter(|(_, since)| since.elapsed() > FRAME_GAP) {
             received.drain(..length);
         }
-        let used = answer(&bench, device, carrier, &received, &mut replies);
+        let Some(used) = answer(&bench, device, carrier, &received, &mut replies) else {
+            return Ok(());
+        };
         received.drain(..used);
         stream.write_all(&replies).await?;
         replies.clear();
@@ -96,15 +99,18 @@ pub async fn carry(
     }
 }
 
-/// Answers each whole message, and returns how many bytes they took.
+/// Answers each whole message, and returns how many bytes they took. `None` is to hang up.
 fn answer(
     bench: &Bench,
     device: usize,
     carrier: Carrier,
     received: &[u8],
     replies: &mut Vec<u8>,
-) -> usize {
+) -> Option<usize> {
     let mut world = bench.world();
+    if carrier != Carrier::Serial && world.is_down(device) {
+        return None;
+    }
     let framing = world.framing_on(device, carrier);
     let mut used = 0;
     while let Some(message) = framing.first_message(&received[used..]) {
@@ -114,5 +120,5 @@ fn answer(
     if let Framing::EndedBy(end) = framing {
         *replies = Vec::from_iter(replies.split(|byte| *byte == b'\n')).join(end);
     }
-    used
+    Some(used)
 }

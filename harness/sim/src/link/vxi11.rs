@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
+use super::habits::Habit;
 use super::{Carrier, LONGEST_MESSAGE};
 use crate::bench::Bench;
 
@@ -31,6 +32,8 @@ const GARBAGE_ARGUMENTS: u32 = 4;
 struct Link {
     input: Vec<u8>,
     output: Vec<u8>,
+    /// Whether the last message was a query, whose reply has not been read.
+    asked: bool,
 }
 
 struct Server {
@@ -64,11 +67,21 @@ pub async fn carry(
     mut stream: impl AsyncRead + AsyncWrite + Unpin,
 ) -> io::Result<()> {
     let mut server = Server { bench, device, links: BTreeMap::new(), last_link: 0 };
-    loop {
-        let call = record(&mut stream).await?;
-        let reply = server.reply(Arguments(&call)).await.ok_or(io::ErrorKind::InvalidData)?;
-        stream.write_all(&[encode(&[1 << 31 | reply.len() as u32]), reply].concat()).await?;
-    }
+    let served = async {
+        loop {
+            let call = record(&mut stream).await?;
+            if server.bench.world().is_down(device) {
+                return Ok(());
+            }
+            let reply = server.reply(Arguments(&call)).await.ok_or(io::ErrorKind::InvalidData)?;
+            // A client that has gone may have left one more call behind.
+            let _ =
+                stream.write_all(&[encode(&[1 << 31 | reply.len() as u32]), reply].concat()).await;
+        }
+    };
+    let outcome = served.await;
+    server.bench.world().habits.count(device, Habit::LeakyLinks, server.links.len() as u32);
+    outcome
 }
 
 async fn record(stream: &mut (impl AsyncRead + Unpin)) -> io::Result<Vec<u8>> {
@@ -137,6 +150,8 @@ impl Server {
             12 => {
                 let [most, io_timeout, _lock_timeout, flags, character] = call.words()?;
                 if link.output.is_empty() {
+                    let unasked = u32::from(!link.asked);
+                    self.bench.world().habits.count(self.device, Habit::FragileLan, unasked);
                     tokio::time::sleep(Duration::from_millis(io_timeout.into())).await;
                     return Some(encode(&[IO_TIMEOUT, 0, 0]));
                 }
@@ -146,6 +161,7 @@ impl Server {
             13 => encode(&[0, u32::from(!link.output.is_empty()) << 4]),
             15 => {
                 *link = Link::default();
+                self.bench.world().habits.clear(self.device);
                 encode(&[0])
             }
             23 => {
@@ -162,7 +178,8 @@ impl Server {
         if !call.opaque()?.eq_ignore_ascii_case(b"inst0") {
             return Some(encode(&[NOT_ACCESSIBLE, 0, 0, 0]));
         }
-        if self.links.len() == MOST_LINKS {
+        let leaked = self.bench.world().habits.count(self.device, Habit::LeakyLinks, 0);
+        if self.links.len() + leaked as usize >= MOST_LINKS {
             return Some(encode(&[OUT_OF_RESOURCES, 0, 0, 0]));
         }
         self.last_link += 1;
@@ -181,6 +198,7 @@ impl Link {
             for message in self.input.split_inclusive(|byte| *byte == b'\n') {
                 world.deliver_on(device, Carrier::Vxi11, message, &mut self.output);
             }
+            self.asked = self.input.contains(&b'?');
             self.input.clear();
         }
     }
@@ -190,6 +208,7 @@ impl Link {
         let length = found.map_or(most.min(self.output.len()), |at| at + 1);
         let data = Vec::from_iter(self.output.drain(..length));
         let ended = self.output.is_empty() && data.ends_with(b"\n");
+        self.asked &= !ended;
         let reason =
             u32::from(length == most) | u32::from(found.is_some()) << 1 | u32::from(ended) << 2;
         let mut results = [encode(&[0, reason, length as u32]), data].concat();

@@ -49,19 +49,18 @@ impl Lines {
     /// Drops bytes that nobody asked for. False if the stream is closed, or will not fall quiet.
     pub fn discard_waiting(&mut self) -> bool {
         self.unread.clear();
-        discard_waiting(&mut self.stream)
-    }
-}
-
-pub(super) fn discard_waiting(stream: &mut Stream) -> bool {
-    let mut junk = [0; 64];
-    for _ in 0..LONGEST_REPLY / junk.len() {
-        let mut junk = ReadBuf::new(&mut junk);
-        match Pin::new(&mut *stream).poll_read(&mut Context::from_waker(Waker::noop()), &mut junk) {
-            Poll::Pending => return true,
-            Poll::Ready(Ok(())) if !junk.filled().is_empty() => {}
-            Poll::Ready(_) => break,
+        let stream = &mut self.stream;
+        let mut junk = [0; 64];
+        for _ in 0..LONGEST_REPLY / junk.len() {
+            let mut junk = ReadBuf::new(&mut junk);
+            match Pin::new(&mut *stream)
+                .poll_read(&mut Context::from_waker(Waker::noop()), &mut junk)
+            {
+                Poll::Pending => return true,
+                Poll::Ready(Ok(())) if !junk.filled().is_empty() => {}
+                Poll::Ready(_) => break,
+            }
         }
+        false
     }
-    false
 }

@@ -1,6 +1,7 @@
 //! The links to instruments: byte streams, and links that carry whole messages.
 
 mod lines;
+mod modbus;
 mod rpc;
 pub mod serial;
 pub mod trace;
@@ -15,6 +16,7 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpStream;
 
 pub use lines::Lines;
+pub use modbus::Modbus;
 
 use self::vxi11::Vxi11;
 use super::error::{BenchError, Problem, who};

@@ -7,7 +7,7 @@ mod setting;
 use gaugerig_models::units::{Amps, Seconds, Volts};
 
 use self::plan::{Plan, Protection};
-use self::session::Session;
+pub use self::session::Session;
 use self::setting::{Values, apply, fill};
 use super::error::{BenchError, Problem, quoted};
 use super::link::Endpoint;

@@ -3,6 +3,9 @@
 //! After an exchange that was not finished, its reply may still come, even on a new connection.
 //! So the next question waits until the instrument has been asked who it is, and all that came
 //! before that answer has been dropped.
+//!
+//! An instrument that has been out of reach may have rebooted, and then measures something else.
+//! Until its driver identifies it anew, it is trusted with nothing but the state of a switch.
 
 use std::time::Duration;
 
@@ -22,7 +25,8 @@ pub struct Session {
     sound: bool,
     /// Whether every question has had its reply.
     in_step: bool,
-    identity_query: &'static str,
+    was_away: bool,
+    identity_query: String,
     /// Its first reply to that.
     identity: Option<Vec<u8>>,
     /// How many such replies may still come.
@@ -36,16 +40,17 @@ pub struct Session {
 
 impl Session {
     pub fn new(endpoint: Endpoint) -> Self {
-        Self::identified_by("*IDN?", endpoint)
+        Self::identified_by("*IDN?".to_owned(), endpoint)
     }
 
     /// For an instrument that does not know `*IDN?`.
-    pub fn identified_by(identity_query: &'static str, endpoint: Endpoint) -> Self {
+    pub fn identified_by(identity_query: String, endpoint: Endpoint) -> Self {
         Self {
             endpoint,
             channel: None,
             sound: true,
             in_step: true,
+            was_away: false,
             identity_query,
             identity: None,
             identities_due: 0,
@@ -62,6 +67,14 @@ impl Session {
 
     pub async fn ask(&mut self, query: &str) -> Result<&str, Problem> {
         self.exchange(query, true).await?;
+        if self.was_away {
+            let cause = "it has been out of reach, and may have lost its settings";
+            return Err(Problem::passing(cause, "check its power and its cable"));
+        }
+        self.reply_to(query)
+    }
+
+    fn reply_to(&self, query: &str) -> Result<&str, Problem> {
         let reply = str::from_utf8(&self.buffer).map_err(|_| garbled(query, "no text"))?;
         Ok(reply.trim())
     }
@@ -75,7 +88,8 @@ impl Session {
     }
 
     pub async fn ask_switch(&mut self, query: &str) -> Result<bool, Problem> {
-        let reply = self.ask(query).await?;
+        self.exchange(query, true).await?;
+        let reply = self.reply_to(query)?;
         switch(reply).ok_or_else(|| garbled(query, &quoted(reply)))
     }
 
@@ -101,12 +115,14 @@ impl Session {
             None => false,
         };
         if !usable {
-            Box::pin(self.restore_link()).await?;
+            // It has hung up, unless it was we who left an exchange unfinished.
+            self.was_away |= self.sound && self.channel.is_some();
+            Box::pin(self.restore_link()).await.inspect_err(|_| self.was_away = true)?;
         }
         self.sound = false;
         let identifying = message == self.identity_query;
         if answered && !self.in_step && (self.identity.is_some() || !identifying) {
-            Box::pin(self.resynchronise(message)).await?;
+            Box::pin(self.resynchronise(message)).await.inspect_err(|_| self.was_away = true)?;
         }
         self.wait_until_ready().await;
         self.in_step &= !answered;
@@ -128,6 +144,7 @@ impl Session {
         self.settle(talked.ok(), message)?;
         if identifying && answered {
             self.identity.get_or_insert_with(|| self.buffer.clone());
+            self.was_away = false;
         }
         self.sound = true;
         Ok(())
@@ -142,7 +159,9 @@ impl Session {
             }
             Some(Channel::Messages(link)) => {
                 self.identities_due = 0;
-                matches!(timeout(PATIENCE, link.clear()).await, Ok(Ok(())))
+                let cleared = matches!(timeout(PATIENCE, link.clear()).await, Ok(Ok(())));
+                self.was_away |= !cleared;
+                cleared
             }
             None => false,
         };
@@ -160,7 +179,7 @@ impl Session {
         self.wait_until_ready().await;
         self.identities_due = self.identities_due.saturating_add(1);
         let fence = async {
-            self.write(self.identity_query).await?;
+            self.write(&self.identity_query.clone()).await?;
             self.read_to_identity().await
         };
         let fenced = timeout(PATIENCE, fence).await;
@@ -201,12 +220,12 @@ impl Session {
         self.ready_at = self.endpoint.settings.pause.map(|pause| Instant::now() + pause);
         let outcome = outcome.ok_or_else(|| self.endpoint.silent(format_args!("`{message}`")))?;
         if outcome.is_err() && matches!(self.channel, Some(Channel::Lines(_))) {
-            self.channel = None;
+            (self.channel, self.was_away) = (None, true);
         }
         outcome
     }
 
-    async fn wait_until_ready(&self) {
+    async fn wait_until_ready(&mut self) {
         if let Some(at) = self.ready_at {
             sleep_until(at).await;
         }

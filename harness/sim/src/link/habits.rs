@@ -1,0 +1,140 @@
+//! Faults between an instrument and its link, as users have reported them.
+
+use std::time::Duration;
+
+use crate::devices::Role::{self, Chamber, Charger, Load};
+use crate::faults::{Effect, fault};
+use crate::gauge::Fault;
+
+const UNPLUGGED_FOR: Duration = Duration::from_secs(120);
+/// After a reboot: until it takes connections, and until it listens.
+const BOOTING_FOR: Duration = Duration::from_secs(10);
+const DEAF_FOR: Duration = Duration::from_secs(20);
+const SHORTEST_GAP: Duration = Duration::from_millis(20);
+const SWALLOW_EVERY: u32 = 97;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Habit {
+    Unplugged,
+    Rebooted,
+    LateReply,
+    CutReply,
+    Mute,
+    Slow,
+    Swallows,
+    WrongMode,
+    FragileLan,
+    LeakyLinks,
+}
+
+const fn row(name: &'static str, role: Role, habit: Habit, text: &'static str) -> (Fault, Effect) {
+    (fault(name, text), Effect::Habit(role, habit))
+}
+
+#[rustfmt::skip]
+pub static LINK_FAULTS: [(Fault, Effect); 14] = [
+    row("unplugged-load", Load, Habit::Unplugged, "The load's data cable is out for two minutes"),
+    row("unplugged-charger", Charger, Habit::Unplugged, "The charger's is out for two minutes"),
+    row("unplugged-chamber", Chamber, Habit::Unplugged, "The chamber's is out for two minutes"),
+    row("rebooted-load", Load, Habit::Rebooted, "The load resets, and is deaf for 20 s"),
+    row("rebooted-charger", Charger, Habit::Rebooted, "The charger resets, and is deaf for 20 s"),
+    row("late-load", Load, Habit::LateReply, "One reply of the load comes just before the next"),
+    row("late-chamber", Chamber, Habit::LateReply, "One of the chamber comes just before the next"),
+    row("cut-reply", Load, Habit::CutReply, "One reply of the load stops half-way"),
+    row("mute-load", Load, Habit::Mute, "The load takes commands, and never answers"),
+    row("slow-load", Load, Habit::Slow, "The load drops what comes within 20 ms of a command"),
+    row("swallowed-queries", Load, Habit::Swallows, "The load leaves every 97th query unanswered"),
+    row("wrong-mode", Load, Habit::WrongMode, "The load reports another mode than it is in"),
+    row("fragile-lan", Load, Habit::FragileLan, "A VXI-11 read with no query kills the load's LAN"),
+    row("leaky-links", Load, Habit::LeakyLinks, "The load keeps VXI-11 links that are not destroyed"),
+];
+
+impl Habit {
+    /// Whether the instrument is like that from the start, rather than struck in mid-run.
+    pub fn is_innate(self) -> bool {
+        !matches!(self, Self::Unplugged | Self::Rebooted | Self::LateReply | Self::CutReply)
+    }
+}
+
+struct Case {
+    device: usize,
+    habit: Habit,
+    since: Duration,
+    last_heard: Option<Duration>,
+    /// Of replies; or of links that were leaked, or reads that had no query.
+    count: u32,
+    held: Vec<u8>,
+}
+
+#[derive(Default)]
+pub struct Habits(Vec<Case>);
+
+impl Habits {
+    pub fn begin(&mut self, device: usize, habit: Habit, since: Duration) {
+        self.0.push(Case { device, habit, since, last_heard: None, count: 0, held: Vec::new() });
+    }
+
+    fn of(&mut self, device: usize) -> impl Iterator<Item = &mut Case> {
+        self.0.iter_mut().filter(move |case| case.device == device)
+    }
+
+    /// Whether it hangs up on every connection.
+    pub fn is_down(&mut self, device: usize, now: Duration) -> bool {
+        self.of(device).any(|case| match case.habit {
+            Habit::Unplugged => now < case.since + UNPLUGGED_FOR,
+            Habit::Rebooted => now < case.since + BOOTING_FOR,
+            Habit::FragileLan => case.count > 0,
+            _ => false,
+        })
+    }
+
+    /// Whether a message that comes now reaches it.
+    pub fn hears(&mut self, device: usize, now: Duration) -> bool {
+        let listens = |case: &mut Case| match case.habit {
+            Habit::Rebooted => now >= case.since + DEAF_FOR,
+            Habit::Slow => case.last_heard.replace(now).is_none_or(|at| now >= at + SHORTEST_GAP),
+            _ => true,
+        };
+        !self.is_down(device, now) && self.of(device).all(listens)
+    }
+
+    /// Spoils the reply to `message`, which is in `replies` from `start` on.
+    pub fn tamper(&mut self, device: usize, message: &[u8], replies: &mut Vec<u8>, start: usize) {
+        for case in self.of(device) {
+            if replies.len() == start {
+                return;
+            }
+            if !matches!(case.habit, Habit::FragileLan | Habit::LeakyLinks) {
+                case.count = case.count.saturating_add(1);
+            }
+            match case.habit {
+                Habit::LateReply if case.count == 1 => case.held = replies.split_off(start),
+                Habit::LateReply => drop(replies.splice(start..start, case.held.drain(..))),
+                Habit::CutReply if case.count == 1 => {
+                    replies.truncate(start.midpoint(replies.len()))
+                }
+                Habit::Swallows if case.count.is_multiple_of(SWALLOW_EVERY) => {
+                    replies.truncate(start)
+                }
+                Habit::Mute => replies.truncate(start),
+                Habit::WrongMode if message.windows(4).any(|word| word == b"FUNC") => {
+                    drop(replies.splice(start.., *b"CV\n"));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// A device clear.
+    pub fn clear(&mut self, device: usize) {
+        self.of(device).for_each(|case| case.held.clear());
+    }
+
+    /// Adds to the count of a habit, if the device has it, and gives that count.
+    pub fn count(&mut self, device: usize, habit: Habit, more: u32) -> u32 {
+        self.of(device).find(|case| case.habit == habit).map_or(0, |case| {
+            case.count += more;
+            case.count
+        })
+    }
+}
