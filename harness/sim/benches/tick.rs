@@ -20,7 +20,9 @@ fn bench() -> Bench {
     let setup = Setup {
         cell: Cell::new(&profile, PackShape::single(&profile), Percent(90.0), room),
         room,
-        devices: models.map(|model| DeviceSetup { model: model.into(), channel: None }).into(),
+        devices: models
+            .map(|model| DeviceSetup { model: model.into(), ..Default::default() })
+            .into(),
         gauge: None,
         seed: 1,
         faults: Vec::new(),

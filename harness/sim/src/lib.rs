@@ -20,6 +20,6 @@ pub use bench::Bench;
 pub use faults::faults;
 pub use gauge::Fault;
 pub use link::Carrier;
-pub use setup::{DeviceSetup, GaugeSetup, Setup, SetupError};
+pub use setup::{DeviceSetup, GaugeSetup, Leads, Setup, SetupError};
 pub use usb_faults::usb_quirk;
 pub use world::{Switched, Truth};

@@ -1,8 +1,8 @@
 //! What stands on a simulated bench.
 
 use gaugerig_models::cell::Cell;
-use gaugerig_models::gauge::Config;
-use gaugerig_models::units::Celsius;
+use gaugerig_models::gauge::{Config, Terminals};
+use gaugerig_models::units::{Celsius, Ohms};
 
 pub struct Setup {
     pub cell: Cell,
@@ -17,11 +17,34 @@ pub struct Setup {
     pub speed: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct DeviceSetup {
     pub model: String,
     /// The channel that is wired to the cell; the first if none is given.
     pub channel: Option<u8>,
+    pub leads: Leads,
+}
+
+/// Where a meter's leads go.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Leads {
+    #[default]
+    Cell,
+    /// In the cell's lead. It drops no voltage.
+    Shunt(Ohms),
+    /// A temperature probe on the cell.
+    Probe,
+}
+
+impl Leads {
+    /// Volts, or °C from a probe.
+    pub(crate) fn see(self, cell: Terminals) -> f64 {
+        match self {
+            Self::Cell => cell.voltage.0,
+            Self::Shunt(resistance) => (cell.current * resistance).0,
+            Self::Probe => cell.temperature.0,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -129,6 +129,7 @@ impl World {
             return;
         }
         let before = replies.len();
+        self.rack.show(device, self.terminals(self.flow.current()));
         self.rack.deliver(device, carrier, message, &mut self.bus, replies);
         if self.silent.iter().any(|&role| self.rack.holder(role) == Some(device)) {
             replies.truncate(before);
@@ -204,7 +205,7 @@ impl World {
                 Effect::SilentGauge => self.bus.cut(),
                 Effect::Usb(_) => {}
                 Effect::Mcp2221a(trouble) => self.bus.troubles.push(trouble),
-                Effect::ChargerRunaway => self.rack.supply().expect(CHECKED).run_away(),
+                Effect::ChargerRunaway => self.rack.run_away(),
                 Effect::HotChamber => self.rack.chamber().expect(CHECKED).stick_heater(),
             }
         }

@@ -2,20 +2,26 @@
 
 mod cp2112;
 mod dl3021;
+mod dmm34461a;
 mod dp832;
 mod espec;
 mod ev2400;
 mod f4;
+mod e36312a;
 mod f4t;
 mod hdq_uart;
 mod i2c;
 mod i2c_dev;
+mod keithley;
+mod loads;
 mod mcp2221a;
 mod modbus;
 mod rack;
 mod scpi;
+mod stand_in;
 
 use fastrand::Rng;
+use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::Celsius;
 
 pub use i2c::{I2cBus, Trouble};
@@ -25,7 +31,9 @@ use crate::link::Framing;
 use crate::physics::Step;
 use crate::physics::chamber::Chamber;
 use crate::physics::load::Load;
+use crate::physics::source_meter::SourceMeter;
 use crate::physics::supply::Supply;
+use crate::setup::Leads;
 
 trait Device: Send {
     fn framing(&self) -> Framing;
@@ -46,12 +54,19 @@ trait Device: Send {
     /// Moves on whatever it has besides the parts below.
     fn advance(&mut self, _step: Step) {}
 
+    /// Is shown the cell before each message.
+    fn observe(&mut self, _cell: Terminals) {}
+
     /// The supply that is wired to the cell.
     fn supply(&mut self) -> Option<&mut Supply> {
         None
     }
 
     fn load(&mut self) -> Option<&mut Load> {
+        None
+    }
+
+    fn source_meter(&mut self) -> Option<&mut SourceMeter> {
         None
     }
 
@@ -64,6 +79,7 @@ trait Device: Send {
 struct Site {
     /// The channel that is wired to the cell, from zero.
     channel: usize,
+    leads: Leads,
     room: Celsius,
     rng: Rng,
 }
@@ -79,6 +95,20 @@ static MODELS: &[Model] = &[
     Model { name: "rigol-dl3021", channels: 1, build: dl3021::build },
     Model { name: "espec", channels: 1, build: espec::build },
     Model { name: "watlow-f4", channels: 1, build: f4::build },
+    Model { name: "siglent-sdl1020x", channels: 1, build: loads::build_sdl1020x },
+    Model { name: "bk-8600", channels: 1, build: loads::build_bk8600 },
+    Model { name: "keysight-e36312a", channels: 3, build: e36312a::build },
+    Model { name: "keithley-2400", channels: 1, build: keithley::build_2400 },
+    Model { name: "keithley-2450", channels: 1, build: keithley::build_2450 },
+    Model { name: "keysight-34461a", channels: 1, build: dmm34461a::build },
+    Model { name: "stand-in-charger", channels: u8::MAX, build: stand_in::build::<true, false> },
+    Model { name: "stand-in-load", channels: u8::MAX, build: stand_in::build::<false, true> },
+    Model {
+        name: "stand-in-source-meter",
+        channels: u8::MAX,
+        build: stand_in::build::<true, true>,
+    },
+    Model { name: "stand-in-meter", channels: 1, build: stand_in::build::<false, false> },
     Model { name: "watlow-f4t", channels: 1, build: f4t::build },
     Model { name: "mcp2221a", channels: 1, build: mcp2221a::build },
     Model { name: "cp2112", channels: 1, build: cp2112::build },

@@ -1,12 +1,14 @@
 //! The devices of one bench, and the role that each has at the cell.
 
 use fastrand::Rng;
+use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::Celsius;
 
 use super::{Device, I2cBus, MODELS, Site};
 use crate::link::{Carrier, Framing};
 use crate::physics::chamber::Chamber;
 use crate::physics::load::Load;
+use crate::physics::source_meter::SourceMeter;
 use crate::physics::supply::Supply;
 use crate::physics::{Flow, Source, Step};
 use crate::setup::{DeviceSetup, SetupError};
@@ -31,6 +33,7 @@ impl Role {
 
     fn suits(self, device: &mut dyn Device) -> bool {
         match self {
+            Self::Charger | Self::Load if device.source_meter().is_some() => true,
             Self::Charger => device.supply().is_some(),
             Self::Load => device.load().is_some(),
             Self::Chamber => device.chamber().is_some(),
@@ -80,8 +83,24 @@ impl Rack {
         self.device(Role::Chamber)?.chamber()
     }
 
+    fn source_meter(&mut self) -> Option<&mut SourceMeter> {
+        self.device(Role::Charger)?.source_meter()
+    }
+
+    /// From now on the charger heeds only its output switch.
+    pub fn run_away(&mut self) {
+        self.supply().into_iter().for_each(Supply::run_away);
+        self.source_meter().into_iter().for_each(SourceMeter::run_away);
+    }
+
+    pub fn show(&mut self, device: usize, cell: Terminals) {
+        self.devices[device].observe(cell);
+    }
+
     pub fn is_on(&mut self, role: Role) -> bool {
         match role {
+            Role::Charger if let Some(both) = self.source_meter() => both.is_sourcing(),
+            Role::Load if let Some(both) = self.source_meter() => both.is_sinking(),
             Role::Charger => self.supply().is_some_and(|supply| supply.is_on()),
             Role::Load => self.load().is_some_and(|load| load.is_on()),
             Role::Chamber => self.chamber().is_some_and(|chamber| chamber.on),
@@ -110,6 +129,9 @@ impl Rack {
     }
 
     pub fn flow(&mut self, source: Source) -> Flow {
+        if let Some(both) = self.source_meter() {
+            return both.flow(source);
+        }
         // A copy, because one device may be both the supply and the load.
         let supply = self.supply().filter(|supply| supply.is_on()).cloned();
         Flow::solve(source, supply.as_ref(), self.load().as_deref())
@@ -153,5 +175,5 @@ fn build(setup: &DeviceSetup, room: Celsius, rng: Rng) -> Result<Box<dyn Device>
     if !(1..=model.channels).contains(&channel) {
         return Err(SetupError::NoSuchChannel { model: model.name, channel });
     }
-    Ok((model.build)(Site { channel: usize::from(channel - 1), room, rng }))
+    Ok((model.build)(Site { channel: usize::from(channel - 1), leads: setup.leads, room, rng }))
 }

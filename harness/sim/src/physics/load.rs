@@ -41,7 +41,7 @@ pub struct Stops {
 pub struct Settings {
     pub demand: Demand,
     pub range: Amps,
-    /// Sinking starts above this voltage, and then goes on below it: the threshold latches.
+    /// Sinking starts above this voltage.
     pub von: Volts,
     pub remote_sense: bool,
     pub voltage_limit: Volts,
@@ -74,6 +74,8 @@ enum Input {
 pub struct Load {
     pub settings: Settings,
     pub transient: Transient,
+    /// If not, it stops sinking under Von, and so holds a cell at about that voltage.
+    pub von_latches: bool,
     rating: Rating,
     input: Input,
     trip: Option<Trip>,
@@ -89,6 +91,7 @@ impl Load {
         Self {
             settings,
             transient,
+            von_latches: true,
             rating,
             input: Input::Off,
             trip: None,
@@ -116,6 +119,33 @@ impl Load {
     /// Why the protection switched the input off, until it next goes on.
     pub fn trip(&self) -> Option<Trip> {
         self.trip
+    }
+
+    /// Returns whether there was one.
+    pub fn clear_trip(&mut self) -> bool {
+        self.trip.take().is_some()
+    }
+
+    /// The questionable status bits, on which Rigol and ITECH agree.
+    pub fn questionable(&self) -> u16 {
+        const VOLTAGE_FAULT: u16 = 1 << 0;
+        const OVER_CURRENT: u16 = 1 << 1;
+        const REMOTE_SENSE: u16 = 1 << 2;
+        const OVER_POWER: u16 = 1 << 3;
+        const UNREGULATED: u16 = 1 << 10;
+        const OVER_VOLTAGE: u16 = 1 << 12;
+        const SHUT_DOWN: u16 = 1 << 13;
+        const ABOVE_VON: u16 = 1 << 14;
+        let trip = match self.trip() {
+            None => 0,
+            Some(Trip::Voltage) => SHUT_DOWN | OVER_VOLTAGE | VOLTAGE_FAULT,
+            Some(Trip::Current) => SHUT_DOWN | OVER_CURRENT,
+            Some(Trip::Power) => SHUT_DOWN | OVER_POWER,
+        };
+        let bit = |set: bool, mask: u16| if set { mask } else { 0 };
+        trip | bit(self.settings.remote_sense, REMOTE_SENSE)
+            | bit(self.is_unregulated(), UNREGULATED)
+            | bit(self.is_sinking(), ABOVE_VON)
     }
 
     pub fn totals(&self) -> Totals {
@@ -181,6 +211,8 @@ impl Load {
                 discriminant => with_error(power * 2.0 / (open + Volts(discriminant.sqrt()))),
             },
         };
+        let held = (open - self.settings.von) / resistance;
+        let wanted = if self.von_latches { wanted } else { wanted.min(held) };
         wanted.min(self.ceiling(source)).max(Amps::ZERO)
     }
 

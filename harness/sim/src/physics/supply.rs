@@ -1,7 +1,7 @@
-//! One channel of a supply: constant current, then constant voltage at its own terminals.
+//! One channel of a supply: constant current, then constant voltage where it senses.
 
 use fastrand::Rng;
-use gaugerig_models::units::{Amps, Volts};
+use gaugerig_models::units::{Amps, Ohms, Volts};
 
 use super::meter::{Accuracy, Meter, Reading, Tolerance};
 use super::{Flow, LEADS, Source, Step};
@@ -55,6 +55,7 @@ pub enum Regulation {
 pub struct Supply {
     pub settings: Settings,
     pub rating: Rating,
+    pub remote_sense: bool,
     voltage_error: Tolerance,
     current_error: Tolerance,
     meter: Meter,
@@ -67,6 +68,7 @@ impl Supply {
         Self {
             settings,
             rating,
+            remote_sense: false,
             voltage_error: Tolerance::draw(rating.voltage_accuracy, rng),
             current_error: Tolerance::draw(rating.current_accuracy, rng),
             meter: Meter::new(rating.voltage_accuracy, rating.current_accuracy, rng),
@@ -104,7 +106,9 @@ impl Supply {
     /// What it drives into `source` while it is on. It cannot sink.
     pub fn current(&self, source: Source) -> Amps {
         let (voltage, limit) = self.targets();
-        ((voltage - source.open) / (source.resistance + LEADS)).min(limit).max(Amps::ZERO)
+        ((voltage - source.open) / (source.resistance + self.unsensed_leads()))
+            .min(limit)
+            .max(Amps::ZERO)
     }
 
     /// What it puts out with nothing wired to it.
@@ -112,15 +116,22 @@ impl Supply {
         Reading { voltage: self.targets().0, current: Amps::ZERO }
     }
 
-    fn at_terminals(flow: Flow) -> Reading {
-        Reading { voltage: flow.voltage() + flow.supplied * LEADS, current: flow.supplied }
+    fn unsensed_leads(&self) -> Ohms {
+        if self.remote_sense { Ohms::ZERO } else { LEADS }
+    }
+
+    fn sensed(&self, flow: Flow) -> Reading {
+        Reading {
+            voltage: flow.voltage() + flow.supplied * self.unsensed_leads(),
+            current: flow.supplied,
+        }
     }
 
     /// `flow` is none for a channel that is wired to nothing.
     pub fn advance(&mut self, step: Step, flow: Option<Flow>) {
         let actual = match flow {
             _ if !self.is_on() => Reading::default(),
-            Some(flow) => Self::at_terminals(flow),
+            Some(flow) => self.sensed(flow),
             None => self.unloaded(),
         };
         self.meter.advance(step, actual, 1.0);
@@ -132,7 +143,7 @@ impl Supply {
             self.regulation = Regulation::Voltage;
             return false;
         }
-        let Reading { voltage, current } = flow.map_or(self.unloaded(), Self::at_terminals);
+        let Reading { voltage, current } = flow.map_or(self.unloaded(), |it| self.sensed(it));
         self.regulation = match flow {
             Some(_) if current >= self.targets().1 => Regulation::Current,
             Some(_) if current == Amps::ZERO => Regulation::Lost,

@@ -36,7 +36,9 @@ pub fn setup() -> Setup {
     Setup {
         cell: plain_cell(),
         room: Celsius(25.0),
-        devices: models.map(|model| DeviceSetup { model: model.into(), channel: None }).into(),
+        devices: models
+            .map(|model| DeviceSetup { model: model.into(), ..Default::default() })
+            .into(),
         gauge: None,
         seed: 1,
         faults: Vec::new(),

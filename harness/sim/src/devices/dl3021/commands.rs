@@ -8,7 +8,6 @@ use super::{
     Dl3021, HIGHEST_CURRENT_LIMIT, HIGHEST_VOLTAGE, HIGHEST_VOLTAGE_LIMIT, Mode, Panel, pulses,
 };
 use crate::devices::scpi::{Commands, ErrorCode};
-use crate::physics::load::{Load, Trip};
 use crate::physics::meter::Reading;
 
 const FUNCTIONS: [(&str, Mode); 4] = [
@@ -27,7 +26,7 @@ pub fn add(commands: &mut Commands<Dl3021>) {
         arguments.boolean().map(|on| it.load.switch(on))
     });
     commands.query("[SOURce]:INPut:[STATe]", |it, _| Ok(u8::from(it.load.is_on())));
-    commands.query("STATus:QUEStionable:CONDition", |it, _| Ok(questionable(&it.load)));
+    commands.query("STATus:QUEStionable:CONDition", |it, _| Ok(it.load.questionable()));
     add_switch(commands, "[SOURce]:SENSe", |panel| &mut panel.remote_sense);
     add_mode_choice(commands);
     for (name, mode) in FUNCTIONS {
@@ -78,27 +77,6 @@ fn add_measurements(commands: &mut Commands<Dl3021>, root: &str) {
     commands.query(&format!("{root}:DISCHARGTIME"), |it, _| {
         Ok(decimal(it.load.totals().time.as_secs_f64()))
     });
-}
-
-fn questionable(load: &Load) -> u16 {
-    const VOLTAGE_FAULT: u16 = 1 << 0;
-    const OVER_CURRENT: u16 = 1 << 1;
-    const REMOTE_SENSE: u16 = 1 << 2;
-    const OVER_POWER: u16 = 1 << 3;
-    const UNREGULATED: u16 = 1 << 10;
-    const OVER_VOLTAGE: u16 = 1 << 12;
-    const SHUT_DOWN: u16 = 1 << 13;
-    const ABOVE_VON: u16 = 1 << 14;
-    let trip = match load.trip() {
-        None => 0,
-        Some(Trip::Voltage) => SHUT_DOWN | OVER_VOLTAGE | VOLTAGE_FAULT,
-        Some(Trip::Current) => SHUT_DOWN | OVER_CURRENT,
-        Some(Trip::Power) => SHUT_DOWN | OVER_POWER,
-    };
-    let bit = |set: bool, mask: u16| if set { mask } else { 0 };
-    trip | bit(load.settings.remote_sense, REMOTE_SENSE)
-        | bit(load.is_unregulated(), UNREGULATED)
-        | bit(load.is_sinking(), ABOVE_VON)
 }
 
 fn add_mode_choice(commands: &mut Commands<Dl3021>) {

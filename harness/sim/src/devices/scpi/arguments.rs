@@ -40,6 +40,25 @@ impl<'a> Arguments<'a> {
         }
     }
 
+    /// One of these keywords in quotes, such as `"VOLT"` or `'CURR:DC'`.
+    pub fn quoted<T: Copy>(&mut self, choices: &[(&str, T)]) -> Result<T> {
+        let Token::StringProgramData(text) = self.next()? else {
+            return Err(ErrorCode::DataTypeError.into());
+        };
+        let text = text.to_ascii_uppercase();
+        let word = text.strip_suffix(b":DC").unwrap_or(&text);
+        let found = choices.iter().find(|(name, _)| mnemonic_compare(name.as_bytes(), word));
+        Ok(found.ok_or(ErrorCode::IllegalParameterValue)?.1)
+    }
+
+    /// Takes a list of one channel, such as `(@2)`, from the end.
+    pub fn channel_list(&mut self) -> Result<Option<usize>> {
+        let [rest @ .., Token::ExpressionProgramData(list)] = self.0 else { return Ok(None) };
+        self.0 = rest;
+        let number = str::from_utf8(list).ok().and_then(|it| it.strip_prefix('@')?.parse().ok());
+        Ok(Some(number.ok_or(ErrorCode::InvalidExpression)?))
+    }
+
     /// Takes the next parameter only if it is one of these keywords.
     pub fn optional<T: Copy>(&mut self, choices: &[(&str, T)]) -> Option<T> {
         let [Token::CharacterProgramData(word), rest @ ..] = self.0 else { return None };

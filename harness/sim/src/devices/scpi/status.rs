@@ -10,6 +10,18 @@ const QUEUE_LENGTH: usize = 20;
 const COMPLETE: u8 = 1 << 0;
 const POWER_ON: u8 = 1 << 7;
 
+/// How `SYST:ERR?` answers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ErrorQueue {
+    /// `0,"No error"`
+    Plain,
+    /// `+0,"No error"`
+    Signed,
+    /// `0,"No error;0,0,0"`
+    Stamped,
+    Absent,
+}
+
 pub struct Status {
     errors: VecDeque<Error>,
     events: u8,
@@ -21,8 +33,13 @@ impl Status {
         Self { errors: VecDeque::new(), events: POWER_ON, enabled_events: 0 }
     }
 
-    pub fn push(&mut self, error: Error) {
+    /// Shows the error in `*ESR?` without queueing it.
+    pub fn flag(&mut self, error: Error) {
         self.events |= error.esr_mask();
+    }
+
+    pub fn push(&mut self, error: Error) {
+        self.flag(error);
         if self.errors.len() < QUEUE_LENGTH {
             self.errors.push_back(error);
         } else {
@@ -30,9 +47,14 @@ impl Status {
         }
     }
 
-    fn pop(&mut self) -> String {
+    fn pop(&mut self, form: ErrorQueue) -> String {
         let error = self.errors.pop_front().unwrap_or(ErrorCode::NoError.into());
-        format!("{},\"{}\"", error.get_code(), error.get_message().escape_ascii())
+        let (code, message) = (error.get_code(), error.get_message().escape_ascii());
+        match form {
+            ErrorQueue::Signed => format!("{code:+},\"{message}\""),
+            ErrorQueue::Stamped => format!("{code},\"{message};0,0,0\""),
+            ErrorQueue::Plain | ErrorQueue::Absent => format!("{code},\"{message}\""),
+        }
     }
 
     fn byte(&self) -> u8 {
@@ -42,7 +64,9 @@ impl Status {
 }
 
 pub fn add_common_commands<D: Instrument>(commands: &mut Commands<D>) {
-    commands.query("SYSTem:ERRor:[NEXT]", |it, _| Ok(it.status().pop()));
+    if D::ERRORS != ErrorQueue::Absent {
+        commands.query("SYSTem:ERRor:[NEXT]", |it, _| Ok(it.status().pop(D::ERRORS)));
+    }
     commands.query("SYSTem:VERSion", |_, _| Ok("1999.0"));
     commands.query("*IDN", |_, _| Ok(D::IDENTITY));
     commands.query("*TST", |_, _| Ok(0));
