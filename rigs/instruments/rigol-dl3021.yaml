@@ -23,6 +23,7 @@ load:
     - set: ":SOUR:SENS 1"
   modes:
     # Battery mode is the only one that stops by itself: Von is latched, and so is no cut-off.
+    # That is why there is no `power` mode: gaugerig holds a power by adjusting this current.
     current:
       prepare:
         - send: ":SOUR:TRAN:STAT 0"
@@ -36,18 +37,6 @@ load:
         - set: ":SOUR:BATT:TEN {timed}"
       level:
         - set: ":SOUR:BATT:LEV:IMM {current}"
-      start:
-        - send: ":SOUR:INP:STAT ON"
-    power:
-      prepare:
-        - send: ":SOUR:TRAN:STAT 0"
-        - set: ":SOUR:FUNC:MODE FIX"
-        - set: ":SOUR:CURR:RANG {range}"
-        - set_as: { set: ":SOUR:FUNC POW", reads: CP }
-        - set: ":SOUR:POW:VLIM {over_voltage}"
-        - set: ":SOUR:POW:ILIM {over_current}"
-      level:
-        - set: ":SOUR:POW:LEV:IMM {power}"
       start:
         - send: ":SOUR:INP:STAT ON"
     pulsed:

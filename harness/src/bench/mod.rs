@@ -8,6 +8,7 @@ mod chamber;
 mod drive;
 mod error;
 mod link;
+mod meters;
 pub mod profile;
 mod recovery;
 mod scpi;
@@ -31,14 +32,15 @@ use self::adapter::Adapter;
 use self::chamber::Chamber;
 use self::error::Problem;
 use self::link::Endpoint;
+use self::meters::Meters;
 use self::scpi::Output;
 use crate::clock::Clock;
 use crate::input::builtin;
-use crate::rig::{CHAMBERS, Limits, OutputSetup, Rig};
+use crate::rig::{CHAMBERS, Limits, OutputSetup, Rig, Role};
 
 /// The name and summary of each instrument that a rig may have.
 pub fn instruments() -> Vec<(String, String)> {
-    let profiled = builtin::names("rigs/instruments").into_iter();
+    let profiled = builtin::names(profile::FOLDER).into_iter();
     profiled
         .filter_map(|model| Some((model, profile::Profile::builtin(model)?.summary)))
         .chain(CHAMBERS.map(|(model, _, summary)| (model, summary.to_owned())))
@@ -68,8 +70,11 @@ pub struct Reading {
 }
 
 pub struct Bench {
+    /// Or the source-meter.
     charger: Option<Output>,
     load: Option<Output>,
+    charger_sinks: bool,
+    meters: Meters,
     chamber: Option<Chamber>,
     adapter: Option<Adapter>,
     identities: Vec<(&'static str, String)>,
@@ -134,21 +139,33 @@ impl Bench {
         let adapter = gauge.and_then(|it| {
             Some(Adapter::new(AdapterModel::find(&it.adapter)?, endpoint("adapter")?, clock))
         });
-        let (identities, uncertainty, room) = (Vec::new(), Uncertainty::of(rig), rig.room);
-        Self { charger, load, chamber, adapter, identities, uncertainty, room, clock }
+        Self {
+            charger,
+            load,
+            charger_sinks: rig.output(Role::SourceMeter).is_some(),
+            meters: Meters::new(rig, endpoint),
+            chamber,
+            adapter,
+            identities: Vec::new(),
+            uncertainty: Uncertainty::of(rig),
+            room: rig.room,
+            clock,
+        }
     }
 
     /// Opens all at once, or again after a lost link. Gives each one's role and identity.
     async fn open_each(&mut self) -> Vec<(&'static str, Result<String, BenchError>)> {
-        let opened: [_; 4] = tokio::join!(
+        let (charger, load, chamber, adapter, meters) = tokio::join!(
             if_fitted(self.charger.as_mut().map(Output::open)),
             if_fitted(self.load.as_mut().map(Output::open)),
             if_fitted(self.chamber.as_mut().map(Chamber::open)),
             if_fitted(self.adapter.as_mut().map(Adapter::open)),
-        )
-        .into();
-        let named = ["charger", "load", "chamber", "adapter"].into_iter().zip(opened);
-        named.filter_map(|(role, identity)| Some((role, identity?))).collect()
+            self.meters.open(),
+        );
+        let first = if self.charger_sinks { Role::SourceMeter } else { Role::Charger };
+        let named =
+            [(first.name(), charger), ("load", load), ("chamber", chamber), ("adapter", adapter)];
+        named.into_iter().filter_map(|(role, it)| Some((role, it?))).chain(meters).collect()
     }
 
     /// Each instrument's role, and what it says that it is.
@@ -162,6 +179,7 @@ impl Bench {
 
     /// A drive that differs from the last one only in its level leaves the output on, and its timer running.
     pub async fn drive(&mut self, drive: Drive, guard: &Guard<'_>) -> Result<(), BenchError> {
+        self.meters.note_change(drive);
         let (role, wanted, other) = match drive {
             Drive::Rest => {
                 let (charger, load) = tokio::join!(
@@ -171,6 +189,7 @@ impl Bench {
                 return all_well([charger, load].into_iter().flatten().filter_map(Result::err));
             }
             Drive::Charge { .. } => ("charger", &mut self.charger, &mut self.load),
+            _ if self.charger_sinks => ("load", &mut self.charger, &mut self.load),
             _ => ("load", &mut self.load, &mut self.charger),
         };
         let wanted = wanted.as_mut().ok_or_else(|| not_fitted(role))?;
@@ -181,9 +200,10 @@ impl Bench {
     }
 
     pub async fn read(&mut self) -> Reading {
-        let no_load = self.load.is_none();
-        let (charger, load, chamber) = tokio::join!(
-            if_fitted(self.charger.as_mut().map(|charger| charger.read(no_load))),
+        let only_voltage = self.load.is_none() && !self.meters.has_voltmeter();
+        let (meters, charger, load, chamber) = tokio::join!(
+            self.meters.read(),
+            if_fitted(self.charger.as_mut().map(|charger| charger.read(only_voltage))),
             if_fitted(self.load.as_mut().map(|load| load.read(true))),
             if_fitted(self.chamber.as_mut().map(Chamber::read)),
         );
@@ -200,6 +220,7 @@ impl Bench {
             reading.errors.extend(output.error);
         }
         reading.errors.extend(chamber.error);
+        self.meters.replace(&mut reading, meters);
         reading
     }
 

@@ -1,11 +1,11 @@
 //! The simulated bench that stands behind a rig.
 
 use gaugerig_models::cell::{Cell, PackShape};
-use gaugerig_sim::{DeviceSetup, GaugeSetup, Setup};
+use gaugerig_sim::{DeviceSetup, GaugeSetup, Leads, Setup};
 
 use super::error::{BenchError, Problem};
 use crate::input::{InputError, suggest};
-use crate::rig::{Pack, Rig};
+use crate::rig::{Device, Pack, Rig, Sensor};
 
 #[derive(Clone, Debug, Default)]
 pub struct Simulation {
@@ -43,9 +43,7 @@ pub fn simulate(
     let setup = Setup {
         cell: Cell::new(&rig.pack.profile, shape, rig.pack.initial_soc, rig.room),
         room: rig.room,
-        devices: devices
-            .map(|it| DeviceSetup { model: it.model.to_owned(), channel: Some(it.channel) })
-            .collect(),
+        devices: devices.map(|device| simulated(rig, device)).collect(),
         gauge: rig.gauge.as_ref().map(|gauge| GaugeSetup {
             part: gauge.part.description().part.to_owned(),
             config: gauge.config.clone(),
@@ -58,4 +56,20 @@ pub fn simulate(
         Problem::fatal(error.to_string(), "`gaugerig list` shows what can be simulated")
             .of("simulator")
     })
+}
+
+fn simulated(rig: &Rig, device: Device<'_>) -> DeviceSetup {
+    let output = rig.charger.iter().chain(&rig.load).find(|it| it.role.name() == device.role);
+    let meter = rig.meters.iter().find(|it| it.role.name() == device.role);
+    let model = match (output, meter) {
+        (Some(output), _) => output.profile.simulated_by(device.model, Some(output.role)),
+        (_, Some(meter)) => meter.profile.simulated_by(device.model, None),
+        _ => device.model,
+    };
+    let leads = match meter.map(|meter| &meter.sensor) {
+        Some(Sensor::Shunt { resistance, .. }) => Leads::Shunt(*resistance),
+        Some(Sensor::Probe { .. }) => Leads::Probe,
+        _ => Leads::Cell,
+    };
+    DeviceSetup { model: model.to_owned(), channel: Some(device.channel), leads }
 }

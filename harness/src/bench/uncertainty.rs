@@ -3,7 +3,7 @@
 use gaugerig_models::units::{Amps, Kelvins, Percent, Volts};
 use serde::{Deserialize, Serialize};
 
-use crate::rig::{OutputSetup, Rig};
+use crate::rig::{OutputSetup, Rig, Role, Sensor};
 
 /// Zero for what the rig does not measure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -44,11 +44,45 @@ impl CurrentUncertainty {
 }
 
 impl Uncertainty {
+    /// A meter's replaces that of the instrument whose reading it replaces.
     pub fn of(rig: &Rig) -> Self {
+        let mut all = Self::of_outputs(rig);
+        for meter in &rig.meters {
+            let (gain, offset) =
+                meter.range().map(|it| (it.gain.0, it.offset.0)).unwrap_or_default();
+            match meter.sensor {
+                Sensor::Cell => all.voltage = VoltageUncertainty { gain, offset },
+                Sensor::Shunt { resistance, tolerance } => {
+                    let both =
+                        CurrentUncertainty { gain: gain + tolerance, offset: offset / resistance };
+                    (all.charge_current, all.discharge_current) = (both, both);
+                }
+                Sensor::Probe { tolerance, .. } => {
+                    let own = meter.meter().temperature.as_ref().map(|it| it.accuracy.0);
+                    all.temperature = own.unwrap_or_default() + tolerance;
+                }
+            }
+        }
+        all
+    }
+
+    /// How far a current may read from its set point, which no ammeter makes more exact.
+    pub fn of_set_points(rig: &Rig) -> Self {
+        let (mut all, outputs) = (Self::of(rig), Self::of_outputs(rig));
+        for (read, set) in [
+            (&mut all.charge_current, outputs.charge_current),
+            (&mut all.discharge_current, outputs.discharge_current),
+        ] {
+            (read.gain, read.offset) = (read.gain.max(set.gain), read.offset.max(set.offset));
+        }
+        all
+    }
+
+    /// As if the rig had no meters.
+    pub fn of_outputs(rig: &Rig) -> Self {
         let current = |setup: &OutputSetup| {
-            let (output, accuracy) = (setup.output(), &setup.output().accuracy);
-            let range = output.range_for(rig.limits.discharge).unwrap_or(setup.rating().current);
-            let of_range = range * (accuracy.current_of_range.0.0 / 100.0);
+            let accuracy = &setup.output().accuracy;
+            let of_range = setup.range(&rig.limits) * (accuracy.current_of_range.0.0 / 100.0);
             CurrentUncertainty {
                 gain: accuracy.current_gain.0,
                 offset: accuracy.current_offset.0 + of_range,
@@ -60,8 +94,8 @@ impl Uncertainty {
         });
         Self {
             voltage: voltage.unwrap_or_default(),
-            charge_current: rig.charger.as_ref().map(current).unwrap_or_default(),
-            discharge_current: rig.load.as_ref().map(current).unwrap_or_default(),
+            charge_current: rig.output(Role::Charger).map(current).unwrap_or_default(),
+            discharge_current: rig.output(Role::Load).map(current).unwrap_or_default(),
             temperature: if rig.has_chamber() { super::chamber::ACCURACY } else { Kelvins::ZERO },
         }
     }

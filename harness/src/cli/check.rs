@@ -49,6 +49,8 @@ struct Rehearsal<'a> {
     sequence: &'a str,
     warnings: Vec<String>,
     extremes: Extremes,
+    /// The models that an ideal instrument stood in for.
+    stand_ins: Vec<String>,
     #[serde(flatten)]
     result: RunResult,
 }
@@ -60,14 +62,18 @@ impl Rehearsal<'_> {
         }
         let Extremes { voltage_v, current_a, temperature_c } = self.extremes;
         let spans = [span(voltage_v), span(current_a), span(temperature_c)];
+        let untried = self.stand_ins.iter().map(|model| {
+            format!("\n  not tried the commands of {model}: an ideal instrument stood in for it")
+        });
         format!(
-            "{}: valid. Rehearsed on the simulated twin of `{}`:\n  duration  {}\n  extremes  {}\n  verdict   {}  {}",
+            "{}: valid. Rehearsed on the simulated twin of `{}`:\n  duration  {}\n  extremes  {}\n  verdict   {}  {}{}",
             self.sequence,
             self.result.rig.as_deref().unwrap_or_default(),
             Seconds(self.result.duration.0.round()),
             spans.into_iter().flatten().collect::<Vec<_>>().join(", "),
             terminal::word(self.result.verdict),
             self.result.message,
+            String::from_iter(untried),
         )
     }
 }
@@ -84,7 +90,8 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         }
         let mut extremes = Extremes::default();
         let result = prepared.run(None, &mut extremes)?;
-        let rehearsal = Rehearsal { sequence, warnings, extremes, result };
+        let stand_ins = prepared.rig.stand_ins().into_iter().map(str::to_owned).collect();
+        let rehearsal = Rehearsal { sequence, warnings, extremes, stand_ins, result };
         if !json {
             super::print(&rehearsal.text());
         }

@@ -1,6 +1,7 @@
 //! `schema`: JSON Schemas, with which editors complete and check the YAML files.
 
 use super::{Exit, Failure, print_json};
+use crate::bench::profile::Profile;
 use crate::{rig, sequence};
 
 #[derive(clap::Args)]
@@ -15,6 +16,8 @@ enum Kind {
     Rig,
     /// A gauge's configuration
     Config,
+    /// An instrument's profile
+    Instrument,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
@@ -22,6 +25,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Kind::Sequence => sequence::schema(),
         Kind::Rig => rig::schema(),
         Kind::Config => rig::config_schema(),
+        Kind::Instrument => schemars::schema_for!(Profile),
     });
     Ok(Exit::Pass)
 }

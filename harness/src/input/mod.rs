@@ -3,6 +3,7 @@
 pub mod builtin;
 mod error;
 pub mod quantity;
+pub mod shapes;
 mod source;
 pub mod table;
 pub mod text;

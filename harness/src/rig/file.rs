@@ -81,13 +81,38 @@ pub struct LimitsFile {
 pub struct InstrumentsFile {
     pub charger: Option<OutputFile>,
     pub load: Option<OutputFile>,
+    /// Charger and load in one, in place of both.
+    pub source_meter: Option<OutputFile>,
     pub chamber: Option<ChamberFile>,
+    /// A meter across the cell.
+    pub voltmeter: Option<MeterFile>,
+    /// A meter across a shunt in the cell's lead.
+    pub ammeter: Option<MeterFile>,
+    /// A meter with a probe on the cell.
+    pub thermometer: Option<MeterFile>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct MeterFile {
+    /// One of the instruments that `gaugerig list` shows, or a profile beside this file.
+    pub model: Text,
+    /// A VISA resource string, or `sim`.
+    pub at: Text,
+    #[serde(default)]
+    pub link: LinkSettings,
+    /// An ammeter's shunt, such as 20 mΩ.
+    pub shunt: Option<Text>,
+    /// A thermometer's kind of probe, such as pt100.
+    pub probe: Option<Text>,
+    /// Of the shunt (default 1 %) or the probe (default 0.5 K).
+    pub tolerance: Option<Text>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct OutputFile {
-    /// One of the instruments that `gaugerig list` shows.
+    /// One of the instruments that `gaugerig list` shows, or a profile beside this file.
     pub model: Text,
     /// A VISA resource string, or `sim`.
     pub at: Text,

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use gaugerig_models::units::Amps;
+
 use super::file::OutputFile;
-use super::{Address, Rating, Role};
-use crate::bench::profile::{Output, Profile};
+use super::{Address, Limits, Rating, Role, named};
+use crate::bench::profile::{FOLDER, Output, Profile};
 use crate::input::yaml::Text;
 use crate::input::{InputError, Source, builtin, suggest};
 
-/// A charger or a load.
+/// A charger, a load or a source-meter.
 #[derive(Clone)]
 pub struct OutputSetup {
     pub role: Role,
@@ -27,19 +29,25 @@ impl OutputSetup {
     }
 
     pub fn rating(&self) -> Rating {
-        self.output().channels[usize::from(self.channel) - 1].rating()
+        self.output().channels.value[usize::from(self.channel) - 1].rating()
+    }
+
+    /// The current range that it is used on.
+    pub fn range(&self, limits: &Limits) -> Amps {
+        let most = match self.role {
+            Role::Charger => limits.charge,
+            Role::Load => limits.discharge,
+            Role::SourceMeter => limits.charge.max(limits.discharge),
+        };
+        self.output().range_for(most).unwrap_or(self.rating().current)
     }
 
     pub(super) fn read(role: Role, file: &OutputFile, source: &Source) -> Result<Self, InputError> {
         let model = &file.model.value;
-        let profile = Profile::builtin(model).map(Arc::new);
-        let Some((profile, output)) = profile.as_ref().and_then(|p| Some((p, p.output(role)?)))
-        else {
-            let mut known = builtin::names("rigs/instruments");
-            known.retain(|name| Profile::builtin(name).is_some_and(|p| p.output(role).is_some()));
-            return Err(unknown(&file.model, role.name(), &known, source));
-        };
-        let channels = output.channels.len();
+        let profile =
+            find_profile(&file.model, role.name(), |it| it.output(role).is_some(), source)?;
+        let output = profile.output(role).expect("it was chosen for that");
+        let channels = output.channels.value.len();
         if let Some(channel) = &file.channel
             && !(1..=channels).contains(&channel.value.into())
         {
@@ -57,11 +65,37 @@ impl OutputSetup {
         Ok(Self {
             role,
             model: model.clone(),
-            profile: Arc::clone(profile),
+            profile: Arc::clone(&profile),
             at: address(&file.at, source)?.with(file.link, profile.serial),
             channel: file.channel.as_ref().map_or(1, |channel| channel.value),
             remote_sense: remote_sense.is_some(),
         })
+    }
+}
+
+/// A user's own profile beside the rig, or a built-in one, which `suits` this role.
+pub fn find_profile(
+    model: &Text,
+    role: &str,
+    suits: impl Fn(&Profile) -> bool,
+    source: &Source,
+) -> Result<Arc<Profile>, InputError> {
+    let found = named::find(&model.value, Some(source), FOLDER, role);
+    let is_a_file = model.value.contains(['/', '.'])
+        || source.path_beside(&format!("{}.yaml", model.value)).is_file();
+    match found.map(|file| Profile::read(&file)) {
+        Ok(Err(error)) => Err(error),
+        Ok(Ok(profile)) if suits(&profile) => Ok(Arc::new(profile)),
+        Ok(Ok(profile)) if profile.own.is_some() => {
+            let error = model.place(source).error(format!("{} describes no {role}", model.value));
+            Err(error.remedy("add that section to it, or give the instrument another role"))
+        }
+        Err(error) if is_a_file => Err(error.at(model.place(source))),
+        _ => {
+            let mut known = builtin::names(FOLDER);
+            known.retain(|name| Profile::builtin(name).is_some_and(|it| suits(&it)));
+            Err(unknown(model, role, &known, source))
+        }
     }
 }
 

@@ -8,6 +8,7 @@ mod file;
 mod instruments;
 mod limits;
 mod link_settings;
+mod meters;
 mod named;
 mod pack;
 mod read;
@@ -22,10 +23,12 @@ use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts, Watts};
 pub use address::{Address, Link};
 pub use chamber::{CHAMBERS, ChamberSetup, Controller};
 pub use config::{find_config, read_config, read_own_config};
+pub use file::check_format;
 pub use gaugerig_sim::Carrier;
 pub use instruments::OutputSetup;
 pub use limits::Limits;
 pub use link_settings::{LinkSettings, Parity, Terminator};
+pub use meters::{MeterRole, MeterSetup, Sensor};
 pub use pack::{Pack, default_profile};
 
 use crate::input::{InputError, Source, builtin, yaml};
@@ -70,15 +73,17 @@ pub struct Rig {
     pub room: Celsius,
     /// How long a run waits for an instrument that it has lost.
     pub reconnect_for: Seconds,
+    /// Or the source-meter, and then there is no `load`.
     pub charger: Option<OutputSetup>,
     pub load: Option<OutputSetup>,
     pub chamber: Option<ChamberSetup>,
+    pub meters: Vec<MeterSetup>,
 }
 
 /// One box on the bench.
 #[derive(Clone, Copy)]
 pub struct Device<'a> {
-    /// `charger`, `load`, `chamber` or `adapter`.
+    /// Its key under `instruments`, or `adapter`.
     pub role: &'static str,
     pub model: &'a str,
     pub channel: u8,
@@ -88,10 +93,22 @@ pub struct Device<'a> {
 impl Rig {
     /// The most that the rig's instrument in this role can do, if it has one.
     pub fn rating(&self, role: Role) -> Option<Rating> {
-        match role {
-            Role::Charger => self.charger.as_ref().map(OutputSetup::rating),
-            Role::Load => self.load.as_ref().map(OutputSetup::rating),
-        }
+        self.output(role).map(OutputSetup::rating)
+    }
+
+    /// A source-meter serves in every role.
+    pub fn output(&self, role: Role) -> Option<&OutputSetup> {
+        let mut outputs = self.charger.iter().chain(&self.load);
+        outputs.find(|output| output.role == role || output.role == Role::SourceMeter)
+    }
+
+    pub fn meter(&self, role: MeterRole) -> Option<&MeterSetup> {
+        self.meters.iter().find(|meter| meter.role == role)
+    }
+
+    /// Without the gauge.
+    pub fn measures_temperature(&self) -> bool {
+        self.has_chamber() || self.meter(MeterRole::Thermometer).is_some()
     }
 
     pub fn has_chamber(&self) -> bool {
@@ -106,6 +123,7 @@ impl Rig {
             .map(|output| device(output.role.name(), &*output.model, output.channel, &output.at))
             .chain(self.chamber.iter().map(|it| device("chamber", &it.model, 1, &it.at)))
             .chain(self.gauge.iter().map(|it| device("adapter", &it.adapter, 1, &it.at)))
+            .chain(self.meters.iter().map(|it| device(it.role.name(), &it.model, 1, &it.at)))
             .collect()
     }
 
@@ -115,6 +133,8 @@ impl Rig {
         for output in twin.charger.iter_mut().chain(&mut twin.load) {
             output.at = output.at.twin();
         }
+        twin.meters.iter_mut().for_each(|meter| meter.at = meter.at.twin());
+        twin.fit_profiles_to_simulators();
         twin.chamber = self.chamber.as_ref().map(ChamberSetup::twin);
         if let Some(gauge) = &mut twin.gauge {
             gauge.at = gauge.at.twin();
@@ -122,12 +142,30 @@ impl Rig {
         }
         twin
     }
+
+    fn fit_profiles_to_simulators(&mut self) {
+        let outputs = self.charger.iter_mut().chain(&mut self.load);
+        let outputs = outputs.map(|it| (&mut it.profile, &mut it.at));
+        let meters = self.meters.iter_mut().map(|it| (&mut it.profile, &mut it.at));
+        for (profile, at) in outputs.chain(meters).filter(|(profile, _)| profile.own.is_some()) {
+            *profile = profile.rehearsed().into();
+            *at = at.clone().with(at.settings, profile.serial);
+        }
+    }
+
+    /// The models whose commands a rehearsal does not try.
+    pub fn stand_ins(&self) -> Vec<&str> {
+        let outputs = self.charger.iter().chain(&self.load).map(|it| (&it.model, &it.profile));
+        let all = outputs.chain(self.meters.iter().map(|it| (&it.model, &it.profile)));
+        all.filter(|(_, profile)| profile.needs_stand_in()).map(|(model, _)| &**model).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Charger,
     Load,
+    SourceMeter,
 }
 
 impl Role {
@@ -135,6 +173,7 @@ impl Role {
         match self {
             Self::Charger => "charger",
             Self::Load => "load",
+            Self::SourceMeter => "source_meter",
         }
     }
 }

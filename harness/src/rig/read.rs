@@ -3,9 +3,12 @@
 use gaugerig_models::gauge::{Chemistry, Description, Gauge};
 use gaugerig_models::units::{Celsius, Seconds};
 
-use super::file::{CellFile, GaugeFile, LimitsFile, RigFile, between, check_format};
+use super::file::{CellFile, GaugeFile, LimitsFile, OutputFile, RigFile, between, check_format};
 use super::instruments::address;
-use super::{ChamberSetup, Kind, Limits, Link, OutputSetup, Pack, Rig, Role, adapter, config};
+use super::{
+    ChamberSetup, Kind, Limits, Link, MeterRole, MeterSetup, OutputSetup, Pack, Rig, Role, adapter,
+    config,
+};
 use crate::input::yaml::{self, Text};
 use crate::input::{InputError, Source};
 
@@ -50,15 +53,35 @@ fn assemble(
     let output = |role, file: Option<_>| file.map(|file| OutputSetup::read(role, file, source));
     let charger = output(Role::Charger, fitted.charger.as_ref()).transpose()?;
     let load = output(Role::Load, fitted.load.as_ref()).transpose()?;
+    let source_meter = fitted
+        .source_meter
+        .as_ref()
+        .map(|written| source_meter(written, charger.is_some() || load.is_some(), &limits, source));
+    let charger = source_meter.transpose()?.or(charger);
+    let meters = [&fitted.voltmeter, &fitted.ammeter, &fitted.thermometer];
+    let meters = MeterRole::ALL
+        .into_iter()
+        .zip(meters)
+        .filter_map(|(role, file)| Some(MeterSetup::read(role, file.as_ref()?, &limits, source)));
+    let meters = meters.collect::<Result<Vec<_>, _>>()?;
+    let outputs = charger.iter().chain(&load).map(|it| &it.profile);
+    for own in outputs.chain(meters.iter().map(|it| &it.profile)).flat_map(|it| &it.own) {
+        if sources.iter().all(|known| known.path() != own.path()) {
+            sources.push(own.clone());
+        }
+    }
     let chamber =
         fitted.chamber.as_ref().map(|file| ChamberSetup::read(file, source)).transpose()?;
-    if charger.is_none() && load.is_none() && gauge.is_none() {
+    if charger.is_none() && load.is_none() && fitted.voltmeter.is_none() && gauge.is_none() {
         let error = file.name.place(source).error("nothing on this rig measures the cell");
-        return Err(error.remedy("add a `charger` or a `load` under `instruments`"));
+        return Err(
+            error.remedy("add a `charger`, a `load` or a `source_meter` under `instruments`")
+        );
     }
-    if limits.temperature.is_some() && chamber.is_none() && gauge.is_none() {
+    let thermometer = chamber.is_some() || fitted.thermometer.is_some() || gauge.is_some();
+    if limits.temperature.is_some() && !thermometer {
         let cause = "nothing on this rig measures a temperature, so this limit could never trip";
-        let remedy = "add a chamber or a gauge, or write `temperature: unmonitored`";
+        let remedy = "add a chamber, a thermometer or a gauge, or write `temperature: unmonitored`";
         return Err(written_limits.temperature.place(source).error(cause).remedy(remedy));
     }
 
@@ -82,7 +105,7 @@ fn assemble(
         None => Seconds::MINUTE * 10.0,
     };
     let name = file.name.value.clone();
-    Ok(Rig {
+    let mut rig = Rig {
         name,
         sources,
         pack,
@@ -94,7 +117,31 @@ fn assemble(
         charger,
         load,
         chamber,
-    })
+        meters,
+    };
+    if kind != Kind::Real {
+        rig.fit_profiles_to_simulators();
+    }
+    Ok(rig)
+}
+
+fn source_meter(
+    file: &OutputFile,
+    beside_outputs: bool,
+    limits: &Limits,
+    source: &Source,
+) -> Result<OutputSetup, InputError> {
+    let setup = OutputSetup::read(Role::SourceMeter, file, source)?;
+    let (place, rated) = (file.model.place(source), setup.rating().voltage);
+    if beside_outputs {
+        let error = place.error("a source-meter takes the place of both charger and load");
+        return Err(error.remedy("remove it, or remove `charger` and `load`"));
+    }
+    if *limits.voltage.end() > rated {
+        let error = place.error(format!("above {rated}, this source-meter would drain the pack"));
+        return Err(error.remedy("use a charger and a load for it"));
+    }
+    Ok(setup)
 }
 
 /// Whether the adapter can reach the gauge, and the gauge can measure the pack.
@@ -114,10 +161,14 @@ fn check_fit(
 
 fn kind(file: &RigFile, gauge: Option<&GaugeFile>, source: &Source) -> Result<Kind, InputError> {
     let fitted = &file.instruments;
-    let written: [Option<&Text>; 4] = [
+    let written: [Option<&Text>; _] = [
         fitted.charger.as_ref().map(|charger| &charger.at),
         fitted.load.as_ref().map(|load| &load.at),
         fitted.chamber.as_ref().map(|chamber| &chamber.at),
+        fitted.source_meter.as_ref().map(|both| &both.at),
+        fitted.voltmeter.as_ref().map(|meter| &meter.at),
+        fitted.ammeter.as_ref().map(|meter| &meter.at),
+        fitted.thermometer.as_ref().map(|meter| &meter.at),
         gauge.and_then(|gauge| gauge.at.as_ref()),
     ];
     let mut links = Vec::new();

@@ -3,9 +3,10 @@
 use serde_yaml::{Mapping, Value};
 
 use super::config::Written;
-use super::{Address, Rig};
+use super::{Address, Rig, Sensor};
+use crate::bench::profile::Profile;
 
-fn map<const N: usize>(entries: [(&str, Value); N]) -> Value {
+fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
     let present = entries.into_iter().filter(|(_, value)| !value.is_null());
     Value::Mapping(present.map(|(key, value)| (key.into(), value)).collect())
 }
@@ -20,6 +21,12 @@ fn link(at: &Address) -> Value {
     pause.map_or(Value::Null, |pause| map([("pause", pause)]))
 }
 
+/// The served rig may lie in another folder than a user's own profile.
+fn model(name: &str, profile: &Profile) -> Value {
+    let path = profile.own.as_ref().and_then(|own| std::path::absolute(own.path()).ok());
+    path.map_or_else(|| name.into(), |path| path.to_string_lossy().into())
+}
+
 impl Rig {
     /// This rig's twin, served at `addresses`: one for each of [`Self::devices`], in that order.
     pub fn served_yaml(&self, addresses: &[&str], speed: f64) -> String {
@@ -30,16 +37,34 @@ impl Rig {
                 .find(|(device, _)| device.role == role)
                 .map_or(Value::Null, |(_, at)| (*at).into())
         };
-        let [charger, load] = [&twin.charger, &twin.load].map(|output| {
-            output.as_ref().map_or(Value::Null, |output| {
-                map([
-                    ("model", output.model.as_str().into()),
-                    ("at", at(output.role.name())),
-                    ("link", link(&output.at)),
-                    ("channel", output.channel.into()),
-                    ("remote_sense", output.remote_sense.into()),
-                ])
-            })
+        let outputs = twin.charger.iter().chain(&twin.load).map(|output| {
+            let entry = map([
+                ("model", model(&output.model, &output.profile)),
+                ("at", at(output.role.name())),
+                ("link", link(&output.at)),
+                ("channel", output.channel.into()),
+                ("remote_sense", output.remote_sense.into()),
+            ]);
+            (output.role.name(), entry)
+        });
+        let meters = twin.meters.iter().map(|meter| {
+            let (sensor, tolerance) = match &meter.sensor {
+                Sensor::Cell => (("shunt", Value::Null), Value::Null),
+                Sensor::Shunt { resistance, tolerance } => {
+                    (("shunt", exact(resistance.0, "Ω")), exact(tolerance.0, "%"))
+                }
+                Sensor::Probe { kind, tolerance } => {
+                    (("probe", kind.as_str().into()), exact(tolerance.0, "K"))
+                }
+            };
+            let entry = map([
+                ("model", model(&meter.model, &meter.profile)),
+                ("at", at(meter.role.name())),
+                ("link", link(&meter.at)),
+                sensor,
+                ("tolerance", tolerance),
+            ]);
+            (meter.role.name(), entry)
         });
         let chamber = twin.chamber.as_ref().map_or(Value::Null, |chamber| {
             map([
@@ -73,7 +98,7 @@ impl Rig {
             ("limits", self.limits_yaml()),
             ("room", exact(self.room.0, "°C")),
             ("reconnect_for", exact(self.reconnect_for.0, "s")),
-            ("instruments", map([("charger", charger), ("load", load), ("chamber", chamber)])),
+            ("instruments", map(outputs.chain(meters).chain([("chamber", chamber)]))),
             ("gauge", gauge),
         ]);
         serde_yaml::to_string(&file).expect("the document has only string keys")

@@ -35,7 +35,7 @@ fn bus(bench: &mut Bench) -> Result<&mut dyn Bus, BusError> {
 impl GaugeLink {
     /// A sequence for the cell alone needs the gauge only as the interlock's thermometer.
     pub fn for_run(program: &Program, rig: &Rig) -> Option<Self> {
-        let thermometer = program.limits.temperature.is_some() && !rig.has_chamber();
+        let thermometer = program.limits.temperature.is_some() && !rig.measures_temperature();
         let setup = rig.gauge.as_ref().filter(|_| program.uses_gauge || thermometer)?;
         Some(Self {
             part: setup.part,

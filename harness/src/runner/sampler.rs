@@ -9,7 +9,7 @@ use super::invariants::Invariant;
 use super::outage::Outages;
 use super::outlook::Outlook;
 use super::{Halt, Progress, Recorder, Watcher};
-use crate::bench::{Bench, Drive, Guard};
+use crate::bench::{Bench, Drive, Guard, Uncertainty};
 use crate::clock::Clock;
 use crate::recording::{self, Ending, EventKind, Sample};
 use crate::rig::Rig;
@@ -66,7 +66,7 @@ impl<'a> Sampler<'a> {
         let [recorded, unrecorded] = readings;
         Self {
             program,
-            interlock: Interlock::new(&program.limits, &bench.uncertainty()),
+            interlock: Interlock::new(&program.limits, &Uncertainty::of_set_points(rig)),
             bench,
             gauge,
             recorder,

@@ -5,8 +5,8 @@ use std::path::Path;
 use gaugerig_models::gauge::Gauge;
 use gaugerig_models::{GAUGES, find_gauge};
 
-use super::shapes::Either;
 use super::{Program, compile, form, one_line};
+use crate::input::shapes::Either;
 use crate::input::{InputError, Source, builtin, suggest, yaml};
 use crate::rig::Rig;
 

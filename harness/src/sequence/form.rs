@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::shapes::{Entries, ScalarOrList, ScalarOrMap};
+use crate::input::shapes::{Entries, ScalarOrList, ScalarOrMap};
 use crate::input::yaml::{Located, Text};
 
 pub type Steps = Vec<Located<Step>>;

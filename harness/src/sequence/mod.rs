@@ -7,7 +7,6 @@ mod form;
 mod plan;
 mod profile;
 mod program;
-mod shapes;
 #[cfg(test)]
 mod tests;
 

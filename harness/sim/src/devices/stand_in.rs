@@ -21,6 +21,8 @@ const VAST: f64 = 1e9;
 struct StandIn {
     supply: Option<Supply>,
     load: Option<Load>,
+    /// Whether the last level was a charge.
+    charges: bool,
     leads: Leads,
     cell: Option<Terminals>,
     status: Status,
@@ -56,14 +58,21 @@ pub fn build<const CHARGES: bool, const DISCHARGES: bool>(mut site: Site) -> Box
         };
         Load::new(rating, settings, PULSES, &mut site.rng)
     });
-    Box::new(StandIn { supply, load, leads: site.leads, cell: None, status: Status::at_power_on() })
+    Box::new(StandIn {
+        supply,
+        load,
+        charges: false,
+        leads: site.leads,
+        cell: None,
+        status: Status::at_power_on(),
+    })
 }
 
 impl StandIn {
     fn sink(&mut self, demand: Demand) -> Result<&mut Load> {
         let load = self.load.as_mut().ok_or(ErrorCode::HardwareMissing)?;
         (load.settings.demand, load.transient.state) = (demand, State::Off);
-        load.switch(true);
+        self.charges = false;
         Ok(load)
     }
 }
@@ -72,13 +81,16 @@ fn size(arguments: &mut Arguments) -> Result<f64> {
     arguments.number(0.0..=VAST)
 }
 
-/// A level also switches it on.
 fn add_commands(commands: &mut Commands<StandIn>) {
     commands.action("STOP", StandIn::reset);
+    commands.action("STARt", |it| {
+        it.supply.iter_mut().for_each(|supply| supply.settings.on = it.charges);
+        it.load.iter_mut().for_each(|load| load.switch(!it.charges));
+    });
     commands.set("CHARge", |it, arguments| {
         let settings = &mut it.supply.as_mut().ok_or(ErrorCode::HardwareMissing)?.settings;
         (settings.voltage, settings.current) = (Volts(size(arguments)?), Amps(size(arguments)?));
-        settings.on = true;
+        it.charges = true;
         Ok(())
     });
     commands.set("CURRent", |it, given| it.sink(Demand::Current(Amps(size(given)?))).map(drop));

@@ -3,5 +3,6 @@
 mod chamber;
 mod charger;
 mod load;
+mod models;
 mod support;
 mod whole;

@@ -1,48 +1,53 @@
-//! A charger or a load that speaks SCPI, as its profile describes it.
+//! A charger, a load or a source-meter that speaks SCPI, as its profile describes it.
 
+mod manners;
+mod measure;
+mod meter;
 mod plan;
 mod session;
 mod setting;
 
 use gaugerig_models::units::{Amps, Seconds, Volts};
 
-use self::plan::{Plan, Protection};
+pub use self::meter::Meter;
 pub use self::session::Session;
+
+use self::manners::{check_errors, check_requirements, drain_errors};
+use self::measure::Queries;
+use self::plan::{HeldPower, Plan, Protection};
 use self::setting::{Values, apply, fill};
-use super::error::{BenchError, Problem, quoted};
+use super::error::{BenchError, Problem};
 use super::link::Endpoint;
 use super::profile::ModeName;
 use super::{Drive, Guard};
-use crate::rig::{Limits, OutputSetup, Role};
+use crate::input::yaml::Text;
+use crate::rig::{Limits, OutputSetup};
 
 /// An output that gives no cause for doubt is asked for its state once in this many readings.
 const CONFIRM_EVERY: u8 = 10;
-const MOST_QUEUED_ERRORS: usize = 64;
 
 pub struct Output {
     setup: OutputSetup,
     session: Session,
     /// What every command may use: the channel and the range.
     fixed: Values,
+    state_query: String,
     queries: Queries,
     state: State,
+    /// At the last reading.
+    voltage: Option<Volts>,
     /// The readings left before the state is asked for again.
     trusted_for: u8,
     /// Another instrument at this address gets no commands: they could mean anything to it.
     impostor: bool,
 }
 
-/// Filled in once, since they are sent at every sample.
-struct Queries {
-    state: String,
-    voltage: String,
-    current: String,
-}
-
 enum State {
     /// A command to switch it was not seen through.
     Unknown,
     Off,
+    /// On as a source of 0 A, to measure a resting cell.
+    Watching,
     On(Armed),
 }
 
@@ -55,33 +60,26 @@ struct Armed {
     /// When the step that it was armed for is over.
     until: Seconds,
     suspect_under: Amps,
-}
-
-#[derive(Default)]
-pub struct Measured {
-    pub voltage: Option<Volts>,
-    /// Positive into the cell.
-    pub current: Option<Amps>,
-    pub error: Option<BenchError>,
+    held: Option<HeldPower>,
 }
 
 impl Output {
     pub fn new(setup: &OutputSetup, limits: &Limits, endpoint: Endpoint) -> Self {
         let output = setup.output();
-        let range = output.range_for(limits.discharge).unwrap_or(setup.rating().current);
-        let fixed = vec![("channel", f64::from(setup.channel)), ("range", range.0)];
-        let queries = Queries {
-            state: fill(&output.state, &fixed),
-            voltage: fill(&output.voltage, &fixed),
-            current: fill(&output.current, &fixed),
+        let fixed = vec![("channel", f64::from(setup.channel)), ("range", setup.range(limits).0)];
+        let filled = |query: &Option<Text>| Some(fill(&query.as_ref()?.value, &fixed));
+        let queries = match filled(&output.voltage).zip(filled(&output.current)) {
+            Some((voltage, current)) => Queries::Apart { voltage, current },
+            None => Queries::Together(filled(&output.measure).unwrap_or_default()),
         };
-        let (setup, session) = (setup.clone(), Session::new(endpoint));
         Self {
-            setup,
-            session,
+            setup: setup.clone(),
+            session: Session::new(endpoint),
+            state_query: fill(&output.state.value, &fixed),
             fixed,
             queries,
             state: State::Unknown,
+            voltage: None,
             trusted_for: 0,
             impostor: false,
         }
@@ -95,40 +93,31 @@ impl Output {
         let prepared = async {
             let identity = identity?;
             off?;
-            self.queued_errors().await?;
-            let output = self.setup.output();
-            let sense = match &output.remote_sense {
-                Some(remote) if self.setup.remote_sense => remote,
-                _ => &output.local_sense,
-            };
-            apply(&mut self.session, sense, &self.fixed).await?;
+            self.set_up().await?;
+            check_errors(&mut self.session, &self.setup.profile).await?;
             Ok(identity)
         };
         prepared.await.map_err(|problem| self.blame(problem))
     }
 
     async fn identify(&mut self) -> Result<String, Problem> {
-        let identity = self.session.ask("*IDN?").await?.to_owned();
-        let words = &self.setup.profile.identity;
-        self.impostor = !words.iter().all(|word| identity.to_uppercase().contains(word));
-        if self.impostor {
-            let cause = format!("it says that it is {}", quoted(&identity));
-            return Err(Problem::fatal(cause, "correct the rig's `at` or `model`"));
-        }
-        Ok(identity.replace(char::is_control, " "))
+        let identity = manners::identify(&mut self.session, &self.setup.profile).await?;
+        self.impostor = identity.is_err();
+        let identity = identity?;
+        check_requirements(&mut self.session, &self.setup.profile).await?;
+        Ok(identity)
     }
 
-    async fn queued_errors(&mut self) -> Result<Vec<String>, Problem> {
-        let mut errors = Vec::new();
-        let Some(query) = &self.setup.profile.errors else { return Ok(errors) };
-        while errors.len() < MOST_QUEUED_ERRORS {
-            let reply = self.session.ask(query).await?;
-            if reply.split(',').next().and_then(session::number) == Some(0.0) {
-                return Ok(errors);
-            }
-            errors.push(quoted(reply));
-        }
-        Err(Problem::fatal("its error queue never empties", "switch it off and on again"))
+    /// Repeated before each mode, since a restart or a hand on its panel would undo it.
+    async fn set_up(&mut self) -> Result<(), Problem> {
+        drain_errors(&mut self.session, &self.setup.profile).await?;
+        let output = self.setup.output();
+        let sense = match &output.remote_sense {
+            Some(remote) if self.setup.remote_sense => remote,
+            _ => &output.local_sense,
+        };
+        apply(&mut self.session, &output.setup, &self.fixed).await?;
+        apply(&mut self.session, sense, &self.fixed).await
     }
 
     fn blame(&self, problem: Problem) -> BenchError {
@@ -150,19 +139,23 @@ impl Output {
             return Ok(());
         }
         self.state = State::Unknown;
-        let command = fill(&self.setup.output().off, &self.fixed);
-        self.session.send_after_abandoned(&command).await;
-        self.session.send(&command).await?;
-        if self.session.ask_switch(&self.queries.state).await? {
-            return Err(Problem::fatal(
-                format!("it stays on after `{command}`"),
-                "switch it off by hand now",
-            ));
+        let commands = self.setup.output().off.items();
+        let commands = Vec::from_iter(commands.iter().map(|it| fill(&it.value, &self.fixed)));
+        for command in &commands {
+            self.session.send_after_abandoned(command).await;
+        }
+        for command in &commands {
+            self.session.send(command).await?;
+        }
+        if self.session.ask_switch(&self.state_query).await? {
+            let cause = format!("it stays on after `{}`", commands.join("`, `"));
+            return Err(Problem::fatal(cause, "switch it off by hand now"));
         }
         (self.state, self.trusted_for) = (State::Off, CONFIRM_EVERY);
         Ok(())
     }
 
+    /// Whether it drives a current.
     pub fn is_on(&self) -> bool {
         matches!(self.state, State::On(_))
     }
@@ -173,7 +166,7 @@ impl Output {
         guard: &Guard<'_>,
         now: Seconds,
     ) -> Result<(), BenchError> {
-        let driven = match Plan::new(drive, guard, &self.setup) {
+        let driven = match Plan::new(drive, guard, &self.setup, self.voltage) {
             None => return self.off().await,
             Some(Ok(plan)) => self.follow(plan, guard.longest, now).await,
             Some(Err(problem)) => Err(problem),
@@ -182,95 +175,65 @@ impl Output {
     }
 
     async fn follow(&mut self, plan: Plan, longest: Seconds, now: Seconds) -> Result<(), Problem> {
-        let (profile, suspect_under) = (self.setup.profile.clone(), plan.suspect_under);
-        let output = profile.output(self.setup.role);
-        let Some(mode) = output.and_then(|output| output.modes.get(&plan.mode)) else {
+        let (profile, role) = (self.setup.profile.clone(), self.setup.role);
+        let Plan { protection, suspect_under, held, .. } = plan;
+        let found = profile.output(role).and_then(|it| Some((it, it.modes.value.get(&plan.mode)?)));
+        let Some((output, mode)) = found else {
             let cause = format!("its profile has no {:?} mode", plan.mode);
             return Err(Problem::fatal(cause, "use another kind of step, or another instrument"));
         };
         let mut values = plan.level;
         values.extend(&self.fixed);
+        values.extend(protection.values());
         if let State::On(armed) = &mut self.state
             && plan.mode != ModeName::Pulsed
-            && (armed.mode, armed.protection) == (plan.mode, plan.protection)
+            && (armed.mode, armed.protection) == (plan.mode, protection)
             && longest <= armed.longest
             && now <= armed.until
         {
-            armed.suspect_under = suspect_under;
-            return apply(&mut self.session, &mode.level, &values).await;
+            (armed.suspect_under, armed.held) = (suspect_under, held);
+            return apply(&mut self.session, &mode.level.value, &values).await;
         }
 
         self.switch_off().await?;
-        self.queued_errors().await?;
-        let (timer, most) = (plan::timer(longest), self.setup.output().longest_timer.0);
-        values.extend(plan.protection.values());
+        self.set_up().await?;
+        let (timer, most) = (plan::timer(longest), output.longest_timer.0);
         values.extend([("timer", timer.min(most).0), ("timed", f64::from(timer <= most))]);
-        apply(&mut self.session, &mode.prepare, &values).await?;
-        apply(&mut self.session, &mode.level, &values).await?;
-        if let Some(error) = self.queued_errors().await?.first() {
-            let cause = format!("it refused a setting with {error}");
-            return Err(Problem::fatal(cause, "check that its firmware is current"));
+        for settings in [&mode.prepare, &output.protect, &mode.level.value] {
+            apply(&mut self.session, settings, &values).await?;
         }
+        check_errors(&mut self.session, &profile).await?;
         self.state = State::Unknown;
+        if self.session.ask_switch(&self.state_query).await? {
+            let cause = "its output came on while it was being set up";
+            return Err(Problem::fatal(cause, "in its profile, only `start` may switch it on"));
+        }
         apply(&mut self.session, &mode.start, &values).await?;
-        let stops = plan.protection.describe(mode);
-        let (mode, protection, until) = (plan.mode, plan.protection, now + longest);
-        if !self.session.ask_switch(&self.queries.state).await? {
+        let stops = protection.describe(output, mode);
+        if !self.ask_on().await? {
             self.state = State::Off;
             return Err(tripped("would not stay on", &stops));
         }
-        self.state = State::On(Armed { mode, protection, stops, longest, until, suspect_under });
+        let (mode, until) = (plan.mode, now + longest);
+        self.state =
+            State::On(Armed { mode, protection, stops, longest, until, suspect_under, held });
         Ok(())
     }
 
-    pub async fn read(&mut self, with_voltage: bool) -> Measured {
-        let mut measured = Measured::default();
-        if let Err(problem) = self.measure(with_voltage, &mut measured).await {
-            self.trusted_for = 0;
-            measured.error = Some(self.blame(problem));
-        }
-        measured
+    fn held_power(&self) -> Option<HeldPower> {
+        if let State::On(armed) = &self.state { armed.held } else { None }
     }
 
-    async fn measure(&mut self, with_voltage: bool, into: &mut Measured) -> Result<(), Problem> {
-        if with_voltage {
-            let voltage = Volts(self.session.ask_number(&self.queries.voltage).await?);
-            // A supply that is off may show nothing of the cell, which is not a cell at 0 V.
-            if self.setup.role == Role::Charger && !self.is_on() && voltage < Volts(0.1) {
-                let cause = "it shows no cell while its output is off";
-                return Err(Problem::passing(cause, "check the wiring, or add a load to the rig"));
-            }
-            into.voltage = Some(voltage);
-        }
-        let mut current = Amps::ZERO;
-        if !matches!(self.state, State::Off) {
-            current = Amps(self.session.ask_number(&self.queries.current).await?);
-        }
-        let doubt = match &self.state {
-            State::Unknown => true,
-            State::Off => false,
-            State::On(armed) => current < armed.suspect_under,
+    /// Sets the current that draws the held power at this voltage.
+    async fn hold_power(&mut self, voltage: Volts) -> Result<(), Problem> {
+        let State::On(Armed { held: Some(held), mode, protection, .. }) = &mut self.state else {
+            return Ok(());
         };
-        self.trusted_for = self.trusted_for.saturating_sub(1);
-        if doubt || self.trusted_for == 0 {
-            let on = self.session.ask_switch(&self.queries.state).await?;
-            self.trusted_for = CONFIRM_EVERY;
-            match (&self.state, on) {
-                (State::On(armed), false) => {
-                    let problem = tripped("went off by itself", &armed.stops);
-                    self.state = State::Off;
-                    return Err(problem);
-                }
-                (State::Off, true) => {
-                    let remedy = "keep its panel and other programs off it during a run";
-                    return Err(Problem::fatal("its output came on by itself", remedy));
-                }
-                (_, false) => (self.state, current) = (State::Off, Amps::ZERO),
-                (_, true) => {}
-            }
-        }
-        into.current =
-            Some(if self.setup.role == Role::Load { Amps::ZERO - current } else { current });
+        let Some(current) = held.correction(voltage) else { return Ok(()) };
+        let values = [&[("current", current.0)][..], &self.fixed, &protection.values()].concat();
+        apply(&mut self.session, &self.setup.output().modes.value[mode].level.value, &values)
+            .await?;
+        held.current = current;
         Ok(())
     }
 }

@@ -1,10 +1,10 @@
 //! What to ask of an instrument for a drive: its mode, its level and its own protection.
 
-use gaugerig_models::units::{Amps, Seconds, Volts};
+use gaugerig_models::units::{Amps, Seconds, Volts, Watts};
 
 use super::setting::Values;
 use crate::bench::error::Problem;
-use crate::bench::profile::{Mode, ModeName};
+use crate::bench::profile::{Mode, ModeName, Output};
 use crate::bench::{Drive, Guard};
 use crate::rig::{OutputSetup, Role};
 
@@ -12,7 +12,7 @@ use crate::rig::{OutputSetup, Role};
 const VOLTAGE_MARGIN: f64 = 0.01;
 const CURRENT_MARGIN: f64 = 0.1;
 const LEAST_CURRENT_MARGIN: Amps = Amps(0.02);
-/// Protection can be set a little above an instrument's rating, and no higher.
+/// Protection can be set a little above a supply's rating, and no higher.
 const HEADROOM: f64 = 1.03;
 
 pub struct Plan {
@@ -21,6 +21,27 @@ pub struct Plan {
     pub protection: Protection,
     /// Under this current, the output may have gone off.
     pub suspect_under: Amps,
+    pub held: Option<HeldPower>,
+}
+
+/// A constant power on an instrument that has no such mode: its current follows the voltage.
+#[derive(Clone, Copy)]
+pub struct HeldPower {
+    power: Watts,
+    /// The sequence was checked down to this voltage, so the current rises no further.
+    lowest: Volts,
+    /// As it is set now.
+    pub current: Amps,
+}
+
+impl HeldPower {
+    /// A smaller change is the noise of the voltage reading.
+    const DEAD_BAND: f64 = 0.001;
+
+    pub fn correction(self, voltage: Volts) -> Option<Amps> {
+        let wanted = self.power / voltage.max(self.lowest);
+        ((wanted - self.current).abs() > wanted * Self::DEAD_BAND).then_some(wanted)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,15 +52,25 @@ pub struct Protection {
 }
 
 impl Plan {
-    /// `None` for a rest.
+    /// `None` for a rest. `voltage` is the cell's, if it is known.
     pub fn new(
         drive: Drive,
         guard: &Guard<'_>,
         setup: &OutputSetup,
+        voltage: Option<Volts>,
     ) -> Option<Result<Self, Problem>> {
         let limits = guard.limits;
         let (lowest, highest) = (*limits.voltage.start(), *limits.voltage.end());
-        let (mode, level, peak) = match drive {
+        let mut held = None;
+        let drive = match drive {
+            Drive::Power(power) if !setup.output().modes.value.contains_key(&ModeName::Power) => {
+                let current = power / voltage.unwrap_or(highest).max(lowest);
+                held = Some(HeldPower { power, lowest, current });
+                Drive::Current(current)
+            }
+            other => other,
+        };
+        let (mode, mut level, peak) = match drive {
             Drive::Rest => return None,
             Drive::Charge { current, voltage } => {
                 (ModeName::Charge, vec![("current", current.0), ("voltage", voltage.0)], current)
@@ -53,11 +84,14 @@ impl Plan {
                     ("high_ms", pulse.high_for.milli()),
                     ("low_ms", pulse.low_for.milli()),
                     ("period_ms", (pulse.high_for + pulse.low_for).milli()),
+                    ("high_s", pulse.high_for.0),
+                    ("low_s", pulse.low_for.0),
+                    ("period_s", (pulse.high_for + pulse.low_for).0),
                 ];
                 (ModeName::Pulsed, level, pulse.high.max(pulse.low))
             }
         };
-        let most = if setup.role == Role::Charger { limits.charge } else { limits.discharge };
+        let most = if mode == ModeName::Charge { limits.charge } else { limits.discharge };
         // Sequences are checked before they start; this is the last line of defence.
         let too_high =
             matches!(drive, Drive::Charge { voltage, .. } if voltage.0 > highest.0 + 1e-9);
@@ -65,31 +99,36 @@ impl Plan {
             let cause = format!("{drive:?} is outside the limits, and was not sent");
             return Some(Err(Problem::fatal(cause, "lower the set point")));
         }
+        for (_, current) in level.iter_mut().filter(|(name, _)| *name == "current") {
+            *current = current.max(setup.output().least_current.0.0);
+        }
         let rating = setup.rating();
+        let headroom = if setup.role == Role::Charger { HEADROOM } else { 1.0 };
         let over_current = most * (1.0 + CURRENT_MARGIN) + LEAST_CURRENT_MARGIN;
         // In steps that every instrument can hold, rounded away from the limits.
         let up = |value: f64| (value * 100.0).ceil() / 100.0;
         let protection = Protection {
             cut_off: Volts(-up(-lowest.0 * (1.0 - VOLTAGE_MARGIN))),
             over_voltage: Volts(up(highest.0 * (1.0 + VOLTAGE_MARGIN)))
-                .min(rating.voltage * HEADROOM),
-            over_current: Amps(up(over_current.0)).min(rating.current * HEADROOM),
+                .min(rating.voltage * headroom),
+            over_current: Amps(up(over_current.0)).min(rating.current * headroom),
         };
         let suspect_under = (peak / 2.0).max(LEAST_CURRENT_MARGIN);
-        Some(Ok(Self { mode, level, protection, suspect_under }))
+        Some(Ok(Self { mode, level, protection, suspect_under, held }))
     }
 }
 
 impl Protection {
     /// Those parts of it that `mode` has.
-    pub fn describe(self, mode: &Mode) -> String {
+    pub fn describe(self, output: &Output, mode: &Mode) -> String {
         let parts = [
             ("{cut_off}", format!("under {}", self.cut_off)),
             ("{over_voltage}", format!("over {}", self.over_voltage)),
             ("{over_current}", format!("over {}", self.over_current)),
             ("{timer}", "a timer".to_owned()),
         ];
-        let used = |name: &str| mode.prepare.iter().any(|it| it.command().contains(name));
+        let settings = || mode.prepare.iter().chain(&output.protect).chain(&mode.level.value);
+        let used = |name: &str| settings().any(|it| it.command().value.contains(name));
         let parts: Vec<_> = parts.into_iter().filter(|it| used(it.0)).map(|it| it.1).collect();
         if parts.is_empty() { "none".to_owned() } else { parts.join(", ") }
     }

@@ -89,3 +89,15 @@ async fn a_link_that_is_not_built_says_so() {
     let error = open(&load("GPIB0::5::INSTR")).await.1.err().unwrap();
     assert_says(&error, &["GPIB0::5::INSTR", "not supported yet"]);
 }
+
+#[tokio::test]
+async fn a_2450_in_another_command_set_is_told_what_to_change() {
+    let (at, _) = peer(&[
+        ("*IDN?", "KEITHLEY INSTRUMENTS,MODEL 2450,04488850,1.7.3c\n"),
+        ("*LANG?", "SCPI2400\n"),
+        (":OUTP?", "0\n"),
+    ])
+    .await;
+    let opened = open(&format!("source_meter: {{ model: keithley-2450, at: '{at}' }}")).await;
+    assert_says(&opened.1.err().unwrap(), &["`SCPI2400`", "choose the SCPI command set"]);
+}

@@ -72,6 +72,9 @@ async fn every_drive_can_follow_every_other() {
         for (drive, amps) in drives {
             desk.drive_for(first, 3.0).await;
             desk.drive_for(drive, 3.0).await;
+            // A power is held by correcting the current at each reading.
+            desk.bench.read().await;
+            desk.clock.sleep(Seconds(2.0)).await;
             let (reading, truth) = (desk.bench.read().await, desk.simulator.truth());
             let amps = if drive == power { -2.0 / truth.voltage.0 } else { amps };
             assert!((reading.current.unwrap().0 - amps).abs() < 0.015, "{drive:?}: {reading:?}");

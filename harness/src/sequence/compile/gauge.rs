@@ -5,11 +5,11 @@ use gaugerig_models::units::Quantity;
 
 use super::steps::{Titled, Written};
 use super::{Compiler, Result};
+use crate::input::shapes::Entries;
 use crate::input::suggest;
 use crate::input::yaml::{Located, Text};
 use crate::rig::{self, GaugeSetup, Rig};
 use crate::sequence::expression::{Kind, Names};
-use crate::sequence::shapes::Entries;
 use crate::sequence::{Action, Sequence, Value};
 use crate::ti_files::Form;
 

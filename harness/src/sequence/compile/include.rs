@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::{Compiler, Laid, Result, gauge};
 use crate::input::Source;
+use crate::input::shapes::{Entries, ScalarOrList};
 use crate::input::yaml::Text;
-use crate::sequence::shapes::{Entries, ScalarOrList};
 use crate::sequence::{Sequence, file};
 
 const MAX_DEPTH: usize = 8;

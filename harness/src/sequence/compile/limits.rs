@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use gaugerig_models::units::{Amps, Celsius, Kelvins, Quantity, Typed, Volts, Watts};
 
 use super::{Compiler, Result};
+use crate::bench::profile::ModeName;
 use crate::input::yaml::{Located, Text};
 use crate::rig::{Limits, Rating, Role};
 use crate::sequence::expression::Comparison;
@@ -166,6 +167,7 @@ impl Compiler<'_> {
             at,
         )?;
         let rating = self.rating(Role::Load, at)?;
+        self.check_rated(self.rig.pack.full, rating.voltage, "load", at)?;
         self.check_rated(current, rating.current, "load", at)?;
         self.check_rated(self.rig.pack.full * current, rating.power, "load", at)
     }
@@ -186,7 +188,20 @@ impl Compiler<'_> {
                 ));
             }
         }
+        self.check_rated(self.rig.pack.full, rating.voltage, "load", at)?;
         self.check_rated(power, rating.power, "load", at)
+    }
+
+    pub(super) fn check_pulses(&self, high: Amps, at: &Text) -> Result<()> {
+        self.check_load(high, at)?;
+        match self.rig.output(Role::Load) {
+            Some(load) if !load.output().modes.value.contains_key(&ModeName::Pulsed) => {
+                let cause = format!("the rig's {} cannot time pulses", load.model);
+                let remedy = "for pulses of a few samples or more, use `profile:` with a CSV file";
+                Err(self.error(at, cause, remedy))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn rating(&self, role: Role, at: &Text) -> Result<Rating> {

@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::{Compiler, Result};
+use crate::input::shapes::{Either, ScalarOrList};
 use crate::input::yaml::{Located, Text};
 use crate::input::{InputError, Source, suggest};
 use crate::sequence::expression::{Binding, Expression, Kind};
 use crate::sequence::form::File;
-use crate::sequence::shapes::{Either, ScalarOrList};
 
 /// What `--set` can change besides the parameters.
 const SOC_ERROR: &str = "soc_error";

@@ -6,8 +6,8 @@ use gaugerig_models::gauge::Basis;
 use gaugerig_models::units::{Celsius, Kelvins, Seconds};
 
 use super::{Compiler, Laid, Result};
+use crate::input::shapes::{Either, Entries};
 use crate::input::yaml::{Located, Text};
-use crate::sequence::shapes::{Either, Entries};
 use crate::sequence::{Action, Step, Value, form, one_line};
 
 /// A step's title and its action.

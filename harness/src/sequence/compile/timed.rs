@@ -5,10 +5,10 @@ use gaugerig_models::units::{Amps, Dimension, Seconds, Watts};
 use super::steps::{Titled, Written};
 use super::{Compiler, Result};
 use crate::bench::{Drive, Pulse};
+use crate::input::shapes::{Either, ScalarOrMap};
 use crate::input::yaml::Text;
 use crate::sequence::expression::Kind;
 use crate::sequence::form::{self, Timing};
-use crate::sequence::shapes::{Either, ScalarOrMap};
 use crate::sequence::{Action, End, Handler, Output, Profile, Timed, one_line, profile};
 
 impl Compiler<'_> {
@@ -75,7 +75,7 @@ impl Compiler<'_> {
             let cause = format!("`low` is {low}, which is not below `high` at {high}");
             return Err(self.error(&form.low, cause, "swap them, or use `at` for a steady load"));
         }
-        self.check_load(high, &form.high)?;
+        self.check_pulses(high, &form.high)?;
         let title = format!("in pulses ({high} for {high_for}, {low} for {low_for})");
         Ok((title, Output::Steady(Drive::Pulsed(Pulse { high, high_for, low, low_for }))))
     }

@@ -198,7 +198,8 @@ fn add_shared<D: Keithley>(commands: &mut Commands<D>, shown: fn(f64) -> f64) {
         commands.number(&format!("{sense}:NPLCycles"), 0.01..=10.0, move |it| {
             &mut it.panel().page(function).line_cycles
         });
-        let ranges: [(_, fn(&mut Page) -> &mut Range); 2] = [
+        type Field = fn(&mut Page) -> &mut Range;
+        let ranges: [(_, Field); 2] = [
             (format!("SOURce:{name}:RANGe"), |page| &mut page.source_range),
             (format!("{sense}:RANGe"), |page| &mut page.sense_range),
         ];

@@ -195,6 +195,10 @@ impl Device for Model2400 {
         Framing::Line
     }
 
+    fn serial_framing(&self) -> Framing {
+        Framing::EndedBy(b"\r")
+    }
+
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
         thread_local!(static TREE: Tree<Model2400> = Tree::new(add_commands));
         TREE.with(|tree| self.obey(tree, message, replies));

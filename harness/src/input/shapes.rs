@@ -12,7 +12,7 @@ use serde::{Deserialize, Deserializer};
 use crate::input::yaml::{Located, Text};
 
 /// One scalar, or else the long form `T`, which is a list or a map.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Either<T, const LIST: bool> {
     Short(String),
     Long(T),
