@@ -1,6 +1,7 @@
 //! The binary, end to end.
 
 mod adapters;
+mod clients;
 mod config_files;
 mod endings;
 mod field_faults;

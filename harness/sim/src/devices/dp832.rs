@@ -207,6 +207,10 @@ fn add_commands(commands: &mut Commands<Dp832>) {
         }
         Ok(())
     });
+    // There is no panel to lock or to beep.
+    for header in ["SYSTem:BEEPer:[STATe]", "SYSTem:RWLock:[STATe]"] {
+        commands.set(header, |_, arguments| arguments.boolean().map(drop));
+    }
     commands.action("SYSTem:REMote", |_| ());
     commands.action("SYSTem:LOCal", |_| ());
 }

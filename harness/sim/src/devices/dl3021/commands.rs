@@ -28,6 +28,8 @@ pub fn add(commands: &mut Commands<Dl3021>) {
     commands.query("[SOURce]:INPut:[STATe]", |it, _| Ok(u8::from(it.load.is_on())));
     commands.query("STATus:QUEStionable:CONDition", |it, _| Ok(it.load.questionable()));
     add_switch(commands, "[SOURce]:SENSe", |panel| &mut panel.remote_sense);
+    // Undocumented: it lets a client press the panel's keys, which are not simulated.
+    commands.set("DEBug:KEY", |_, arguments| arguments.boolean().map(drop));
     add_mode_choice(commands);
     for (name, mode) in FUNCTIONS {
         add_level(commands, &format!("[SOURce]:{name}"), mode);

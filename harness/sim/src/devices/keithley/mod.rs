@@ -8,7 +8,7 @@ use gaugerig_models::units::{Amps, Volts};
 pub use model2400::build as build_2400;
 pub use model2450::build as build_2450;
 
-use super::scpi::{Commands, Instrument, Tree, range_for};
+use super::scpi::{Commands, Instrument, Tree, range_for, spelt};
 use crate::physics::meter::Reading;
 use crate::physics::source_meter::{Output, SourceMeter};
 
@@ -183,6 +183,14 @@ trait Keithley: Instrument {
 fn add_shared<D: Keithley>(commands: &mut Commands<D>, shown: fn(f64) -> f64) {
     commands.flag("OUTPut:[STATe]", |it| &mut it.panel().on);
     commands.keyword("SOURce:FUNCtion:[MODE]", FUNCTIONS, |it| &mut it.panel().source);
+    commands.set("OUTPut:SMODe", |it, arguments| {
+        let state = arguments.choice(OFF_STATES)?;
+        it.panel().pages.iter_mut().for_each(|page| page.off_state = state);
+        Ok(())
+    });
+    commands.query("OUTPut:SMODe", |it, _| {
+        Ok(spelt::<D, _>(OFF_STATES, it.panel().pages[0].off_state))
+    });
     let sides = &[("FRONt", false), ("REAR", true)];
     commands.keyword("ROUTe:TERMinals", sides, |it| &mut it.panel().rear_terminals);
     for &(name, function) in FUNCTIONS {

@@ -2,7 +2,7 @@
 
 use gaugerig_models::units::Seconds;
 
-use super::{FUNCTIONS, Function, Keithley, OFF_STATES, OVER_RANGE, Panel, add_shared};
+use super::{FUNCTIONS, Function, Keithley, OVER_RANGE, Panel, add_shared};
 use crate::devices::scpi::{
     Commands, Error, ErrorCode, Instrument, Result, Status, Tree, scientific, spelt,
 };
@@ -117,14 +117,6 @@ impl Model2400 {
 fn add_commands(commands: &mut Commands<Model2400>) {
     add_shared(commands, |range| range * OVER_RANGE);
     add_functions(commands);
-    commands.set("OUTPut:SMODe", |it, arguments| {
-        let state = arguments.choice(OFF_STATES)?;
-        it.panel.pages.iter_mut().for_each(|page| page.off_state = state);
-        Ok(())
-    });
-    commands.query("OUTPut:SMODe", |it, _| {
-        Ok(spelt::<Model2400, _>(OFF_STATES, it.panel.pages[0].off_state))
-    });
     commands.flag("SYSTem:RSENse", |it| &mut it.sensing.remote);
     commands.flag("SOURce:CLEar:AUTO", |it| &mut it.sensing.auto_off);
     commands.number("ARM:COUNt", 1.0..=2500.0, |it| &mut it.sensing.counts[0]);
@@ -163,6 +155,9 @@ fn add_commands(commands: &mut Commands<Model2400>) {
 
 fn add_functions(commands: &mut Commands<Model2400>) {
     commands.flag("[SENSe]:FUNCtion:CONCurrent", |it| &mut it.sensing.concurrent);
+    commands.action("[SENSe]:FUNCtion:[ON]:ALL", |it| it.sensing.measured = [true; 2]);
+    // Resistance is never measured.
+    commands.set("[SENSe]:RESistance:MODE", |_, arguments| arguments.choice(&[("MANual", ())]));
     commands.action("[SENSe]:FUNCtion:OFF:ALL", |it| it.sensing.measured = [false; 2]);
     commands.set("[SENSe]:FUNCtion:[ON]", |it, arguments| {
         it.choose(arguments.quoted(FUNCTIONS)?);

@@ -86,6 +86,8 @@ fn add_commands(commands: &mut Commands<Model2450>) {
     commands.query("[SENSe]:FUNCtion:[ON]", |it, _| {
         Ok(format!("\"{}:DC\"", spelt::<Model2450, _>(FUNCTIONS, it.sensing.function)))
     });
+    // Resistance is never measured, and its sense setting leaves the other functions' alone.
+    commands.set("[SENSe]:RESistance:RSENse", |_, arguments| arguments.boolean().map(drop));
     let protection = "SOURce:VOLTage:PROTection:[LEVel]";
     commands.keyword(protection, OVER_VOLTAGE, |it| &mut it.sensing.over_voltage);
     for &(name, function) in FUNCTIONS {

@@ -1,0 +1,51 @@
+"""dcps's drivers for Rigol's supply and load, over VXI-11 since they send no terminator."""
+
+from dcps import RigolDL3000, RigolDP800
+from served import at, cell_carries, reaches
+
+supply = RigolDP800(at("charger"), wait=0, timeout=10_000)
+supply.open()
+supply.setRemoteLock()
+supply.beeperOff()
+supply.setVoltage(4.2, channel=1)
+supply.setCurrent(0.5)
+supply.setVoltage(5.0, channel=2)
+assert supply.queryVoltage(channel=1) == 4.2 and not supply.isOutputOn()
+supply.outputOn()
+cell_carries(0.5)
+reaches(supply.measureCurrent, 0.5, 0.006)
+reaches(lambda: supply.measurePower() - supply.measureVoltage() * 0.5, 0.0, 0.03)
+
+supply.setVoltageProtection(3.0)
+supply.voltageProtectionOn()
+cell_carries(0.0)
+assert supply.isVoltageProtectionTripped()
+supply.setVoltageProtection(4.3)
+# This form of the command also switches the output on, which is why gaugerig never sends it.
+supply.voltageProtectionClear()
+cell_carries(0.5)
+supply.outputOff()
+supply.setLocal()
+assert supply.readError().startswith("0,")
+supply.close()
+
+load = RigolDL3000(at("load"), wait=0, timeout=10_000)
+load.open()
+load.rst()
+load.setRemoteLock()
+load.setFunctionMode("FIXed")
+load.setFunction("CURRent")
+load.setSenseState(True)
+load.setCurrentRange(4)
+load.setCurrent(0.75)
+load.setCurrentVON(1.0)
+assert (load.queryFunction(), load.queryFunctionMode()) == ("CC", "FIX")
+assert load.querySenseState() and load.queryCurrentRange() == 4
+load.inputOn()
+cell_carries(-0.75)
+reaches(load.measureCurrent, 0.75, 0.003)
+reaches(lambda: load.measureResistance() * 0.75 - load.measureVoltage(), 0.0, 0.02)
+load.inputOff()
+cell_carries(0.0)
+assert not load.isInputOn() and load.readError().startswith("0,")
+load.close()
