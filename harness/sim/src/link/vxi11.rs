@@ -157,8 +157,13 @@ impl Server {
                 }
                 link.read(most as usize, (flags & 128 != 0).then_some(character as u8))
             }
-            // Of the status byte, only "a reply is waiting".
-            13 => encode(&[0, u32::from(!link.output.is_empty()) << 4]),
+            // The instrument's status byte, and "a reply is waiting".
+            13 => {
+                let mut reply = Vec::new();
+                self.bench.world().deliver_on(self.device, Carrier::Vxi11, b"*STB?\n", &mut reply);
+                let byte: u32 = String::from_utf8_lossy(&reply).trim().parse().unwrap_or_default();
+                encode(&[0, byte | u32::from(!link.output.is_empty()) << 4])
+            }
             15 => {
                 *link = Link::default();
                 self.bench.world().habits.clear(self.device);
