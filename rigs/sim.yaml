@@ -26,3 +26,10 @@ alternatives:
       charge: 1 A
       discharge: 3 A
       temperature: [-20 °C, 60 °C]
+  - gauge: { part: bq27510-g2, adapter: mcp2221a, sense: 10 mΩ, config: bq27510-g2-m50 }
+    cell: { model: lg-m50, capacity: 1000 mAh }
+    limits:
+      voltage: [2.5 V, 4.25 V]
+      charge: 1 A
+      discharge: 3 A
+      temperature: [-20 °C, 60 °C]

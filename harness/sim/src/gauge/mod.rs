@@ -1,6 +1,7 @@
 //! Simulated gauges: a model's algorithm inside its own converter, clock, memory and bus protocol.
 
 mod bq27210;
+mod bq27510;
 mod cedv;
 mod converter;
 
@@ -52,7 +53,7 @@ pub struct Part {
     pub build: Build,
 }
 
-pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART];
+pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART, bq27510::PART];
 
 pub fn find_part(name: &str) -> Option<&'static Part> {
     PARTS.iter().find(|part| part.name == name)

@@ -1,0 +1,1 @@
+//! Raw bytes from the datasheet.
