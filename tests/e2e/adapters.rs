@@ -79,7 +79,8 @@ fn a_bq27010_passes_the_learning_cycle() {
 #[test]
 fn hdq_works_on_a_serial_port() {
     let desk = desk("\n- send: { command: WRTNAC, value: 300 mAh }\n- expect: gauge.NAC > 299 mAh");
-    desk.write("r.yaml", rig("", "bq27010", "hdq-uart, at: 'ASRL/dev/absent::INSTR'"));
+    let load = "load: { model: rigol-dl3021, at: 'TCPIP::load.example::5555::SOCKET' }";
+    desk.write("r.yaml", rig(load, "bq27010", "hdq-uart, at: 'ASRL/dev/absent::INSTR'"));
     let mut server = Server::start(&desk, &["--rig", "r.yaml", "--json"]);
     server.document();
     assert!(desk.read("sim-rig.yaml").contains("ASRL/dev/pts/"));

@@ -82,10 +82,10 @@ impl Adapter {
     /// Gives its identity.
     pub async fn open(&mut self) -> Result<String, BenchError> {
         self.ready = false;
-        let mut prepared = bounded(self.master.prepare()).await;
+        let mut prepared = self.prepare().await;
         if let Err(Failure::Wedged(_)) = prepared {
             self.restart().await;
-            prepared = bounded(self.master.prepare()).await;
+            prepared = self.prepare().await;
         }
         self.ready = prepared.is_ok();
         prepared.map_err(|failure| {
@@ -94,6 +94,16 @@ impl Adapter {
                 Failure::Wedged(problem) | Failure::Other(problem) => problem,
             })
         })
+    }
+
+    async fn prepare(&mut self) -> Result<String, Failure> {
+        let prepared = timeout(PATIENCE, self.master.prepare()).await;
+        prepared.unwrap_or_else(|_| Err(self.silent(PATIENCE)))
+    }
+
+    fn silent(&self, waited: Duration) -> Failure {
+        let cause = format!("no answer within {:.1} s", waited.as_secs_f64());
+        Problem::passing(cause, self.model.if_silent).into()
     }
 
     /// Resets it, and waits until it is back on USB.
@@ -141,7 +151,8 @@ impl Adapter {
             }
         };
         let time = PATIENCE + Duration::from_millis(30) * slow as u32;
-        let Err(failure) = timeout(time, talk).await.unwrap_or_else(|_| Err(silent())) else {
+        let Err(failure) = timeout(time, talk).await.unwrap_or_else(|_| Err(self.silent(time)))
+        else {
             return Ok(());
         };
         if self.needs_restart(&failure, address) {
@@ -198,14 +209,6 @@ impl Bus for Adapter {
     fn longest_write(&self) -> usize {
         self.model.longest_write
     }
-}
-
-async fn bounded<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    timeout(PATIENCE, work).await.unwrap_or_else(|_| Err(silent()))
-}
-
-fn silent() -> Failure {
-    Problem::silent("a request", PATIENCE).into()
 }
 
 /// The wait for one step of a transfer.

@@ -13,6 +13,8 @@ pub struct Model {
     /// In bytes, with the register's number.
     pub(super) longest_write: usize,
     pub(super) longest_read: usize,
+    /// The remedy when it does not answer.
+    pub(super) if_silent: &'static str,
     pub(super) build: fn(Endpoint) -> Box<dyn Master>,
 }
 
@@ -27,6 +29,8 @@ pub enum Attachment {
 /// An adapter that could move more is held to this, which takes 0.1 s at 100 kHz.
 const AMPLE: usize = 1024;
 
+const REPLUG: &str = "check its cable, and plug it in again";
+
 pub static MODELS: &[Model] = &[
     Model {
         name: "mcp2221a",
@@ -35,6 +39,8 @@ pub static MODELS: &[Model] = &[
         attachment: Attachment::Usb { vendor: 0x04D8, product: 0x00DD },
         longest_write: AMPLE,
         longest_read: AMPLE,
+        if_silent: "check its cable; Linux's driver can hold it for 25 s after it is plugged in, \
+            so wait, or blacklist hid_mcp2221",
         build: mcp2221a::build,
     },
     Model {
@@ -44,6 +50,7 @@ pub static MODELS: &[Model] = &[
         attachment: Attachment::Usb { vendor: 0x10C4, product: 0xEA90 },
         longest_write: 61,
         longest_read: 512,
+        if_silent: REPLUG,
         build: cp2112::build,
     },
     Model {
@@ -53,6 +60,7 @@ pub static MODELS: &[Model] = &[
         attachment: Attachment::Usb { vendor: 0x0451, product: 0x0037 },
         longest_write: 251,
         longest_read: 255,
+        if_silent: REPLUG,
         build: ev2400::build,
     },
     Model {
@@ -62,6 +70,7 @@ pub static MODELS: &[Model] = &[
         attachment: Attachment::I2cDev,
         longest_write: AMPLE,
         longest_read: AMPLE,
+        if_silent: "look for errors of its driver with dmesg",
         build: i2c_dev::build,
     },
     Model {
@@ -71,6 +80,7 @@ pub static MODELS: &[Model] = &[
         attachment: Attachment::Serial,
         longest_write: 129,
         longest_read: 128,
+        if_silent: REPLUG,
         build: hdq_uart::build,
     },
 ];

@@ -3,7 +3,7 @@
 use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::Seconds;
 
-use super::{Device, I2cBus, Mcp2221a};
+use super::{Device, I2cBus, Mcp2221a, Trouble};
 use crate::gauge::{Nack, SimulatedGauge};
 
 /// At address 0x55 (0xAA shifted). A write's first byte sets the pointer.
@@ -29,8 +29,13 @@ impl SimulatedGauge for Memory {
 }
 
 fn adapter() -> impl FnMut(&[u8]) -> Vec<u8> {
+    troubled(Vec::new())
+}
+
+fn troubled(troubles: Vec<Trouble>) -> impl FnMut(&[u8]) -> Vec<u8> {
     let memory = Memory { bytes: std::array::from_fn(|at| at as u8), pointer: 0 };
     let (mut adapter, mut bus) = (Mcp2221a::new(), I2cBus::new(Some(Box::new(memory))));
+    bus.troubles = troubles;
     move |start| {
         let (mut report, mut reply) = (start.to_vec(), Vec::new());
         report.resize(64, 0);
@@ -90,4 +95,15 @@ fn a_cancel_before_the_first_transfer_wedges_it_until_a_reset() {
     assert_eq!(send(&[0x70, 0xAB, 0xCD, 0xEF]), []);
     assert_eq!(send(&[0x90, 1, 0, 0xAA, 0])[1], 0);
     assert_ne!(send(STATUS)[21], 0);
+}
+
+#[test]
+fn troubles_show_as_their_reporters_saw_them() {
+    let mut send = troubled(vec![Trouble::StaleNack, Trouble::StuckWrite]);
+    send(&[0x90, 1, 0, 0xAA, 0x08]);
+    assert_eq!([send(STATUS)[8], send(STATUS)[8]], [0x43; 2]);
+    send(CANCEL);
+    send(&[0x90, 1, 0, 0xAA, 0x08]);
+    let status = send(STATUS);
+    assert_eq!((status[8], status[20]), (0, 0x40), "acknowledged, and flagged as not");
 }
