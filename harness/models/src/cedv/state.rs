@@ -94,6 +94,17 @@ impl State {
         self.settings.threshold(edv, self.load(), self.input.temperature, self.cycles)
     }
 
+    pub(super) fn describe_threshold(&self, edv: Edv) -> String {
+        let (now, steady) = (self.threshold(edv), self.steady_threshold(edv));
+        let Terminals { current, temperature, .. } = self.input;
+        match steady - now > Volts(0.002) {
+            true => format!(
+                "the threshold is rising from {now} to {steady}, at {current} and {temperature}"
+            ),
+            false => format!("the threshold is {now} at {current} and {temperature}"),
+        }
+    }
+
     /// The rule that says where this threshold is.
     pub fn threshold_rule(&self, edv: Edv) -> &'static Rule {
         match self.settings.thresholds {
@@ -163,6 +174,13 @@ impl State {
         if current < Amps::ZERO {
             self.charged = AmpHours::ZERO;
         }
+        // What spoiled one discharge says nothing of the next.
+        if self.charging()
+            && self.reached(Edv::Two)
+            && matches!(self.learning, Learning::Spoiled(_))
+        {
+            self.learning = Learning::Idle;
+        }
         self.learning.count(current * time, leaked);
     }
 
@@ -189,11 +207,7 @@ impl State {
 
     /// The gauge detects a threshold. At EDV2 it learns, unless the discharge is spoiled by now.
     pub fn reach(&mut self, edv: Edv, notes: &mut Notes) {
-        let Terminals { voltage, current, temperature } = self.input;
-        let threshold = self.threshold(edv);
-        let message = format!(
-            "{edv} at {voltage}: the threshold is {threshold} at {current} and {temperature}"
-        );
+        let message = format!("{edv} at {}: {}", self.input.voltage, self.describe_threshold(edv));
         notes.finding(self.threshold_rule(edv), message);
         self.edv[edv as usize] = true;
         if edv == Edv::Two {

@@ -14,6 +14,8 @@ const UPDATE_TIME: Seconds = Seconds(30.0);
 pub(super) struct Update {
     lowest: AmpHours,
     highest: AmpHours,
+    /// The ends of the clamp.
+    limits: [AmpHours; 2],
     age: Seconds,
 }
 
@@ -42,7 +44,7 @@ impl Follower {
             Learning::Done { .. } => {}
             Learning::Valid(so_far) => {
                 let spoiler = match set {
-                    true => self.state.spoiler(-1.0, elapsed),
+                    true => self.state.spoiler(-1.0, elapsed).filter(|_| !self.overruled),
                     false => self.state.spoiler(1.0, elapsed).or(before.spoiler(1.0, elapsed)),
                 };
                 match spoiler {
@@ -65,6 +67,7 @@ impl Follower {
         if begins {
             // The gauge counts on from its own RC.
             let rc = charge(gauge, self.signals.rc).filter(|rc| (*rc - state.rc).abs() <= band);
+            self.overruled = false;
             self.removed_doubt.anchor(state.input.current);
             self.state.begin_discharge(rc.unwrap_or(self.state.rc), notes);
             self.blame.put(&[self.signals.vdq], self.state.rules.valid_discharge);
@@ -121,7 +124,8 @@ impl Follower {
         };
         self.blame.put(&[self.signals.fcc], rule);
         let (lowest, highest) = (lowest - ROUNDING, highest + ROUNDING);
-        self.update = Some(Update { lowest, highest, age: Seconds::ZERO });
+        let limits = [old.clamped(unknown[0]) - ROUNDING, old.clamped(unknown[1]) + ROUNDING];
+        self.update = Some(Update { lowest, highest, limits, age: Seconds::ZERO });
     }
 
     /// An FCC inside the band becomes the model's.
@@ -130,6 +134,9 @@ impl Follower {
         let shown = charge(gauge, self.signals.fcc);
         if let Some(fcc) = shown.filter(|fcc| (update.lowest..=update.highest).contains(fcc)) {
             self.state.fcc = fcc;
+        }
+        if shown.is_some_and(|fcc| !(update.limits[0]..=update.limits[1]).contains(&fcc)) {
+            self.blame.put(&[self.signals.fcc], self.state.rules.fcc_clamp);
         }
         update.age += elapsed;
         self.update.take_if(|update| update.age > UPDATE_TIME);

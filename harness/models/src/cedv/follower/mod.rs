@@ -14,7 +14,7 @@ use super::{Discharge, Edv, Learning, State};
 use crate::gauge::{
     Blame, ChargeDoubt, Counter, Latch, Notes, Readings, Rule, Signal, Terminals, Window,
 };
-use crate::units::{AmpHours, Seconds};
+use crate::units::{AmpHours, Amps, Seconds};
 
 /// The registers hold whole mAh, and may round either way.
 const ROUNDING: AmpHours = AmpHours::from_milli(1.5);
@@ -45,6 +45,8 @@ pub struct Tolerances {
 pub struct Follower {
     pub state: State,
     pub blame: Blame,
+    /// How far a current reading may be from what the gauge counts, if it measures the two apart.
+    pub current_error: Amps,
     signals: &'static Signals,
     tolerances: &'static Tolerances,
     rc_doubt: ChargeDoubt,
@@ -53,9 +55,13 @@ pub struct Follower {
     /// An update of FCC that the gauge is about to show.
     update: Option<Update>,
     cycle_progress_known: bool,
+    /// The gauge kept VDQ through a disqualifier. That is one divergence, for this discharge.
+    overruled: bool,
     latches: [Latch; 3],
     /// For the thresholds that have no flag.
     hidden: [Window; 3],
+    /// Those of them that the model has inferred, and the gauge may yet have to detect.
+    unsure: [bool; 3],
     near_misses: NearMisses,
 }
 
@@ -68,14 +74,17 @@ impl Follower {
         Self {
             state,
             blame: Blame::default(),
+            current_error: Amps::ZERO,
             signals,
             tolerances,
             rc_doubt: ChargeDoubt::default(),
             removed_doubt: ChargeDoubt::default(),
             update: None,
             cycle_progress_known: false,
+            overruled: false,
             latches: [Latch::unknown(); 3],
             hidden: [Window::default(); 3],
+            unsure: [false; 3],
             near_misses: NearMisses::default(),
         }
     }
@@ -83,7 +92,9 @@ impl Follower {
     /// Takes the gauge's state for its own: at the start, after a gap, or after a reset.
     pub fn align(&mut self, input: Terminals, gauge: &Readings) {
         let (old, signals) = (self.state, self.signals);
-        *self = Self::new(State::new(old.settings, old.rules, old.fcc), signals, self.tolerances);
+        let fresh =
+            Self::new(State::new(old.settings, old.rules, old.fcc), signals, self.tolerances);
+        *self = Self { current_error: self.current_error, ..fresh };
         self.state.may_qualify = old.may_qualify;
         let flags = signals.edv.into_iter().flatten();
         for signal in flags.chain([signals.fcc, signals.rc, signals.cycles, signals.vdq]) {
@@ -112,6 +123,7 @@ impl Follower {
             (state.cycles, state.cycle_progress) = (value as u16, AmpHours::ZERO);
             self.cycle_progress_known = false;
         } else if signal == signals.vdq {
+            self.overruled = value != 0.0 && matches!(state.learning, Learning::Spoiled(_));
             state.learning = match (value != 0.0, state.reached(Edv::Two)) {
                 (false, _) => Learning::Idle,
                 (true, false) => Learning::Valid(Discharge::default()),
@@ -181,12 +193,13 @@ impl Follower {
     fn grow_doubt(&mut self, elapsed: Seconds, before: &State) {
         let (state, tolerances) = (&self.state, self.tolerances);
         let currents = [before.input.current, state.input.current];
+        let apart = self.current_error * elapsed * f64::from(state.input.current != Amps::ZERO);
         // How self-discharge depends on temperature is known for a sibling only.
         let estimated = state.leaked - before.leaked
             + (state.charged - before.charged).max(AmpHours::ZERO) * tolerances.charge_error;
         for doubt in [&mut self.rc_doubt, &mut self.removed_doubt] {
             doubt.grow(tolerances.counter, elapsed, currents);
-            doubt.gathered += estimated;
+            doubt.gathered += estimated + apart;
         }
     }
 

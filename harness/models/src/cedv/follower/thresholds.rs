@@ -3,7 +3,7 @@
 use super::super::learning::VALID_CHARGE;
 use super::super::{Edv, State};
 use super::{Follower, ROUNDING, charge};
-use crate::gauge::{FlagTiming, FlagView, Notes, Readings, Signal, Terminals};
+use crate::gauge::{FlagTiming, FlagView, Notes, Readings, Signal};
 use crate::units::{AmpHours, Seconds};
 
 /// Past its hold time, a flag is expected within this, and missing after thrice this.
@@ -19,10 +19,10 @@ struct Condition {
 }
 
 impl Follower {
-    /// Whether the gauge may have passed a threshold that has no flag, unknown to the model.
+    /// Whether the gauge and the model may be on different sides of a threshold that has no flag.
     pub fn undecided(&self) -> bool {
         let open = |edv: Edv| self.hidden[edv as usize].open_for(Seconds::DAY).is_some();
-        self.state.pending().is_some_and(open)
+        self.unsure.contains(&true) || self.state.pending().is_some_and(open)
     }
 
     fn condition(&self, edv: Edv, before: &State) -> Condition {
@@ -96,21 +96,29 @@ impl Follower {
         notes: &mut Notes,
     ) {
         let (state, window) = (&mut self.state, &mut self.hidden[edv as usize]);
+        let unsure = &mut self.unsure[edv as usize];
         if state.charging() && !state.reached(Edv::Two) {
-            (state.edv[edv as usize], *window) = (false, Default::default());
-        }
-        if state.reached(edv) {
-            return;
+            (state.edv[edv as usize], *window, *unsure) = (false, Default::default(), false);
         }
         window.update(elapsed, condition.may, condition.must);
-        let Some(open) = window.open_for(DELAY + elapsed) else { return };
         let (level, rc) = (state.level(edv), charge(gauge, self.signals.rc));
         let overdue = window.due_for() > state.settings.hold[edv as usize] + DELAY;
+        if *unsure && state.vdq() {
+            // The gauge may still be waiting at the level.
+            state.rc =
+                rc.filter(|rc| (state.rc..=level + ROUNDING).contains(rc)).unwrap_or(state.rc);
+        }
+        *unsure &= !overdue;
+        let Some(open) = window.open_for(DELAY + elapsed).filter(|_| !state.reached(edv)) else {
+            return;
+        };
         let corrected = rc.is_some_and(|rc| rc <= level + ROUNDING && state.rc > level + ROUNDING);
         let released = rc.is_some_and(|rc| rc < level - ROUNDING && state.floor() >= level);
         if !(overdue || corrected || released) {
             return;
         }
+        // RC can also meet the level by counting, just before the threshold.
+        *unsure = !overdue;
         state.reach(edv, notes);
         if state.settings.corrects(edv) {
             // It may have come at any time since its window opened.
@@ -141,11 +149,7 @@ fn view(state: State, edv: Edv, flag: Signal, it: Condition) -> FlagView<impl Fn
         may_fall: state.charging(),
         must_fall: state.charging() && state.charged > VALID_CHARGE,
         describe: move || {
-            let Terminals { voltage, current, temperature } = state.input;
-            let threshold = state.threshold(edv);
-            format!(
-                "the voltage is {voltage} and the threshold {threshold}, at {current} and {temperature}"
-            )
+            format!("the voltage is {}, and {}", state.input.voltage, state.describe_threshold(edv))
         },
     }
 }

@@ -33,7 +33,7 @@ fn each_disqualifier_keeps_fcc() {
         (Spoiler::Charge, |pair| _ = pair.run(40, 3.8, 1.0)),
         (Spoiler::SelfDischarge, |pair| _ = pair.run(1000, 3.7, 0.0)),
         (Spoiler::Cold, |pair| pair.temperature = Celsius(11.8)),
-        (Spoiler::FastDrop, |pair| _ = pair.run(5, 3.14, -1.0)),
+        (Spoiler::FastDrop, |pair| _ = pair.run(5, 3.13, -1.0)),
         (Spoiler::LightLoad, |pair| _ = pair.run(5, 3.39, -0.18)),
         (Spoiler::Overload, |pair| _ = pair.run(5, 3.39, -4.1)),
     ];
