@@ -70,11 +70,6 @@ fn built_in() -> Result<Vec<Section>, InputError> {
     let plain = |(name, summary): (String, String)| Entry::new(name, summary);
     let sequences = builtin::sequences().into_iter().map(sequence_entry);
     let gauges = GAUGES.iter().map(|gauge| gauge.description());
-    let faults = gaugerig_sim::faults().map(|fault| Entry {
-        details: json!({ "caught_by": fault.caught_by }),
-        footnote: labelled("caught by", fault.caught_by.join(", ")),
-        ..Entry::new(fault.name, fault.summary)
-    });
     Ok(vec![
         ("sequences", "Sequences (gaugerig run NAME)", sequences.collect::<Result<_, _>>()?),
         ("rigs", "Rigs (--rig NAME)", rig::builtin().into_iter().map(plain).collect()),
@@ -88,8 +83,25 @@ fn built_in() -> Result<Vec<Section>, InputError> {
             "Gauges (gaugerig list NAME shows the signals)",
             gauges.map(|gauge| Entry::new(gauge.part, gauge.summary)).collect(),
         ),
-        ("faults", "Faults (--fault NAME, on a simulated rig)", faults.collect()),
+        ("faults", "Faults (--fault NAME, on a simulated rig)", faults()),
     ])
+}
+
+/// A fault that several parts can have is listed once.
+fn faults() -> Vec<Entry> {
+    let mut entries: Vec<Entry> = Vec::new();
+    for fault in gaugerig_sim::faults() {
+        if entries.iter().all(|entry| entry.name != fault.name) {
+            let same = gaugerig_sim::faults().filter(|other| other.name == fault.name);
+            let caught_by: Vec<_> = same.flat_map(|other| other.caught_by).copied().collect();
+            entries.push(Entry {
+                details: json!({ "caught_by": caught_by }),
+                footnote: labelled("caught by", caught_by.join(", ")),
+                ..Entry::new(fault.name, fault.summary)
+            });
+        }
+    }
+    entries
 }
 
 fn sequence_entry(name: String) -> Result<Entry, InputError> {

@@ -114,6 +114,12 @@ impl Conformance {
         self.model.obstacle()
     }
 
+    pub fn violated(&mut self, at: Seconds, rule: &str, message: &str) {
+        if let Some(rule) = self.description.rules.iter().find(|known| known.name == rule) {
+            self.diverge(rule, at, message.to_owned());
+        }
+    }
+
     /// Whether a divergence is in the making, which more samples would confirm or clear.
     pub fn unsettled(&self) -> bool {
         !self.strays.is_empty()

@@ -236,6 +236,9 @@ impl Diff {
             (EventKind::Configured { config }, Model::Beside { conformance, .. }) => {
                 conformance.configured(config);
             }
+            (EventKind::Violated { rule, message }, Model::Beside { conformance, .. }) => {
+                conformance.violated(at, rule, message);
+            }
             (EventKind::Captured { name, value }, _) => {
                 let value = value.as_deref().unwrap_or("missing");
                 self.findings.push("capture", at, format!("{name} is {value}"));

@@ -64,6 +64,11 @@ pub enum EventKind {
         verdict: Verdict,
         message: String,
     },
+    /// The gauge broke this rule of its bus, so that the run could not go on.
+    Violated {
+        rule: String,
+        message: String,
+    },
     /// A reading failed, and the run went on.
     Warning {
         message: String,

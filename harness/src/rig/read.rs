@@ -90,6 +90,17 @@ fn assemble(
         let at = adapter::address(gauge, kind == Kind::InProcess, source)?;
         let mut setup = config::read_setup(gauge, at, source, &mut sources)?;
         check_fit(setup.part.description(), gauge, &pack, source)?;
+        if let Some(cells) = setup.part.cells(&setup.config).filter(|it| *it != pack.series) {
+            let series = pack.series;
+            let cause = format!(
+                "the configuration is for {cells} cells in series, and the pack has {series}"
+            );
+            return Err(gauge
+                .config
+                .place(source)
+                .error(cause)
+                .remedy("correct it, or `series` under `cell`"));
+        }
         setup.allow_unconfirmed |= kind != Kind::Real;
         setup.config.simulated = kind != Kind::Real;
         setup.config.chemistry = setup.part.takes_chemistry().then(|| Chemistry::of(&pack.profile));

@@ -24,7 +24,12 @@ pub struct GaugeLink {
 
 impl From<BusError> for Halt {
     fn from(error: BusError) -> Self {
-        Self::new(Ending::Error, format!("gauge: {error}"))
+        match error {
+            BusError::Violation { rule, message } => {
+                Self { violated: Some(rule), ..Self::new(Ending::Failed, message) }
+            }
+            _ => Self::new(Ending::Error, format!("gauge: {error}")),
+        }
     }
 }
 

@@ -48,11 +48,13 @@ pub struct Progress<'a> {
 pub struct Halt {
     ending: Ending,
     message: String,
+    /// The rule that the gauge broke on the bus, if that is the reason.
+    violated: Option<&'static gaugerig_models::gauge::Rule>,
 }
 
 impl Halt {
     fn new(ending: Ending, message: impl Into<String>) -> Self {
-        Self { ending, message: message.into() }
+        Self { ending, message: message.into(), violated: None }
     }
 }
 
@@ -103,6 +105,12 @@ pub async fn run(job: Job<'_>, interrupt: impl Future<Output = &'static str>) ->
         let _ = recorder.event(EventKind::Warning { message });
     }
     let halt = outcome.err().unwrap_or(Halt::new(Ending::Completed, "Every step ran"));
+    if let Some(rule) = halt.violated {
+        let (rule, message) = (rule.name.to_owned(), halt.message.clone());
+        if let Err(unrecorded) = recorder.event(EventKind::Violated { rule, message }) {
+            return recorder.finish(unrecorded, Some(&unsafe_because));
+        }
+    }
     recorder.finish(halt, Some(&unsafe_because))
 }
 

@@ -123,7 +123,7 @@ impl Recorder {
 
     /// `unsafe_because` is `None` if the bench never opened.
     pub(super) fn finish(mut self, halt: Halt, unsafe_because: Option<&[BenchError]>) -> RunResult {
-        let Halt { mut ending, mut message } = halt;
+        let Halt { mut ending, mut message, .. } = halt;
         let problems = unsafe_because.unwrap_or_default();
         for problem in problems {
             ending = if ending == Ending::Tripped { ending } else { Ending::Error };

@@ -1,6 +1,6 @@
 //! Reads the bench and the gauge at a fixed rate, and holds the outputs as the steps want them.
 
-use gaugerig_models::gauge::{Readings, Register};
+use gaugerig_models::gauge::{BusError, Readings, Register};
 use gaugerig_models::units::{AmpHours, Amps, Seconds};
 
 use super::gauge_link::GaugeLink;
@@ -165,12 +165,13 @@ impl<'a> Sampler<'a> {
         let fatal = reading.errors.iter().find(|error| error.is_fatal());
         let mut failure = fatal.or(reading.errors.first()).map(ToString::to_string);
         self.bench_failing = failure.is_some();
-        let mut measured = Default::default();
+        let (mut measured, mut violation) = (Default::default(), None);
         if let Some(gauge) = &mut self.gauge {
             let into =
                 if self.program.uses_gauge { &mut self.sample.gauge } else { &mut self.unrecorded };
             if let Err(error) = gauge.sample(self.bench, into).await {
                 failure.get_or_insert(format!("gauge: {error}"));
+                violation = matches!(error, BusError::Violation { .. }).then_some(error);
             }
             measured = gauge.part.measured(into);
         }
@@ -193,6 +194,9 @@ impl<'a> Sampler<'a> {
             return Err(Halt::new(Ending::Tripped, format!("Safety trip: {cause}")));
         }
         recorded?;
+        if let Some(violation) = violation.filter(|_| self.program.uses_gauge) {
+            return Err(violation.into());
+        }
         let (step, left) = self.outlook.at(sample.at);
         let state_of_charge = measured.state_of_charge;
         self.watcher.sample(&Progress { sample, step, left, state_of_charge });

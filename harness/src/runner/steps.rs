@@ -33,7 +33,8 @@ pub async fn run(sampler: &mut Sampler<'_>) -> Result<(), Halt> {
             .event(EventKind::Identified { identity: found.text, config: found.config })?;
     }
     let outcome = sampler.steps(&program.steps, true).await;
-    if outcome.as_ref().is_err_and(|halt| halt.ending != Ending::Failed) {
+    if outcome.as_ref().is_err_and(|halt| halt.ending != Ending::Failed || halt.violated.is_some())
+    {
         return outcome;
     }
     // A register that has just gone astray needs more samples to count as a divergence.

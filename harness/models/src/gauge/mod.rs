@@ -98,6 +98,16 @@ pub trait Gauge: Sync {
         Vec::new()
     }
 
+    /// Why no `configure` step can work on this part, if so.
+    fn unconfigurable(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// The cells in series, where the configuration says.
+    fn cells(&self, _config: &Config) -> Option<u32> {
+        None
+    }
+
     /// The pack voltage at which the configuration calls the battery empty.
     fn empty_voltage(&self, config: &Config) -> Volts;
 

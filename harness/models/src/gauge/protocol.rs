@@ -34,6 +34,10 @@ pub enum BusError {
     /// The bytes came, but not the ones that this gauge should send.
     #[error("{0}")]
     Protocol(String),
+    /// The gauge answers, and breaks one of its documented rules so that it cannot be read.
+    /// That fails the gauge, where the other errors are the bench's.
+    #[error("{message}")]
+    Violation { rule: &'static super::Rule, message: String },
 }
 
 /// What a gauge says that it is and holds.

@@ -70,6 +70,10 @@ impl Compiler<'_> {
     pub(super) fn configure(&mut self, written: &Entries<Text>, at: &Written) -> Result<Titled> {
         let gauge = self.names.gauge_for("configure").map_err(|error| self.locate(at, error))?;
         let description = gauge.part.description();
+        if let Some(why) = gauge.part.unconfigurable() {
+            let cause = format!("a {} cannot be configured: {why}", description.part);
+            return Err(self.error(at, cause, "program it beforehand, and name that in the rig"));
+        }
         self.check_confirmed(gauge, description.configure, "configure", at)?;
         let mut config = self.configured.take().unwrap_or_else(|| gauge.config.clone());
         let changes = self.changes(written, gauge, &mut config)?;
