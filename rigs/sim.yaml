@@ -33,3 +33,10 @@ alternatives:
       charge: 1 A
       discharge: 3 A
       temperature: [-20 °C, 60 °C]
+  - gauge: { part: bq2063, adapter: mcp2221a, sense: 20 mΩ, config: bq2063-m50-3s }
+    cell: { model: lg-m50, capacity: 5000 mAh, series: 3 }
+    limits:
+      voltage: [7.5 V, 12.75 V]
+      charge: 3 A
+      discharge: 8 A
+      temperature: [-20 °C, 60 °C]

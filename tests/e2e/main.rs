@@ -1,6 +1,7 @@
 //! The binary, end to end.
 
 mod adapters;
+mod bq2063;
 mod clients;
 mod config_files;
 mod endings;

@@ -47,6 +47,9 @@ macro_rules! snapshots {
 }
 
 snapshots! {
+    bq2063_edv_compensation "bq2063/edv-compensation"
+    bq2063_learning_cycle "bq2063/learning-cycle"
+    bq2063_sbs_conformance "bq2063/sbs-conformance"
     bq27210_edv_compensation "bq27210/edv-compensation"
     bq27210_learning_cycle "bq27210/learning-cycle"
     bq27210_spoiled_learning "bq27210/spoiled-learning"

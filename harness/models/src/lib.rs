@@ -3,6 +3,7 @@
 //! Nothing here does I/O or reads a clock. The crate serves the `gaugerig` binary alone and has
 //! no stable API.
 
+pub mod bq2063;
 pub mod bq27510;
 pub mod bq27x10;
 pub mod cedv;
@@ -12,7 +13,7 @@ pub mod units;
 
 /// Every gauge that the harness knows.
 pub static GAUGES: &[&dyn gauge::Gauge] =
-    &[&bq27x10::BQ27010, &bq27x10::BQ27210, &bq27510::Bq27510G2];
+    &[&bq2063::BQ2063, &bq27x10::BQ27010, &bq27x10::BQ27210, &bq27510::Bq27510G2];
 
 /// The gauge with this part name, in any letter case.
 pub fn find_gauge(part: &str) -> Option<&'static dyn gauge::Gauge> {

@@ -1,5 +1,6 @@
 //! Simulated gauges: a model's algorithm inside its own converter, clock, memory and bus protocol.
 
+mod bq2063;
 mod bq27210;
 mod bq27510;
 mod cedv;
@@ -53,7 +54,7 @@ pub struct Part {
     pub build: Build,
 }
 
-pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART, bq27510::PART];
+pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART, bq27510::PART, bq2063::PART];
 
 pub fn find_part(name: &str) -> Option<&'static Part> {
     PARTS.iter().find(|part| part.name == name)
