@@ -1,6 +1,6 @@
 //! A rig's meters, whose readings take the place of the other instruments'.
 
-use gaugerig_models::units::{Amps, Celsius, Volts};
+use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 
 use super::error::{BenchError, Problem};
 use super::link::Endpoint;
@@ -10,9 +10,9 @@ use crate::rig::{MeterRole, Rig};
 
 /// With the outputs off, a current this small is the gauge's own supply, and counts as rest.
 const QUIESCENT: Amps = Amps(0.001);
-/// An ammeter that is further than this from the outputs, for this many samples, is miswired.
+/// An ammeter that is further than this from the outputs, for this long, is miswired.
 const DISAGREEMENT: (f64, Amps) = (0.1, Amps(0.02));
-const MOST_DISAGREEMENTS: u32 = 30;
+const LONGEST_DISAGREEMENT: Seconds = Seconds(5.0);
 
 pub struct Meters {
     /// By [`MeterRole::ALL`].
@@ -23,7 +23,7 @@ pub struct Meters {
     outputs_offset: Option<Amps>,
     /// The two would each average pulses in their own way.
     pulsed: bool,
-    disagreements: u32,
+    disagreed_since: Option<Seconds>,
 }
 
 pub type Readings = [Option<Result<f64, BenchError>>; 3];
@@ -38,7 +38,7 @@ impl Meters {
             resolution: Uncertainty::of(rig).charge_current.offset.max(QUIESCENT),
             outputs_offset: (rig.charger.is_some() || rig.load.is_some()).then_some(offset),
             pulsed: false,
-            disagreements: 0,
+            disagreed_since: None,
         }
     }
 
@@ -56,7 +56,7 @@ impl Meters {
 
     /// The outputs' readings lag behind a change.
     pub fn note_change(&mut self, drive: Drive) {
-        (self.pulsed, self.disagreements) = (matches!(drive, Drive::Pulsed(_)), 0);
+        (self.pulsed, self.disagreed_since) = (matches!(drive, Drive::Pulsed(_)), None);
     }
 
     pub async fn read(&mut self) -> Readings {
@@ -68,7 +68,7 @@ impl Meters {
     }
 
     /// A meter that gave nothing leaves a gap: the recording has its uncertainty, and no other.
-    pub fn replace(&mut self, reading: &mut Reading, readings: Readings) {
+    pub fn replace(&mut self, reading: &mut Reading, readings: Readings, now: Seconds) {
         let [voltage, current, temperature] = readings.map(|fitted| {
             fitted.map(|value| value.map_err(|error| reading.errors.push(error)).ok())
         });
@@ -80,19 +80,21 @@ impl Meters {
         }
         let Some(current) = current else { return };
         let (outputs, current) = (reading.current, current.map(Amps));
-        reading.errors.extend(outputs.zip(current).and_then(|(own, it)| self.compare(own, it)));
+        reading
+            .errors
+            .extend(outputs.zip(current).and_then(|(own, it)| self.compare(own, it, now)));
         let at_rest =
             |current: Amps| outputs == Some(Amps::ZERO) && current.abs() <= self.resolution;
         reading.current = current.map(|it| if at_rest(it) { Amps::ZERO } else { it });
     }
 
     /// The interlock trusts the ammeter, so a lead that is off or swapped must not go unseen.
-    fn compare(&mut self, outputs: Amps, ammeter: Amps) -> Option<BenchError> {
+    fn compare(&mut self, outputs: Amps, ammeter: Amps, now: Seconds) -> Option<BenchError> {
         let allowed = outputs.abs() * DISAGREEMENT.0 + DISAGREEMENT.1 + self.outputs_offset?;
         let agree = self.pulsed || (outputs - ammeter).abs() <= allowed;
-        self.disagreements = if agree { 0 } else { self.disagreements + 1 };
+        self.disagreed_since = self.disagreed_since.or(Some(now)).filter(|_| !agree);
         let meter = self.meters[MeterRole::Ammeter as usize].as_ref()?;
-        (self.disagreements >= MOST_DISAGREEMENTS).then(|| {
+        (now - self.disagreed_since? >= LONGEST_DISAGREEMENT).then(|| {
             meter.blame(Problem::fatal(
                 format!("it reads {ammeter} where the outputs read {outputs}"),
                 "check the rig's `shunt`, and that its leads are on and read a charge as positive",

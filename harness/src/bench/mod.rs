@@ -220,7 +220,7 @@ impl Bench {
             reading.errors.extend(output.error);
         }
         reading.errors.extend(chamber.error);
-        self.meters.replace(&mut reading, meters);
+        self.meters.replace(&mut reading, meters, self.clock.now());
         reading
     }
 

@@ -147,7 +147,7 @@ async fn an_ammeter_with_swapped_or_loose_leads_stops_the_run() {
             Bench::open(&rig, Some(&simulator), false, Clock::start(1.0)).await.unwrap();
         bench.drive(DISCHARGE, &guard(&rig)).await.unwrap();
         let mut errors = Vec::new();
-        for _ in 0..40 {
+        for _ in 0..8 {
             wait(Seconds(1.0)).await;
             errors.extend(bench.read().await.errors);
         }
