@@ -87,6 +87,7 @@ fn each_mistake_in_a_profile_is_shown_at_its_line() {
         ("off: \"OUTP OFF\"", "off: []", "nothing switches it off"),
         ("\"OUTP ON\"", "\"OUTP ON\\n\"", "one line"),
         ("\"OUTP ON\"", "\"OUTP ON;*OPC?\"", "this is a query"),
+        ("OUTP OFF", "OUTP\u{a0}OFF", r"the character \u{a0}"),
         ("{over_voltage}", "{overvoltage}", "did you mean `over_voltage`"),
         ("{over_voltage}", "{over_voltage", "never closed"),
         ("VOLT:PROT:STAT ON", "VOLT:PROT:ON", "can be read back"),

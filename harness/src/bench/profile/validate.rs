@@ -173,7 +173,11 @@ impl Checker<'_> {
         let printable = line.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic());
         if line.trim().is_empty() || line.len() > LONGEST || !printable {
             let cause = format!("a command is one line of 1 to {LONGEST} ASCII characters");
-            return self.refuse(text, &cause, "leave the terminator out: the link adds it");
+            let remedy = match line.chars().find(|it| !it.is_ascii()) {
+                Some(odd) => format!("retype it: it has the character {}", odd.escape_unicode()),
+                None => "leave the terminator out: the link adds it".to_owned(),
+            };
+            return self.refuse(text, &cause, &remedy);
         }
         for (start, _) in line.match_indices('{') {
             let name = line[start + 1..].split_once('}').map(|(name, _)| name);
