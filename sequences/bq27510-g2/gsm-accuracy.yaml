@@ -21,7 +21,7 @@ steps:
   - rest: 30 min
   - rest: { until: not gauge.VOK, for: 5 h }
 
-  - note: One time slot in eleven, from full to empty
+  - note: Discharge in a phone's pulses, from full to empty
   - discharge:
       pulse: { high: $high, high_for: 0.48 ms, low: $low, low_for: 4.76 ms }
       until: gauge.Voltage <= config.terminate_voltage or bench.voltage < config.terminate_voltage - 100 mV

@@ -20,8 +20,8 @@ steps:
 
   - note: Empty the cell, and rest until the gauge has read its voltage
   - discharge: { at: $rate, until: gauge.Voltage <= $empty_to, timeout: 2 * cell.capacity / $rate }
-  - if: { that: $enable, then: [send: IT_ENABLE] }
-  - rest: 30 s
+  - rest: 1 min
+  - if: { that: $enable, then: [send: IT_ENABLE, rest: 30 s] }
   - rest: { until: not gauge.VOK, for: $longest_rest }
 
   - note: Learn Qmax, from empty to full

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod bq2063;
+mod bq27510;
 mod clients;
 mod config_files;
 mod endings;

@@ -54,6 +54,12 @@ snapshots! {
     bq27210_learning_cycle "bq27210/learning-cycle"
     bq27210_spoiled_learning "bq27210/spoiled-learning"
     bq27210_taper_termination "bq27210/taper-termination"
+    bq27510_gsm_accuracy "bq27510-g2/gsm-accuracy"
+    bq27510_learning_cycle "bq27510-g2/learning-cycle"
+    bq27510_sealing "bq27510-g2/sealing"
+    bq27510_soc_thresholds "bq27510-g2/soc-thresholds"
+    bq27510_taper_termination "bq27510-g2/taper-termination"
+    bq27510_temperature_flags "bq27510-g2/temperature-flags"
     cell_capacity "cell/capacity"
 }
 

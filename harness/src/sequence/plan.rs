@@ -20,6 +20,7 @@ impl Program {
             currents: Vec::new(),
             temperatures: Vec::new(),
         };
+        let mut first_charge_over = false;
         for (index, step) in self.steps.iter().enumerate() {
             let before_goal = goal.is_some_and(|goal| index < goal);
             match &step.action {
@@ -36,9 +37,14 @@ impl Program {
                         Drive::Charge { current, voltage } => {
                             plan.currents.push(current);
                             let highest = plan.charge_voltage.map_or(voltage, |it| it.max(voltage));
-                            plan.charge_voltage = Some(highest);
+                            if !first_charge_over {
+                                plan.charge_voltage = Some(highest);
+                            }
                         }
-                        Drive::Current(load) => plan.currents.push(-load),
+                        Drive::Current(load) => {
+                            plan.currents.push(-load);
+                            first_charge_over = plan.charge_voltage.is_some();
+                        }
                         _ => {}
                     }
                 }

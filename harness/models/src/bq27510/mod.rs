@@ -156,3 +156,6 @@ impl Gauge for Bq27510G2 {
         Box::new(Firmware::new(config))
     }
 }
+
+#[cfg(test)]
+mod tests;

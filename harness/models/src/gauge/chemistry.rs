@@ -8,6 +8,11 @@ use crate::units::{AmpHours, Amps, Celsius, Ohms, Percent, Volts};
 /// The least fall from one entry of the voltage table to the next, which keeps it invertible.
 const LEAST_FALL_V: f64 = 1e-5;
 
+/// Near empty, a profile's settled resistance soars, above all in the cold, to values that no
+/// discharge lasts long enough to meet. A gauge's compressed table would lose all else to them.
+const MOST_OVER_MIDDLE: f64 = 3.0;
+const STEEPEST_PER_K: f64 = -0.04;
+
 /// Each table has a value for each depth of discharge.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Tables", into = "Tables")]
@@ -62,6 +67,10 @@ impl Chemistry {
         let rounded = |value: f64| (value * 1e6).round() / 1e6;
         let load = Amps(profile.capacity().0 / 5.0);
         let resistance = |soc: &f64, at| profile.settled_resistance(Percent(*soc), at, load);
+        let slope = |soc: &f64| {
+            let warming = resistance(soc, WARM) / resistance(soc, Celsius::ZERO);
+            (warming.ln() / WARM.0).max(STEEPEST_PER_K)
+        };
         let table = |value: &dyn Fn(&f64) -> f64| -> Vec<f64> {
             profile.soc_percent.iter().rev().map(value).collect()
         };
@@ -74,11 +83,10 @@ impl Chemistry {
             dod_percent: table(&|soc| 100.0 - soc),
             ocv_v: falling.collect(),
             resistance_ohm_ah: table(&|soc| {
-                rounded(resistance(soc, Celsius::ZERO).0 * profile.capacity().0)
+                let warm = resistance(soc, WARM).min(resistance(&50.0, WARM) * MOST_OVER_MIDDLE);
+                rounded(warm.0 / (slope(soc) * WARM.0).exp() * profile.capacity().0)
             }),
-            slope_per_k: table(&|soc| {
-                rounded((resistance(soc, WARM) / resistance(soc, Celsius::ZERO)).ln() / WARM.0)
-            }),
+            slope_per_k: table(&|soc| rounded(slope(soc))),
         })
     }
 

@@ -10,7 +10,7 @@ pub struct Plan {
     pub capacity: AmpHours,
     /// The limits in force.
     pub voltage: RangeInclusive<Volts>,
-    /// The highest that a step charges to.
+    /// The highest that the first charge goes to.
     pub charge_voltage: Option<Volts>,
     /// Whether a step sets a goal. The lists below are of the steps after it.
     pub has_goal: bool,

@@ -15,7 +15,7 @@ const CHARGER_SPAN: Seconds = Seconds(120.0);
 /// What may lie between a charger and the gauge.
 const WIRING: Ohms = Ohms(0.1);
 /// How much more than its Qmax or its design capacity a cell may turn out to hold.
-const SPARE_CAPACITY: f64 = 1.1;
+const SPARE_CAPACITY: f64 = 1.05;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Stage {
@@ -50,6 +50,13 @@ type Verdict = Result<(), Obstacle>;
 impl Cycle {
     pub fn begin(&mut self) {
         *self = Self { stage: Stage::Emptying, steady: self.steady, ..Self::default() };
+    }
+
+    /// After a gap or a reset, the charge that has passed is no longer known.
+    pub fn lose_track(&mut self) {
+        if self.stage != Stage::Emptying {
+            self.stage = Stage::Idle;
+        }
     }
 
     /// `status` is the gauge's Update Status, if it can be read.
@@ -121,9 +128,11 @@ impl Cycle {
     }
 
     fn check_temperature(&self, state: &State) -> Verdict {
+        let was_hot =
+            matches!(Flaw::of_temperature(state.outside, Kelvins(1.0)), Some(Flaw::Hot(_)));
         match Flaw::of_temperature(state.input.temperature, Kelvins(1.0)) {
             // Current warms a cell, which may yet cool enough.
-            Some(Flaw::Hot(_)) if state.modes.rested < PATIENCE => Ok(()),
+            Some(Flaw::Hot(_)) if state.modes.rested < PATIENCE && !was_hot => Ok(()),
             Some(flaw) if self.steady.1 >= PATIENCE => Err(obstacles::flawed(flaw, "would be")),
             _ => Ok(()),
         }
@@ -133,9 +142,10 @@ impl Cycle {
         let modes = &state.modes;
         if modes.mode != Mode::Charge {
             // A resting cell only recovers, so the room in it is now as large as it will look.
-            if modes.last_flow == Some(Mode::Discharge)
-                && modes.rested.min(self.in_stage) >= PATIENCE
-            {
+            let emptied =
+                modes.last_flow.map_or(state.control.voltage_ok, |it| it == Mode::Discharge);
+            let idle = state.input.current.abs() < state.settings.quit_current;
+            if emptied && idle && modes.rested.min(self.in_stage) >= PATIENCE {
                 let voltage = state.input.voltage;
                 if FLAT_BAND.contains(&voltage) && FLAT_BAND.contains(&(voltage + Volts(0.01))) {
                     return Err(obstacles::flawed(Flaw::Flat(voltage), "would be"));

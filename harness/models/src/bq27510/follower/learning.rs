@@ -2,9 +2,7 @@
 
 use super::Follower;
 use crate::bq27510::firmware::SHORTEST_LATENCY;
-use crate::bq27510::state::{
-    Attempt, Change, LATEST_READING, Mode, RELAXATION, SETTLED_SLOPE, minutes,
-};
+use crate::bq27510::state::{Attempt, Change, LATEST_READING, RELAXATION, SETTLED_SLOPE, minutes};
 use crate::bq27510::{registers as reg, rules};
 use crate::gauge::{Note, Notes, Readings, Rule, Signal};
 use crate::units::{AmpHours, Seconds};
@@ -32,7 +30,7 @@ pub struct Learning {
 struct Awaited {
     since: Seconds,
     attempt: Option<Attempt>,
-    /// The model's before the reading.
+    /// The gauge's Qmax and the model's status, before the reading.
     qmax: AmpHours,
     status: u8,
 }
@@ -55,12 +53,11 @@ impl Follower {
         if std::mem::take(&mut self.learning.takes_the_gauges) {
             self.take_learning(gauge);
         }
+        self.follow_reading(gauge, notes);
         // Under load, Qmax grows at a moment that depends on TI's tables.
-        let grew = gauge.get(reg::QMAX) != self.last.get(reg::QMAX);
-        if grew && self.state.modes.mode == Mode::Discharge && self.learning.awaited.is_none() {
+        if gauge.get(reg::QMAX) != self.last.get(reg::QMAX) && self.learning.awaited.is_none() {
             self.copy(reg::QMAX, gauge);
         }
-        self.follow_reading(gauge, notes);
         if let Some(awaited) = &mut self.learning.awaited {
             awaited.since += elapsed;
             let awaited = *awaited;
@@ -101,7 +98,9 @@ impl Follower {
             }
             return;
         }
-        let (qmax, status) = (self.state.pack.qmax, self.state.pack.status);
+        let pack = self.state.pack;
+        let (qmax, status) =
+            (self.last.get(reg::QMAX).map_or(pack.qmax, AmpHours::from_milli), pack.status);
         let succeeded = |attempt: Option<Attempt>| attempt.is_some_and(|it| it.outcome.is_ok());
         self.state.read_ocv(notes);
         let attempt = self.state.rests.this.attempt;
@@ -146,8 +145,7 @@ impl Follower {
         let qmax_moved = (qmax - awaited.qmax.milli()).abs() > 1.0;
         let outcome = awaited.attempt.map(|attempt| attempt.outcome);
         let first_qmax = pack.status > awaited.status;
-        let shown =
-            matches!(outcome, Some(Ok(_))) && status == statuses[1] && (qmax_moved || first_qmax);
+        let shown = matches!(outcome, Some(Ok(_))) && status == statuses[1];
         if !shown && awaited.since < STORING && self.state.modes.rested > Seconds::ZERO {
             return;
         }

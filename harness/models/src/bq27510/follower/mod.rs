@@ -129,6 +129,7 @@ impl gauge::Follower for Follower {
         self.state.insert(self.input(gauge));
         // The gauge's own earlier reading is not known.
         self.state.rests.earlier = None;
+        self.cycle.lose_track();
         for (_, signal) in super::DESCRIPTION.signals() {
             self.copy(signal, gauge);
         }
@@ -154,7 +155,9 @@ impl gauge::Follower for Follower {
         if self.was_reset {
             let expected = self.state.control;
             self.align(at, gauge);
-            self.state.control.access = expected.access;
+            if expected.was_sealed {
+                self.state.control.access = expected.access;
+            }
             return;
         }
         let (elapsed, before) = (at - self.now, self.state.input.current);

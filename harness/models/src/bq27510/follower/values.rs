@@ -19,6 +19,8 @@ pub struct Counting {
     /// The gauge's RM and FCC, and the model's passed charge at the time.
     pub anchor: Option<[AmpHours; 3]>,
     doubt: ChargeDoubt,
+    /// When a charge last showed. One sample of it may be all that shows of charge mode.
+    charged_at: Seconds,
     /// Since CycleCount was last seen to rise. `None` before that.
     cycle_doubt: Option<AmpHours>,
 }
@@ -37,6 +39,9 @@ impl Follower {
         self.counting.cycle_doubt.iter_mut().for_each(|it| *it += doubt);
         let [remaining, full] =
             [reg::RM, reg::FCC].map(|it| AmpHours::from_milli(gauge.get(it).unwrap_or_default()));
+        if self.state.input.current > Amps::ZERO {
+            self.counting.charged_at = self.now;
+        }
         self.expect_counting(remaining, full, change, notes);
         self.expect_derived(remaining, full, gauge, notes);
         self.expect_control(notes);
@@ -100,7 +105,7 @@ impl Follower {
             notes.expect(reg::TIME_TO_EMPTY, NEVER, 0.0, &rules::TIME_TO_EMPTY);
         } else if state.modes.mode == Mode::Relax
             && !state.rests.this.age_unknown
-            && load >= Amps::ZERO
+            && self.now - self.counting.charged_at > settings.charge_relax_time
         {
             notes.expect(reg::DSG, 1.0, 0.0, &rules::MODE);
         }

@@ -176,7 +176,8 @@ impl State {
             self.max_load = (self.max_load + self.settings.initial_max_load) / 2.0;
         }
         self.bound_capacity();
-        let Terminals { voltage, current, .. } = self.input;
-        notes.finding(&rules::TAPER, format!("The charge terminated with {current} at {voltage}"));
+        let (voltage, taper) = (self.input.voltage, self.settings.taper_current);
+        let message = format!("The charge terminated at {voltage}, having tapered under {taper}");
+        notes.finding(&rules::TAPER, message);
     }
 }

@@ -20,9 +20,9 @@ pub use control::Access;
 pub use modes::{Change, Mode};
 pub use pack::make_golden;
 pub use qmax::{Attempt, FLAT_BAND, Flaw, QMAX_TEMPERATURES, Refusal};
-#[cfg(test)]
-pub use resistance::RaTable;
 pub use rests::{LATEST_READING, RELAXATION, SETTLED_SLOPE, minutes};
+#[cfg(test)]
+pub use {resistance::RaTable, thermal::ThermalFit};
 
 use self::alarms::Taper;
 use self::capacity::Capacity;
@@ -58,7 +58,7 @@ pub struct State {
     /// DOD0, and `passed` when it was read.
     known_depth: (Percent, AmpHours),
     /// The temperature of the last rest.
-    outside: Celsius,
+    pub(super) outside: Celsius,
     /// Discharged since CycleCount last rose.
     pub(super) cycle_progress: AmpHours,
     pub(super) standby: Amps,
