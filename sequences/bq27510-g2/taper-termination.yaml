@@ -1,7 +1,6 @@
 name: Taper termination
 description: >-
-  Just misses and just meets each of the taper's three conditions: voltage, current and charge. It
-  needs FC Set % at -1.
+  Just misses and just meets each of the taper's three conditions: voltage, current and charge.
 gauge: bq27510-g2
 sample_every: 4 s
 params:
@@ -11,6 +10,8 @@ params:
   windows: 5 * config.current_taper_window
 steps:
   - chamber: { to: 25 °C, soak: 10 min, optional: true }
+  # Only then does FC show the taper.
+  - if: { that: config.fc_set >= 0 %, then: [configure: { fc_set: -1 % }] }
   - discharge: { at: C/2, until: not gauge.FC and gauge.Voltage < $threshold - 100 mV, timeout: 3 h }
   - charge: { at: C/2, until: gauge.Voltage >= $threshold, timeout: 4 h }
 

@@ -88,7 +88,7 @@ impl State {
         let first = discharge.latest.replace(measurement).is_none();
         if first {
             // Point 0 lies before any wait can end, so the first measurement stands for it.
-            let near_full = depth.0 < GRID[1] / 2.0;
+            let near_full = depth.0 < GRID[1];
             discharge.next_point = if near_full { 0 } else { point_after(depth) };
             self.choose_profile(measurement, notes);
         }
