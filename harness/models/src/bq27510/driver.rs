@@ -1,85 +1,34 @@
-//! The host's side of the protocol (SLUS948 pp. 8 to 16, 31).
-
-use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
+//! The host's side of the protocol.
 
 use async_trait::async_trait;
 
 use super::commands::{Operation, control};
-use super::flash::{self, BLOCK_BYTES, Block, MANUFACTURER_INFO};
+use super::flash::{self, BLOCK_BYTES, KEYS, MANUFACTURER_INFO, bytes_of};
 use super::registers::{self as reg, CommandSet, I2C_ADDRESS, address};
+use super::wire::{BlockPort, FLASH_WRITE, ask, locks, protocol, read_word, tell, value_in, write};
 use super::{DEVICE_TYPE, FIRMWARE};
 use crate::gauge::{self, Basis, Bus, BusError, Command, Config, Identity, Location, Readings};
 use crate::units::{Quantity, Seconds};
 
-const ANSWER: Seconds = Seconds(0.01);
-const FLASH_WRITE: Seconds = Seconds(0.2);
 const RESTART: Seconds = Seconds(1.0);
-const KEYS: u8 = 112;
 
 /// What a sample reads from data flash.
 const SAMPLED: [&str; 6] =
     ["it_enable", "app_status", "qmax_cell_0", "update_status_0", "qmax_cell_1", "update_status_1"];
-
-/// By subclass and block.
-type Blocks = BTreeMap<(u8, u8), Block>;
 
 pub struct Driver {
     config: Config,
     sampled: Option<Vec<Location>>,
     /// Once the part is known to be ours.
     firmware: Option<u16>,
-    selected: Option<(u8, u8)>,
-}
-
-fn protocol<T>(why: String) -> Result<T, BusError> {
-    Err(BusError::Protocol(why))
-}
-
-/// The datasheet both allows and forbids longer writes. One byte each is safe either way.
-async fn write(bus: &mut dyn Bus, at: u8, bytes: &[u8]) -> Result<(), BusError> {
-    for (at, byte) in (at..).zip(bytes) {
-        bus.write(I2C_ADDRESS, &[at, *byte]).await?;
-    }
-    Ok(())
-}
-
-async fn tell(bus: &mut dyn Bus, subcommand: u16) -> Result<(), BusError> {
-    write(bus, address::CONTROL, &subcommand.to_le_bytes()).await
-}
-
-async fn read_word(bus: &mut dyn Bus, at: u8) -> Result<u16, BusError> {
-    let mut bytes = [0; 2];
-    bus.read(I2C_ADDRESS, at, &mut bytes).await?;
-    Ok(u16::from_le_bytes(bytes))
-}
-
-async fn ask(bus: &mut dyn Bus, subcommand: u16) -> Result<u16, BusError> {
-    tell(bus, subcommand).await?;
-    bus.wait(ANSWER).await;
-    read_word(bus, address::CONTROL).await
-}
-
-/// Whether the gauge is sealed, and whether full access is closed.
-async fn locks(bus: &mut dyn Bus) -> Result<[bool; 2], BusError> {
-    let status = Readings(vec![Some(ask(bus, control::STATUS).await?.into())]);
-    Ok([reg::SS, reg::FAS].map(|flag| status.flag(flag) == Some(true)))
-}
-
-/// Each byte's block, and its place in that.
-fn bytes_of(location: Location) -> impl Iterator<Item = ((u8, u8), usize)> {
-    location.span().map(move |at| ((location.subclass, (at / BLOCK_BYTES) as u8), at % BLOCK_BYTES))
-}
-
-fn value_in(blocks: &Blocks, location: Location) -> i64 {
-    location.decode(bytes_of(location).map(|(block, at)| blocks[&block][at]))
+    port: BlockPort,
 }
 
 impl Driver {
     pub fn new(config: &Config) -> Self {
         let locate = |name: &&str| Some(flash::locate(config, name)?.0);
         let sampled = SAMPLED.iter().map(locate).collect();
-        Self { config: config.clone(), sampled, firmware: None, selected: None }
+        Self { config: config.clone(), sampled, firmware: None, port: BlockPort::default() }
     }
 
     /// Comes before anything else, as its relatives answer at the same address with other maps.
@@ -104,48 +53,6 @@ impl Driver {
         ))
     }
 
-    async fn read_block(
-        &mut self,
-        bus: &mut dyn Bus,
-        which: (u8, u8),
-        sealed: bool,
-    ) -> Result<Block, BusError> {
-        let mut bytes = [0; BLOCK_BYTES + 1];
-        for _ in 0..3 {
-            if sealed {
-                write(bus, address::BLOCK, &[which.1 + 1]).await?;
-            } else {
-                write(bus, address::DATA_CONTROL, &[0]).await?;
-                write(bus, address::CLASS, &[which.0, which.1]).await?;
-            }
-            if self.selected.take() != Some(which) {
-                bus.wait(ANSWER).await;
-            }
-            bus.read(I2C_ADDRESS, address::DATA, &mut bytes).await?;
-            let [block @ .., sum] = bytes;
-            if flash::checksum(&block) == sum {
-                self.selected = Some(which);
-                return Ok(block);
-            }
-        }
-        protocol(format!("block {} of subclass {} keeps failing its checksum", which.1, which.0))
-    }
-
-    async fn read_blocks(
-        &mut self,
-        bus: &mut dyn Bus,
-        locations: impl Iterator<Item = Location>,
-        sealed: bool,
-    ) -> Result<Blocks, BusError> {
-        let mut blocks = Blocks::new();
-        for (which, _) in locations.flat_map(bytes_of) {
-            if let Entry::Vacant(slot) = blocks.entry(which) {
-                slot.insert(self.read_block(bus, which, sealed).await?);
-            }
-        }
-        Ok(blocks)
-    }
-
     /// Qmax and Update Status, unless what is there cannot be them: their place is not confirmed.
     async fn learning(
         &mut self,
@@ -153,36 +60,13 @@ impl Driver {
         enabled: bool,
     ) -> Result<Option<[i64; 2]>, BusError> {
         let Some(locations) = self.sampled.clone() else { return Ok(None) };
-        let blocks = self.read_blocks(bus, locations.iter().copied(), false).await?;
+        let blocks = self.port.read_blocks(bus, locations.iter().copied(), false).await?;
         let value = |index: usize| value_in(&blocks, locations[index]);
         let profile = 2 + 2 * (value(1) & 1) as usize;
         let (qmax, status) = (value(profile), value(profile + 1));
         let fits = (value(0) != 0) == enabled && value(1) <= 1 && status <= 3 && qmax > 0;
         let confirmed = SAMPLED.iter().all(|name| self.config.map.contains_key(*name));
         Ok((fits || confirmed).then_some([qmax, status]))
-    }
-
-    async fn write_block(
-        &mut self,
-        bus: &mut dyn Bus,
-        which: (u8, u8),
-        wanted: &Block,
-    ) -> Result<(), BusError> {
-        if self.read_block(bus, which, false).await? == *wanted {
-            return Ok(());
-        }
-        write(bus, address::DATA, wanted).await?;
-        write(bus, address::CHECKSUM, &[flash::checksum(wanted)]).await?;
-        bus.wait(FLASH_WRITE).await;
-        self.selected = None;
-        if self.read_block(bus, which, false).await? == *wanted {
-            return Ok(());
-        }
-        let voltage = read_word(bus, address::VOLTAGE).await?;
-        protocol(format!(
-            "it did not store block {} of subclass {}; the cell is at {voltage} mV, and under Flash Update OK Voltage only a charge allows a write",
-            which.1, which.0
-        ))
     }
 }
 
@@ -198,7 +82,7 @@ impl gauge::Driver for Driver {
             true => at.subclass == MANUFACTURER_INFO && at.span().end <= 2 * BLOCK_BYTES,
             false => at.subclass != KEYS || !keys_closed,
         });
-        let blocks = self.read_blocks(bus, map.iter().map(|(_, at)| *at), sealed).await?;
+        let blocks = self.port.read_blocks(bus, map.iter().map(|(_, at)| *at), sealed).await?;
         let values = map.iter().map(|(name, at)| ((*name).to_owned(), value_in(&blocks, *at)));
         let mut config =
             Config { stored: values.collect(), chemistry: None, ..self.config.clone() };
@@ -322,14 +206,14 @@ impl gauge::Driver for Driver {
         }
         // Blocks hold private bytes too, which must go back as they were.
         let mut blocks =
-            self.read_blocks(bus, changes.iter().map(|change| change.2), false).await?;
+            self.port.read_blocks(bus, changes.iter().map(|change| change.2), false).await?;
         for (.., location, bytes) in &changes {
             for ((which, at), byte) in bytes_of(*location).zip(bytes) {
                 blocks.entry(which).and_modify(|block| block[at] = *byte);
             }
         }
         for (which, block) in &blocks {
-            self.write_block(bus, *which, block).await?;
+            self.port.write_block(bus, *which, block).await?;
         }
         self.config
             .stored

@@ -13,6 +13,7 @@ mod rules;
 mod settings;
 mod state;
 mod warnings;
+mod wire;
 
 use std::sync::LazyLock;
 

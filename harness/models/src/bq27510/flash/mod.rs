@@ -16,6 +16,14 @@ use crate::units::{Ohms, Quantity, Typed};
 pub const BLOCK_BYTES: usize = 32;
 pub type Block = [u8; BLOCK_BYTES];
 
+/// The subclass that only full access opens.
+pub const KEYS: u8 = 112;
+
+/// Each byte's block, and its place in that.
+pub fn bytes_of(location: Location) -> impl Iterator<Item = ((u8, u8), usize)> {
+    location.span().map(move |at| ((location.subclass, (at / BLOCK_BYTES) as u8), at % BLOCK_BYTES))
+}
+
 pub fn checksum(block: &[u8]) -> u8 {
     !block.iter().fold(0, |sum: u8, byte| sum.wrapping_add(*byte))
 }

@@ -1,6 +1,6 @@
 //! The commands at address 0x55 (SLUS948 pp. 8 to 16, 31).
 
-use gaugerig_models::bq27510::flash::{self, BLOCK_BYTES, Block, MANUFACTURER_INFO};
+use gaugerig_models::bq27510::flash::{self, BLOCK_BYTES, Block, KEYS, MANUFACTURER_INFO};
 use gaugerig_models::bq27510::registers::{self, address};
 use gaugerig_models::bq27510::{Access, DEVICE_TYPE, control};
 use gaugerig_models::units::{Amps, Seconds};
@@ -9,7 +9,6 @@ use super::Unit;
 use crate::gauge::Nack;
 
 const LAST_COMMAND: u8 = 0x6B;
-const KEYS: u8 = 112;
 const POLLS_A_SECOND: f64 = 2.0;
 /// The polls beyond the limit that the watchdog puts up with.
 const PATIENCE: f64 = 20.0;

@@ -2,7 +2,7 @@
 //!
 //! The order is ours. A real part's image cannot be loaded into the simulator, nor the other way.
 
-use gaugerig_models::bq27510::flash::{self, BLOCK_BYTES, Block, Flash};
+use gaugerig_models::bq27510::flash::{self, BLOCK_BYTES, Block, Flash, bytes_of};
 use gaugerig_models::gauge::{Config, Location};
 
 /// A real image has 1024 bytes.
@@ -13,10 +13,6 @@ pub struct Image {
     /// The subclass and block of each row that has one.
     blocks: Vec<(u8, u8)>,
     pub rows: Vec<Block>,
-}
-
-fn bytes_of(location: Location) -> impl Iterator<Item = ((u8, u8), usize)> {
-    location.span().map(move |at| ((location.subclass, (at / BLOCK_BYTES) as u8), at % BLOCK_BYTES))
 }
 
 impl Image {
