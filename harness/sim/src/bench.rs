@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
+use gaugerig_models::units::Percent;
 use tokio::io::{AsyncRead, AsyncWrite, DuplexStream};
 use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
@@ -93,6 +94,16 @@ impl Bench {
     /// How things really stand, free of any instrument's error.
     pub fn truth(&self) -> Truth {
         self.world().truth()
+    }
+
+    /// Raises the cell's resistance by a share of its present value, as an operator would.
+    pub fn age_cell(&self, resistance_rise: Percent) {
+        self.world().age_cell(resistance_rise);
+    }
+
+    /// Takes the gauge's power away and gives it back. Says whether that is simulated for the part.
+    pub fn power_cycle_gauge(&self) -> bool {
+        self.world().power_cycle_gauge()
     }
 
     /// Tells `watcher` whenever an output goes on or off. It must not call back into the bench.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use gaugerig_models::cell::Cell;
 use gaugerig_models::gauge::Terminals;
-use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
+use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts};
 
 use crate::devices::{I2cBus, Rack, Role};
 use crate::faults::{Effect, ONSET, bench_faults};
@@ -106,6 +106,17 @@ impl World {
         on_load
             .filter_map(|it| if let Effect::Usb(quirk) = it { Some(*quirk) } else { None })
             .collect()
+    }
+
+    pub fn age_cell(&mut self, resistance_rise: Percent) {
+        self.cell.age(Percent::ZERO, resistance_rise);
+        self.flow = self.rack.flow(Source::of(&self.cell));
+    }
+
+    pub fn power_cycle_gauge(&mut self) -> bool {
+        let cycled = self.bus.power_cycle();
+        self.bus.advance(Seconds::ZERO, self.terminals(self.flow.current()));
+        cycled
     }
 
     pub fn framing_on(&self, device: usize, carrier: Carrier) -> Framing {

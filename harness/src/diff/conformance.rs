@@ -120,12 +120,20 @@ impl Conformance {
         }
     }
 
+    /// The time without power is no gap: there was nothing to read.
+    pub fn power_cycled(&mut self, at: Seconds) {
+        self.gaps.excuse_until(at);
+        self.strays.clear();
+        self.last = self.model.power_cycled().then_some(at);
+    }
+
     /// Whether a divergence is in the making, which more samples would confirm or clear.
     pub fn unsettled(&self) -> bool {
         !self.strays.is_empty()
     }
 
     fn take_events(&mut self, at: Seconds, notes: &mut Notes, findings: &mut Findings) {
+        notes.stages.drain(..).for_each(|stage| findings.stage(stage));
         for note in notes.events.drain(..) {
             match note {
                 Note::Finding { rule, message } => findings.push(rule.name, at, message),

@@ -26,6 +26,11 @@ impl Gaps {
         self.columns[column].1.get_or_insert(at);
     }
 
+    /// Nothing was there to be read before `at`.
+    pub fn excuse_until(&mut self, at: Seconds) {
+        self.columns.iter_mut().flat_map(|(_, last)| last).for_each(|last| *last = at);
+    }
+
     pub fn read(&mut self, column: usize, at: Seconds) {
         let (name, last) = &mut self.columns[column];
         let Some(since) = last.replace(at).filter(|since| at - *since > GAP) else { return };

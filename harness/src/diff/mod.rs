@@ -239,6 +239,9 @@ impl Diff {
             (EventKind::Violated { rule, message }, Model::Beside { conformance, .. }) => {
                 conformance.violated(at, rule, message);
             }
+            (EventKind::PowerCycled, Model::Beside { conformance, .. }) => {
+                conformance.power_cycled(at);
+            }
             (EventKind::Captured { name, value }, _) => {
                 let value = value.as_deref().unwrap_or("missing");
                 self.findings.push("capture", at, format!("{name} is {value}"));
@@ -280,7 +283,7 @@ impl Diff {
     }
 
     pub fn finish(self) -> RunResult {
-        let Self { header, model, mut checks, findings, last, ended, .. } = self;
+        let Self { header, model, mut checks, mut findings, last, ended, .. } = self;
         let mut not_judged = Vec::new();
         let phases = self.phases.finish();
         if let Model::Beside { conformance, measurement, .. } = model {
@@ -322,6 +325,7 @@ impl Diff {
             safe: ended.map(|(.., safe)| safe),
             phases,
             checks,
+            stages: std::mem::take(&mut findings.stages),
             findings: findings.finish(last),
             not_judged,
             log: None,

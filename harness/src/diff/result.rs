@@ -1,5 +1,6 @@
 //! `result.json`.
 
+use gaugerig_models::gauge::Stage;
 use gaugerig_models::units::Seconds;
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +35,9 @@ pub struct RunResult {
     /// Whether the outputs were confirmed off at the end. `None` if the recording does not say.
     pub safe: Option<bool>,
     pub phases: Vec<Phase>,
+    /// The parts of the procedures that the gauge ran.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<Stage>,
     /// In order of time.
     pub checks: Vec<Check>,
     pub findings: Vec<Finding>,
@@ -112,6 +116,7 @@ pub struct Finding {
 #[derive(Default)]
 pub struct Findings {
     kept: Vec<Finding>,
+    pub stages: Vec<Stage>,
     dropped: u64,
 }
 
@@ -121,6 +126,14 @@ impl Findings {
     pub fn push(&mut self, rule: &'static str, at: Seconds, message: String) {
         if self.kept.len() < Self::MOST {
             self.kept.push(Finding { rule, at, message });
+        } else {
+            self.dropped += 1;
+        }
+    }
+
+    pub fn stage(&mut self, stage: Stage) {
+        if self.stages.len() < Self::MOST {
+            self.stages.push(stage);
         } else {
             self.dropped += 1;
         }

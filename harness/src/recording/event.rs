@@ -55,6 +55,12 @@ pub enum EventKind {
     Goal {
         name: String,
     },
+    /// The operator was asked to do this.
+    Prompted {
+        text: String,
+    },
+    /// The gauge has its power again. It was not read while it had none.
+    PowerCycled,
     Captured {
         name: String,
         value: Option<String>,

@@ -1,5 +1,6 @@
 //! Shows a run: while it goes, and its result.
 
+mod keyboard;
 pub mod progress;
 pub mod stderr;
 pub mod terminal;

@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use gaugerig_models::units::Seconds;
 
+use super::keyboard::Enter;
 use super::stderr;
 use crate::clock::stamp;
-use crate::runner::{Progress, Watcher};
+use crate::runner::{Answer, Progress, Watcher};
 use crate::sequence::{Action, Step};
 
 /// How often the line is drawn on a terminal, and how often it is added to a log.
@@ -18,12 +19,13 @@ pub struct Screen {
     on_terminal: bool,
     title: String,
     drawn: Instant,
+    enter: Option<Enter>,
 }
 
 impl Screen {
     pub fn new() -> Self {
         let on_terminal = std::io::stderr().is_terminal();
-        Self { on_terminal, title: String::new(), drawn: Instant::now() }
+        Self { on_terminal, title: String::new(), drawn: Instant::now(), enter: None }
     }
 }
 
@@ -37,6 +39,15 @@ impl Watcher for Screen {
             _ => "  ",
         };
         stderr::line(format!("{:>10}  {indent}{}", stamp(at), step.title));
+    }
+
+    fn ask(&mut self, request: &str, timeout: Seconds) {
+        stderr::line(format!("\n>>> {request}\n>>> Then press Enter, within {timeout}.\n"));
+        self.enter = Some(Enter::wait());
+    }
+
+    fn answer(&mut self) -> Answer {
+        self.enter.as_ref().map_or(Answer::Nobody, Enter::answer)
     }
 
     fn sample(&mut self, progress: &Progress<'_>) {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use gaugerig_models::gauge::Stage;
 use gaugerig_models::units::{AmpHours, Seconds};
 
 use crate::clock::stamp;
@@ -27,6 +28,7 @@ pub fn render(result: &RunResult, folder: Option<&Path>) -> String {
         page.section("What was read", log_lines(log));
     }
     page.section("What the cell did", result.phases.iter().map(phase_line).collect());
+    page.section("What the gauge did", result.stages.iter().map(stage_line).collect());
     let findings = result.findings.iter().map(|it| timed(it.at, &it.message));
     page.section("Findings", findings.collect());
     for (kind, question) in QUESTIONS {
@@ -114,6 +116,12 @@ fn phase_line(phase: &Phase) -> Line {
         text = format!("{text:<35}  to {voltage:.3} V");
     }
     timed(Seconds(phase.start_s), &text)
+}
+
+fn stage_line(stage: &Stage) -> Line {
+    let length = Seconds((stage.end - stage.start).0.round());
+    let (start, end) = (stamp(stage.start), stamp(stage.end));
+    (format!("{start:>10} to {end:<9} {:<11} {length:<12} ", stage.name), stage.outcome.clone())
 }
 
 /// What did not pass, each by itself, and then what passed.

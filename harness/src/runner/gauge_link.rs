@@ -1,14 +1,14 @@
 //! The gauge of a run, and the configuration in force on it.
 
 use gaugerig_models::gauge::{
-    Bus, BusError, Command, Config, Driver, Gauge, Identity, Parameter, Readings,
+    Basis, Bus, BusError, Command, Config, Driver, Gauge, Identity, Parameter, Readings,
 };
 use gaugerig_models::units::Quantity;
 
 use super::Halt;
 use crate::bench::Bench;
 use crate::recording::Ending;
-use crate::rig::Rig;
+use crate::rig::{Kind, Rig};
 use crate::sequence::Program;
 
 pub struct GaugeLink {
@@ -20,6 +20,8 @@ pub struct GaugeLink {
     found: Option<Config>,
     /// The parameters that `configure` steps have set.
     changed: Vec<&'static str>,
+    /// Whether the configuration is ours to load, as the gauge's host would.
+    loads: bool,
 }
 
 impl From<BusError> for Halt {
@@ -42,9 +44,16 @@ impl GaugeLink {
     pub fn for_run(program: &Program, rig: &Rig) -> Option<Self> {
         let thermometer = program.limits.temperature.is_some() && !rig.measures_temperature();
         let setup = rig.gauge.as_ref().filter(|_| program.uses_gauge || thermometer)?;
+        let mut driver = setup.part.driver(&setup.config);
+        if setup.allow_unconfirmed {
+            driver.allow_unconfirmed();
+        }
+        let confirmed = setup.part.description().configure == Basis::Documented;
+        let may_write = confirmed || setup.allow_unconfirmed || rig.kind != Kind::Real;
         Some(Self {
             part: setup.part,
-            driver: setup.part.driver(&setup.config),
+            driver,
+            loads: setup.part.forgets_config() && may_write,
             intended: setup.config.clone(),
             in_force: setup.config.clone(),
             found: None,
@@ -61,6 +70,20 @@ impl GaugeLink {
     /// What the gauge holds now.
     pub async fn read_back(&mut self, bench: &mut Bench) -> Result<Identity, Halt> {
         Ok(self.driver.identify(bus(bench)?).await?)
+    }
+
+    /// Loads the configuration into a gauge that has lost it with its power, or that may have.
+    /// Returns what was loaded.
+    pub async fn load(&mut self, bench: &mut Bench) -> Result<Option<Config>, Halt> {
+        if !self.loads {
+            return Ok(None);
+        }
+        let (held, wanted) = (self.driver.identify(bus(bench)?).await?.config, &self.in_force);
+        if held.stored == wanted.stored && wanted.memory.blocks.is_empty() {
+            return Ok(None);
+        }
+        self.driver.configure(bus(bench)?, wanted).await?;
+        Ok(Some(wanted.clone()))
     }
 
     /// After a failure, every reading is missing.

@@ -1,9 +1,11 @@
 //! Runs a program on a bench, and leaves the bench safe however that ends.
 
 mod export;
+mod following;
 mod gauge_link;
 mod interlock;
 mod invariants;
+mod operator;
 mod outage;
 mod outlook;
 mod recorder;
@@ -32,6 +34,19 @@ use crate::sequence::{Program, Step};
 pub trait Watcher {
     fn step(&mut self, _at: Seconds, _step: &Step) {}
     fn sample(&mut self, _progress: &Progress<'_>) {}
+    /// The operator is to do something. `answer` is then called at each sample.
+    fn ask(&mut self, _request: &str, _timeout: Seconds) {}
+    fn answer(&mut self) -> Answer {
+        Answer::Nobody
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Done,
+    NotYet,
+    /// No answer can ever come.
+    Nobody,
 }
 
 pub struct Progress<'a> {
@@ -86,6 +101,7 @@ pub async fn run(job: Job<'_>, interrupt: impl Future<Output = &'static str>) ->
     };
     let started = recorder.start(&bench);
     let mut sampler = Sampler::new(program, rig, &mut bench, gauge, &mut recorder, watcher);
+    sampler.simulator = simulator;
     let outcome = match started {
         Err(halt) => Err(halt),
         Ok(()) => tokio::select! {

@@ -48,6 +48,7 @@ fn guess(step: &Step, pack: &Pack) -> Seconds {
         _ if matches!(timed.end, End::For(_, None)) => return longest,
         // The constant-voltage tail makes a charge longer.
         Output::Steady(Drive::Charge { current, .. }) => current / 1.25,
+        Output::Following { ref current, .. } => Amps(current.most.value / 1.25),
         Output::Steady(Drive::Current(current)) => current,
         Output::Steady(Drive::Power(power)) => power / ((pack.full + pack.empty) / 2.0),
         _ => Amps::ZERO,

@@ -1,7 +1,7 @@
 //! Reads the bench and the gauge at a fixed rate, and holds the outputs as the steps want them.
 
 use gaugerig_models::gauge::{BusError, Readings, Register};
-use gaugerig_models::units::{AmpHours, Amps, Seconds};
+use gaugerig_models::units::{AmpHours, Amps, Celsius, Seconds};
 
 use super::gauge_link::GaugeLink;
 use super::interlock::Interlock;
@@ -13,7 +13,7 @@ use crate::bench::{Bench, Drive, Guard, Uncertainty};
 use crate::clock::Clock;
 use crate::recording::{self, Ending, EventKind, Sample};
 use crate::rig::Rig;
-use crate::sequence::{Program, Signals};
+use crate::sequence::{Latches, Program, Signals};
 
 pub struct Sampler<'a> {
     pub program: &'a Program,
@@ -38,6 +38,12 @@ pub struct Sampler<'a> {
     pub ever_whole: bool,
     /// Whether an instrument failed in the last sample.
     pub bench_failing: bool,
+    /// It stands in for the operator.
+    pub simulator: Option<&'a gaugerig_sim::Bench>,
+    /// While the operator has taken the gauge's power, it is not read.
+    pub gauge_unpowered: bool,
+    gauge_temperature: Option<Celsius>,
+    latches: Latches,
     next_tick: u64,
     charge: AmpHours,
     last_current: Option<(Seconds, Amps)>,
@@ -66,6 +72,13 @@ impl<'a> Sampler<'a> {
         let [recorded, unrecorded] = readings;
         Self {
             program,
+            simulator: None,
+            gauge_unpowered: false,
+            gauge_temperature: None,
+            latches: gauge
+                .as_ref()
+                .map(|it| Latches::new(it.part.description()))
+                .unwrap_or_default(),
             interlock: Interlock::new(&program.limits, &Uncertainty::of_set_points(rig)),
             bench,
             gauge,
@@ -115,6 +128,7 @@ impl<'a> Sampler<'a> {
             step_charge: end.1 - start.1,
             step_time: end.0 - start.0,
             gauge: &self.sample.gauge,
+            latches: &self.latches,
             model: self.recorder.diff.model(),
             captures: &self.captures,
         }
@@ -166,7 +180,9 @@ impl<'a> Sampler<'a> {
         let mut failure = fatal.or(reading.errors.first()).map(ToString::to_string);
         self.bench_failing = failure.is_some();
         let (mut measured, mut violation) = (Default::default(), None);
-        if let Some(gauge) = &mut self.gauge {
+        if self.gauge_unpowered {
+            self.sample.gauge.0.fill(None);
+        } else if let Some(gauge) = &mut self.gauge {
             let into =
                 if self.program.uses_gauge { &mut self.sample.gauge } else { &mut self.unrecorded };
             if let Err(error) = gauge.sample(self.bench, into).await {
@@ -174,19 +190,21 @@ impl<'a> Sampler<'a> {
                 violation = matches!(error, BusError::Violation { .. }).then_some(error);
             }
             measured = gauge.part.measured(into);
+            self.gauge_temperature = measured.temperature;
         }
         let sample = &mut self.sample;
         let current = reading.current.or(self.outages.all_off.then_some(Amps::ZERO));
         (sample.voltage, sample.current) = (reading.voltage, current);
         (sample.temperature, sample.ambient) = (reading.temperature, reading.ambient);
         recording::round(sample, self.registers);
+        self.latches.push(&sample.gauge);
         if let Some(current) = sample.current
             && let Some((since, before)) = self.last_current.replace((sample.at, current))
         {
             self.charge += (current + before) / 2.0 * (sample.at - since);
         }
 
-        let trip = self.interlock.check(sample, measured.temperature, failure.as_deref());
+        let trip = self.interlock.check(sample, self.gauge_temperature, failure.as_deref());
         let recorded = self.recorder.sample(sample, self.charge, self.steps_begun);
         let (trip, silence) = if self.interlock.is_whole() { (trip, None) } else { (None, trip) };
         self.ever_whole |= self.interlock.is_whole();

@@ -6,12 +6,13 @@ use gaugerig_models::gauge::Basis;
 use gaugerig_models::units::{Celsius, Kelvins, Seconds};
 
 use super::Halt;
+use super::following::Following;
 use super::gauge_link::GaugeLink;
 use super::sampler::Sampler;
 use crate::bench::Drive;
 use crate::diff::Verdict;
 use crate::recording::{Ending, EventKind};
-use crate::sequence::{Action, Condition, End, Output, Step, Timed};
+use crate::sequence::{Action, Condition, End, Handler, Output, Profile, Step, Timed};
 
 /// Instruments refresh their readings about once a second, so a step's conditions wait this long
 /// after its output went on.
@@ -26,8 +27,9 @@ const JITTER: Seconds = Seconds(0.05);
 pub async fn run(sampler: &mut Sampler<'_>) -> Result<(), Halt> {
     sampler.tick().await?;
     let program = sampler.program;
-    if let Some(gauge) = sampler.gauge.as_mut().filter(|_| program.uses_gauge) {
-        let found = gauge.identify(sampler.bench).await?;
+    if program.uses_gauge {
+        sampler.load_config().await?;
+        let found = linked(&mut sampler.gauge)?.identify(sampler.bench).await?;
         sampler
             .recorder
             .event(EventKind::Identified { identity: found.text, config: found.config })?;
@@ -115,6 +117,7 @@ impl<'a> Sampler<'a> {
                 self.recorder.event(EventKind::Goal { name: goal.name.to_owned() })?;
                 self.tick().await?;
             }
+            Action::Operator { task, timeout } => self.operator(step, task, *timeout).await?,
             Action::Note => {}
             Action::Skip { when: None, steps } => return Ok(*steps),
             Action::Skip { when: Some(when), steps } => {
@@ -123,6 +126,14 @@ impl<'a> Sampler<'a> {
             }
         }
         Ok(0)
+    }
+
+    pub(super) async fn load_config(&mut self) -> Result<(), Halt> {
+        if let Some(config) = linked(&mut self.gauge)?.load(self.bench).await? {
+            self.recorder.event(EventKind::Configured { config })?;
+            self.tick().await?;
+        }
+        Ok(())
     }
 
     fn announce(&mut self, step: &Step) -> Result<(), Halt> {
@@ -160,7 +171,7 @@ impl<'a> Sampler<'a> {
         })
     }
 
-    fn passed(&self, time: Seconds, since: Seconds) -> bool {
+    pub(super) fn passed(&self, time: Seconds, since: Seconds) -> bool {
         self.sample.at - since >= time - JITTER
     }
 
@@ -172,11 +183,17 @@ impl<'a> Sampler<'a> {
             End::Until(until, timeout) => (Some(until), *timeout),
         };
         let mut fired = vec![false; timed.handlers.len()];
-        let mut on_since = None;
+        let (mut on_since, mut following) = (None, Following::default());
         self.begin_invariants(step, &timed.always);
         loop {
             let elapsed = self.sample.at - start.0;
-            let drive = drive_at(&timed.output, elapsed);
+            let drive = match &timed.output {
+                Output::Steady(drive) => *drive,
+                Output::Profile(profile) => load_at(profile, elapsed),
+                Output::Following { current, voltage } => {
+                    following.drive(current, voltage, self)?
+                }
+            };
             let changed = self.drive(drive, longest - elapsed).await?;
             if changed && matches!(timed.output, Output::Steady(_)) {
                 on_since = None;
@@ -191,16 +208,14 @@ impl<'a> Sampler<'a> {
                 continue;
             }
             let done = until.is_some_and(|until| until.holds(&self.signals()) == Some(true));
-            for (handler, fired) in timed.handlers.iter().zip(&mut fired) {
-                let Some(holds) = handler.when.holds(&self.signals()) else { continue };
-                if holds && !std::mem::replace(fired, holds) {
-                    Box::pin(self.steps(&handler.steps, false)).await?;
-                    self.step_span = (start, None);
-                    if !done && !over {
-                        self.announce(step)?;
-                    }
+            // All are asked first: a flag that clears when read would not outlast a handler.
+            let due = self.due(&timed.handlers, &mut fired);
+            for handler in due {
+                Box::pin(self.steps(&handler.steps, false)).await?;
+                self.step_span = (start, None);
+                if !done && !over {
+                    self.announce(step)?;
                 }
-                *fired = holds;
             }
             match &timed.end {
                 End::Until(until, _) if !done && self.passed(longest, start.0) => {
@@ -215,6 +230,17 @@ impl<'a> Sampler<'a> {
         self.step_span.1 = Some(self.mark());
         self.end_invariants(timed.always.len())?;
         self.rest().await
+    }
+
+    /// The handlers whose condition has turned true. `held` is how each stood before.
+    fn due<'h>(&self, handlers: &'h [Handler], held: &mut [bool]) -> Vec<&'h Handler> {
+        let signals = self.signals();
+        let turned = handlers.iter().zip(held).filter_map(|(handler, held)| {
+            let holds = handler.when.holds(&signals)?;
+            let before = std::mem::replace(held, holds);
+            (holds && (!before || handler.when.sees_event(&signals))).then_some(handler)
+        });
+        turned.collect()
     }
 
     /// The steps after this one count on it, so the run stops.
@@ -288,13 +314,8 @@ fn linked(gauge: &mut Option<GaugeLink>) -> Result<&mut GaugeLink, Halt> {
     gauge.as_mut().ok_or_else(|| Halt::new(Ending::Error, "the step needs a gauge"))
 }
 
-fn drive_at(output: &Output, elapsed: Seconds) -> Drive {
-    match output {
-        Output::Steady(drive) => *drive,
-        Output::Profile(profile) => {
-            let into = Seconds((elapsed + JITTER).0 % profile.length.0);
-            let next = profile.points.partition_point(|(from, _)| *from <= into);
-            Drive::Current(profile.points[next.saturating_sub(1)].1)
-        }
-    }
+fn load_at(profile: &Profile, elapsed: Seconds) -> Drive {
+    let into = Seconds((elapsed + JITTER).0 % profile.length.0);
+    let next = profile.points.partition_point(|(from, _)| *from <= into);
+    Drive::Current(profile.points[next.saturating_sub(1)].1)
 }

@@ -1,5 +1,6 @@
 //! Expressions over signals, checked by dimension.
 
+mod latches;
 mod lexer;
 mod names;
 mod node;
@@ -12,6 +13,7 @@ use std::fmt;
 use gaugerig_models::gauge::Readings;
 use gaugerig_models::units::{AmpHours, Amps, Celsius, Quantity, Seconds, Volts};
 
+pub use latches::Latches;
 pub(super) use lexer::is_name_character;
 pub(super) use names::{Binding, Names};
 pub(super) use node::Comparison;
@@ -31,6 +33,7 @@ pub struct Signals<'a> {
     pub step_charge: AmpHours,
     pub step_time: Seconds,
     pub gauge: &'a Readings,
+    pub latches: &'a Latches,
     pub model: &'a Readings,
     /// One for each of the program's captures, in its dimension's base unit.
     pub captures: &'a [Option<f64>],
@@ -44,6 +47,14 @@ impl Condition {
     /// `None` if a missing reading leaves it open.
     pub fn holds(&self, signals: &Signals<'_>) -> Option<bool> {
         self.0.term.node.evaluate(signals).map(|truth| truth != 0.0)
+    }
+
+    /// Whether it reads a flag that has just shown, and that reading clears.
+    pub fn sees_event(&self, signals: &Signals<'_>) -> bool {
+        self.0.reads.iter().any(|read| match read.term.node {
+            node::Node::Gauge(signal, _) => signals.latches.holds(signal),
+            _ => false,
+        })
     }
 
     /// The signals that it reads: "gauge.EDV1 = clear, bench.voltage = 3.412 V".

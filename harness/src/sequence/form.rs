@@ -81,6 +81,12 @@ pub enum Step {
     Capture(Entries<Text>),
     /// Puts a line in the recording. Each `$param` is filled in.
     Note(Text),
+    /// Asks the operator to do something, and waits for Enter. A simulated rig answers at once.
+    Prompt(ScalarOrMap<Prompt>),
+    /// Raises the cell's resistance: in the simulator, or else by asking the operator.
+    Age(Age),
+    /// Takes the gauge's power away and gives it back: in the simulator, or else by asking.
+    PowerCycle(PowerCycle),
     /// Runs steps several times.
     Repeat(Repeat),
     /// Runs steps once for each value of a list.
@@ -152,9 +158,9 @@ macro_rules! timed {
 }
 
 timed!(Charge {
-    /// The current: `500 mA` or `C/2`.
+    /// The current: `500 mA` or `C/2`. It may follow a signal.
     pub at: Text,
-    /// The voltage. The default is `cell.full`.
+    /// The voltage. The default is `cell.full`. It may follow a signal: `gauge.ChargingVoltage`.
     pub to: Option<Text>,
 });
 
@@ -224,6 +230,33 @@ pub struct Export {
     /// Parameters to change in the file, and not on the gauge.
     #[serde(default)]
     pub set: Entries<Text>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Prompt {
+    /// What the operator is to do. Each `$param` is filled in.
+    pub text: Text,
+    /// How long to wait for the answer. The default is 1 h.
+    pub timeout: Option<Text>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Age {
+    /// The rise, as a percentage of the present resistance.
+    pub resistance: Text,
+    /// The present resistance, so that the operator is told which resistor to add.
+    pub of: Option<Text>,
+    /// How long to wait for the operator. The default is 1 h.
+    pub timeout: Option<Text>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PowerCycle {
+    /// How long to wait for the operator. The default is 1 h.
+    pub timeout: Option<Text>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

@@ -10,9 +10,11 @@ mod program;
 #[cfg(test)]
 mod tests;
 
-pub use expression::{Condition, Signals, Value};
+pub use expression::{Condition, Latches, Signals, Value};
 pub use file::{Sequence, load, load_builtin, schema};
-pub use program::{Action, End, Handler, Judging, Output, Profile, Program, Step, Timed};
+pub use program::{
+    Action, End, Handler, Judging, Output, Profile, Program, SetPoint, Step, Task, Timed,
+};
 
 /// A user's text on one line, with nothing in it that a terminal would obey.
 fn one_line(text: &str) -> String {

@@ -83,6 +83,11 @@ pub enum Action {
     },
     /// From here on, the run stops as soon as the model finds this out of reach.
     Goal(&'static Goal),
+    /// Rests until the operator has done this.
+    Operator {
+        task: Task,
+        timeout: Seconds,
+    },
     /// Puts the title in the recording.
     Note,
     /// Jumps over the next `steps` of its own list: always, or if the condition holds.
@@ -90,6 +95,18 @@ pub enum Action {
         when: Option<Condition>,
         steps: usize,
     },
+}
+
+/// What no instrument can do. A simulator in this process does it by itself.
+#[derive(Debug)]
+pub enum Task {
+    Prompt(String),
+    /// Raises the cell's resistance, which is now `of`.
+    Age {
+        rise: Percent,
+        of: Option<Value>,
+    },
+    PowerCycle,
 }
 
 #[derive(Debug)]
@@ -105,6 +122,18 @@ pub struct Timed {
 pub enum Output {
     Steady(Drive),
     Profile(Profile),
+    /// A charge whose set points are worked out at each sample.
+    Following {
+        current: SetPoint,
+        voltage: SetPoint,
+    },
+}
+
+#[derive(Debug)]
+pub struct SetPoint {
+    pub value: Value,
+    /// It is held at this if it asks for more.
+    pub most: Quantity,
 }
 
 /// A load that changes with time, and starts again after `length`.

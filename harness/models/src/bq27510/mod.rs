@@ -53,6 +53,7 @@ static DESCRIPTION: LazyLock<Description> = LazyLock::new(|| Description {
         "RemainingCapacity",
         "FullChargeCapacity",
     ],
+    cleared_by_reading: &[],
     accuracy: Accuracy {
         voltage: Volts(0.02),
         temperature: Kelvins(3.0),

@@ -63,6 +63,7 @@ impl Bq27x10 {
             // The datasheet gives the order of the two bytes for UPDC alone.
             configure: Basis::Assumed,
             essential: &["VOLT", "TEMP", "AI", "FLAGS", "NAC", "LMD"],
+            cleared_by_reading: &[],
             accuracy: Accuracy {
                 voltage: Volts(0.025),
                 temperature: Kelvins(3.0),

@@ -19,6 +19,8 @@ pub struct Description {
     pub configure: Basis,
     /// The registers without which a [`super::Follower`] cannot work.
     pub essential: &'static [&'static str],
+    /// The flags and registers that a read clears, so that only one sample shows them.
+    pub cleared_by_reading: &'static [&'static str],
     pub accuracy: Accuracy,
     /// How long registers that depend on each other may disagree, as they update in turn.
     pub settling: Seconds,

@@ -27,7 +27,7 @@ pub use device::Device;
 pub use doubt::{ChargeDoubt, Counter};
 pub use flash_map::{FlashMap, Location};
 pub use latch::{FlagTiming, FlagView, Latch};
-pub use model::{Expected, Follower, Measured, Note, Notes, Standalone, Terminals};
+pub use model::{Expected, Follower, Measured, Note, Notes, Stage, Standalone, Terminals};
 pub use plan::{Goal, Obstacle, Plan};
 pub use protocol::{Bus, BusError, Driver, Identity};
 pub use window::Window;
@@ -108,6 +108,11 @@ pub trait Gauge: Sync {
         None
     }
 
+    /// Whether the part loses its configuration with its power, so that the host must load it.
+    fn forgets_config(&self) -> bool {
+        false
+    }
+
     /// The pack voltage at which the configuration calls the battery empty.
     fn empty_voltage(&self, config: &Config) -> Volts;
 
@@ -138,12 +143,42 @@ pub struct Config {
     /// Whether the gauge is our simulator, which has stand-ins for the places that no source gives.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub simulated: bool,
+    #[serde(default, skip_serializing_if = "UserMemory::is_empty")]
+    pub memory: UserMemory,
 }
 
 impl Config {
     pub fn new(sense: Ohms, stored: BTreeMap<String, i64>) -> Self {
-        Self { sense, stored, map: FlashMap::new(), chemistry: None, simulated: false }
+        Self {
+            sense,
+            stored,
+            map: FlashMap::new(),
+            chemistry: None,
+            simulated: false,
+            memory: UserMemory::default(),
+        }
     }
+}
+
+/// What a user's files say of a part whose data memory is not public.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct UserMemory {
+    /// Where the real part holds each parameter, by its name in the description.
+    pub addresses: BTreeMap<String, u16>,
+    /// Bytes to write as they are, in order. Parameters that have an address are laid over them.
+    pub blocks: Vec<Block>,
+}
+
+impl UserMemory {
+    pub fn is_empty(&self) -> bool {
+        self.addresses.is_empty() && self.blocks.is_empty()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Block {
+    pub address: u16,
+    pub bytes: Vec<u8>,
 }
 
 /// A parameter's value that the part cannot hold.

@@ -33,6 +33,12 @@ pub trait Follower {
         None
     }
 
+    /// The gauge lost its power and has it again, after the last observation. Says whether the
+    /// model knows what that does. If not, it is aligned anew.
+    fn power_cycled(&mut self) -> bool {
+        false
+    }
+
     /// The model's own registers.
     fn readings(&self) -> &Readings;
 }
@@ -88,11 +94,24 @@ pub enum Note {
     Diverged { rule: &'static Rule, signal: Signal, gauge: f64, model: f64, detail: String },
 }
 
+/// A part of a procedure that the gauge ran, which has just ended.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub struct Stage {
+    pub name: &'static str,
+    #[serde(rename = "start_s")]
+    pub start: Seconds,
+    #[serde(rename = "end_s")]
+    pub end: Seconds,
+    /// How it ended, with its figures.
+    pub outcome: String,
+}
+
 /// A model's output for one step. The caller empties it.
 #[derive(Debug, Default)]
 pub struct Notes {
     pub expected: Vec<Expected>,
     pub events: Vec<Note>,
+    pub stages: Vec<Stage>,
 }
 
 impl Notes {

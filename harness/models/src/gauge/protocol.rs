@@ -50,6 +50,9 @@ pub struct Identity {
 
 #[async_trait(?Send)]
 pub trait Driver {
+    /// The user has opted in to writes that no source confirms. Some parts need them to be read.
+    fn allow_unconfirmed(&mut self) {}
+
     /// Writes nothing that changes the gauge.
     async fn identify(&mut self, bus: &mut dyn Bus) -> Result<Identity, BusError>;
 

@@ -54,6 +54,10 @@ impl I2cBus {
         }
     }
 
+    pub fn power_cycle(&mut self) -> bool {
+        self.gauge.as_mut().is_some_and(|gauge| gauge.power_cycle())
+    }
+
     pub fn write(&mut self, address: u8, bytes: &[u8]) -> Result<(), Nack> {
         self.gauge.as_mut().ok_or(Nack::Address)?.write(address, bytes)
     }

@@ -14,6 +14,11 @@ pub trait SimulatedGauge: Send {
     /// Lets `time` pass with the cell as in `terminals`.
     fn advance(&mut self, time: Seconds, terminals: Terminals);
 
+    /// Takes its power away and gives it back. Says whether that is simulated for this part.
+    fn power_cycle(&mut self) -> bool {
+        false
+    }
+
     /// One I2C write to a seven-bit address.
     fn write(&mut self, address: u8, bytes: &[u8]) -> Result<(), Nack>;
 

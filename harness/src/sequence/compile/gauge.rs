@@ -183,7 +183,7 @@ impl Compiler<'_> {
         Ok(changes)
     }
 
-    fn check_confirmed<T>(
+    pub(super) fn check_confirmed<T>(
         &self,
         gauge: &GaugeSetup,
         basis: Basis,

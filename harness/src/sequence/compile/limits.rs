@@ -204,7 +204,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn rating(&self, role: Role, at: &Text) -> Result<Rating> {
+    pub(super) fn rating(&self, role: Role, at: &Text) -> Result<Rating> {
         self.rig.rating(role).ok_or_else(|| {
             let name = if role == Role::Charger { "charger" } else { "load" };
             let cause =

@@ -1,9 +1,11 @@
 //! Checks a sequence against a rig, and lays its steps out flat.
 
 mod flow;
+mod following;
 mod gauge;
 mod include;
 mod limits;
+mod operator;
 mod params;
 mod steps;
 mod timed;

@@ -53,6 +53,12 @@ impl Compiler<'_> {
             },
             form::Step::Goal(name) => self.goal(name)?,
             form::Step::Note(text) => (self.prose(text)?, Action::Note),
+            form::Step::Prompt(prompt) => match &prompt.value {
+                Either::Long(prompt) => self.prompt(&prompt.text, prompt.timeout.as_ref())?,
+                Either::Short(text) => self.prompt(&prompt.with(text.clone()), None)?,
+            },
+            form::Step::Age(age) => self.age(age)?,
+            form::Step::PowerCycle(cycle) => self.power_cycle(cycle, step)?,
             form::Step::Capture(captures) => return self.captures(captures, step),
             form::Step::Repeat(repeat) => return self.repeat(repeat, step),
             form::Step::ForEach(each) => return self.for_each(each, step),

@@ -13,6 +13,9 @@ use crate::sequence::{Action, End, Handler, Output, Profile, Timed, one_line, pr
 
 impl Compiler<'_> {
     pub(super) fn charge(&mut self, charge: &form::Charge, at: &Written) -> Result<Titled> {
+        if let Some((title, output)) = self.following_charge(charge)? {
+            return self.timed(title, output, &charge.timing(), at);
+        }
         let current: Amps = self.positive(&charge.at)?;
         let voltage = self.optional(charge.to.as_ref(), Self::constant)?;
         let voltage = voltage.unwrap_or(self.rig.pack.full);
@@ -129,7 +132,7 @@ impl Compiler<'_> {
         let changing = match output {
             Output::Steady(Drive::Rest) => return Ok(()),
             Output::Steady(Drive::Pulsed(pulse)) => pulse.high_for + pulse.low_for > AVERAGED_OUT,
-            Output::Steady(_) => false,
+            Output::Steady(_) | Output::Following { .. } => false,
             Output::Profile(_) => true,
         };
         let every = self.sample_every;

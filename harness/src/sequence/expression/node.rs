@@ -55,7 +55,9 @@ impl Node {
         match self {
             Self::Constant(value) => Some(*value),
             Self::Bench(read) => read(signals).filter(|value| value.is_finite()),
-            Self::Gauge(signal, scale) => Some(signals.gauge.get(*signal)? * scale),
+            Self::Gauge(signal, scale) => {
+                Some(signals.latches.read(*signal, signals.gauge)? * scale)
+            }
             Self::Model(signal, scale) => Some(signals.model.get(*signal)? * scale),
             Self::Capture(slot) => *signals.captures.get(*slot)?,
             Self::Unary(operator, operand) => Some(operator.apply(operand.evaluate(signals)?)),

@@ -27,6 +27,7 @@ fn at_a_sample<T>(look: impl FnOnce(&Signals<'_>) -> T) -> T {
     set("RSOC", 50.0);
     set("EDV1", f64::from(1 << description.signal("EDV1").unwrap().bit.unwrap()));
     look(&Signals {
+        latches: &Default::default(),
         voltage: Some(Volts(3.7)),
         current: Some(Amps(-0.5)),
         temperature: Some(Celsius(27.0)),
