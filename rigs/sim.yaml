@@ -40,3 +40,10 @@ alternatives:
       charge: 3 A
       discharge: 8 A
       temperature: [-20 °C, 60 °C]
+  - gauge: { part: bq34210-q1, adapter: mcp2221a, sense: 20 mΩ, config: bq34210-m50 }
+    cell: { model: lg-m50, capacity: 1000 mAh }
+    limits:
+      voltage: [2.5 V, 4.25 V]
+      charge: 1 A
+      discharge: 3 A
+      temperature: [-20 °C, 60 °C]

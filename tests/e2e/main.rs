@@ -5,6 +5,7 @@ mod bq2063;
 mod bq27510;
 mod clients;
 mod config_files;
+mod bq34210;
 mod endings;
 mod field_faults;
 mod fit_cell;

@@ -60,6 +60,14 @@ snapshots! {
     bq27510_soc_thresholds "bq27510-g2/soc-thresholds"
     bq27510_taper_termination "bq27510-g2/taper-termination"
     bq27510_temperature_flags "bq27510-g2/temperature-flags"
+    bq34210_accumulated_charge "bq34210-q1/accumulated-charge"
+    bq34210_edv_compensation "bq34210-q1/edv-compensation"
+    bq34210_eos_ageing "bq34210-q1/eos-ageing"
+    bq34210_eos_faults "bq34210-q1/eos-faults"
+    bq34210_eos_learn "bq34210-q1/eos-learn"
+    bq34210_learning_cycle "bq34210-q1/learning-cycle"
+    bq34210_smoothing "bq34210-q1/smoothing"
+    bq34210_taper_termination "bq34210-q1/taper-termination"
     cell_capacity "cell/capacity"
 }
 

@@ -6,6 +6,7 @@
 pub mod bq2063;
 pub mod bq27510;
 pub mod bq27x10;
+pub mod bq34210;
 pub mod cedv;
 pub mod cell;
 pub mod gauge;
@@ -13,7 +14,7 @@ pub mod units;
 
 /// Every gauge that the harness knows.
 pub static GAUGES: &[&dyn gauge::Gauge] =
-    &[&bq2063::BQ2063, &bq27x10::BQ27010, &bq27x10::BQ27210, &bq27510::Bq27510G2];
+    &[&bq2063::BQ2063, &bq27x10::BQ27010, &bq27x10::BQ27210, &bq27510::Bq27510G2, &bq34210::BQ34210];
 
 /// The gauge with this part name, in any letter case.
 pub fn find_gauge(part: &str) -> Option<&'static dyn gauge::Gauge> {

@@ -46,6 +46,7 @@ pub static BQ2063: Bq2063 = Bq2063(Description {
         "BatteryStatus",
         "PackStatus",
     ],
+    cleared_by_reading: &[],
     accuracy: Accuracy {
         // 0.65 % of four full cells.
         voltage: Volts(0.11),

@@ -3,6 +3,7 @@
 mod bq2063;
 mod bq27210;
 mod bq27510;
+mod bq34210;
 mod cedv;
 mod converter;
 
@@ -59,7 +60,7 @@ pub struct Part {
     pub build: Build,
 }
 
-pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART, bq27510::PART, bq2063::PART];
+pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART, bq27510::PART, bq2063::PART, bq34210::PART];
 
 pub fn find_part(name: &str) -> Option<&'static Part> {
     PARTS.iter().find(|part| part.name == name)
