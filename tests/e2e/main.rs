@@ -3,9 +3,9 @@
 mod adapters;
 mod bq2063;
 mod bq27510;
+mod bq34210;
 mod clients;
 mod config_files;
-mod bq34210;
 mod endings;
 mod field_faults;
 mod fit_cell;

@@ -13,8 +13,13 @@ pub mod gauge;
 pub mod units;
 
 /// Every gauge that the harness knows.
-pub static GAUGES: &[&dyn gauge::Gauge] =
-    &[&bq2063::BQ2063, &bq27x10::BQ27010, &bq27x10::BQ27210, &bq27510::Bq27510G2, &bq34210::BQ34210];
+pub static GAUGES: &[&dyn gauge::Gauge] = &[
+    &bq2063::BQ2063,
+    &bq27x10::BQ27010,
+    &bq27x10::BQ27210,
+    &bq27510::Bq27510G2,
+    &bq34210::BQ34210,
+];
 
 /// The gauge with this part name, in any letter case.
 pub fn find_gauge(part: &str) -> Option<&'static dyn gauge::Gauge> {

@@ -60,7 +60,8 @@ pub struct Part {
     pub build: Build,
 }
 
-pub static PARTS: &[Part] = &[bq27210::hdq::PART, bq27210::PART, bq27510::PART, bq2063::PART, bq34210::PART];
+pub static PARTS: &[Part] =
+    &[bq27210::hdq::PART, bq27210::PART, bq27510::PART, bq2063::PART, bq34210::PART];
 
 pub fn find_part(name: &str) -> Option<&'static Part> {
     PARTS.iter().find(|part| part.name == name)
