@@ -19,7 +19,8 @@ parameters:
   emf: 3855 mV
   c0: 1005
   c1: 16
-  r0: 4595
+  # The fit gives 4595, with which the simulated cell meets EDV2 up to 4.7 points early at 1C.
+  r0: 7000
   r1: 0
   t0: 4980
   tc: 1

@@ -2,8 +2,7 @@ name: EDV compensation
 description: Discharges from full to empty at each rate and temperature, and judges where EDV2 comes.
 gauge: bq34210-q1
 params:
-  # The shipped coefficients were fitted up to C/2.
-  rates: [C/5, C/2]
+  rates: [C/5, 1C]
   temperatures: [40 °C, 25 °C, 5 °C]
   # The charge after EDV2 should be Battery Low % of the capacity.
   reserve_error: 4 %

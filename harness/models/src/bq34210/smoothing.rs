@@ -121,6 +121,8 @@ impl Smoother {
         }
         let current = state.input.current;
         let (time, lowest) = self.taper.unwrap_or((Seconds::ZERO, current));
+        // The first reading may cover only a part of its period.
+        let lowest = if time <= settings.eoc_time.max(period) { current } else { lowest };
         self.taper = Some((time + period, lowest.min(current)));
         let missing = state.fcc - state.rc;
         if time >= settings.eoc_time && missing > AmpHours::ZERO {
