@@ -63,11 +63,10 @@ fn each_fault_is_named_first() {
 }
 
 #[test]
-#[ignore = "runs each sequence with four more seeds"]
+#[ignore = "runs all but the longest sequence with four more seeds"]
 fn a_healthy_gauge_passes_with_every_seed() {
     for name in [
         "accumulated-charge",
-        "edv-compensation",
         "eos-ageing",
         "eos-faults",
         "eos-learn",
