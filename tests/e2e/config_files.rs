@@ -130,3 +130,69 @@ fn a_configuration_that_does_not_fit_is_refused_or_reported() {
         desk.run(&["check", "bad.yaml"]).exits(2).says("golden.gg.csv`");
     }
 }
+
+/// A row of the long form, which has only the columns that are read.
+pub fn long_sheet(device: &str, rows: &str) -> String {
+    format!(
+        "* Device Number {device}\n* Field Order: Class name, SubClass name, Parameter name, \
+         Parameter Value, Data Type, Data Length, Address Offset, Display Units\n{rows}"
+    )
+}
+
+/// The configuration that a short run on `rig.yaml` records as intended.
+pub fn recorded_config(desk: &Desk, part: &str, out: &str) -> Value {
+    desk.write("rest.yaml", format!("gauge: {part}\nsteps:\n  - rest: 40 s\n"));
+    desk.run(&["run", "rest.yaml", "--rig", "rig.yaml", "--out", out]).exits(0);
+    let events = desk.read(&format!("{out}/events.jsonl"));
+    serde_json::from_str::<Value>(events.lines().next().unwrap()).unwrap()["gauge"]["config"].take()
+}
+
+#[test]
+fn ti_s_files_and_maps_configure_a_bq27510() {
+    let desk = Desk::new();
+    let old = "[Header]\nDeviceName = bq27510 v1.23\n[Safety(Configuration)]\nOT Chg = 52.5\n\
+        [State(Gas Gauging)]\nUpdate Status 0 = 02\n";
+    desk.write("old.gg", old);
+    desk.write("rig.yaml", rig_with("part: bq27510-g2, sense: 10 mΩ, config: old.gg"));
+    let stored = &recorded_config(&desk, "bq27510-g2", "a")["stored"];
+    assert_eq!((&stored["ot_chg"], &stored["update_status_0"]), (&json!(525), &json!(2)));
+    desk.write("old.gg", old.replace("v1.23", "v4.00"));
+    desk.run(&["check", "rest.yaml", "--rig", "rig.yaml"])
+        .exits(2)
+        .says("is not for the bq27510-g2");
+
+    let place = json!({ "subclass": 80, "offset": 44, "bytes": 2, "signed": true });
+    let row = "Gas Gauging,IT Cfg,Terminate Voltage,3.1,I,2,502C,V\n";
+    desk.write("long.gg.csv", long_sheet("0x0510", row));
+    let map =
+        |spots: &str| desk.write("map.yaml", format!("part: bq27510-g2\nparameters:\n{spots}"));
+    let spot = "  terminate_voltage: { subclass: 80, offset: 44, type: I2 }\n";
+    map(spot);
+    for (out, keys) in [
+        ("b", "config: long.gg.csv"),
+        ("c", "config: { terminate_voltage: 3100 mV }, map: long.gg.csv"),
+        ("d", "config: { terminate_voltage: 3100 mV }, map: map.yaml"),
+    ] {
+        desk.write("rig.yaml", rig_with(&format!("part: bq27510-g2, sense: 10 mΩ, {keys}")));
+        let config = recorded_config(&desk, "bq27510-g2", out);
+        assert_eq!(config["map"], json!({ "terminate_voltage": place }), "{keys}");
+        assert_eq!(config["stored"]["terminate_voltage"], 3100);
+    }
+    for (spots, message) in [
+        (format!("{spot}  load_mode: {{ subclass: 80, offset: 45, type: U1 }}\n"), "overlaps"),
+        (spot.replace("I2", "I3"), "not a place for"),
+        (spot.replace("voltage", "volts"), "did you mean `terminate_voltage`"),
+        ("  load_mode: { address: 0x9200 }\n".to_owned(), "give its `subclass`"),
+    ] {
+        map(&spots);
+        desk.run(&["check", "rest.yaml", "--rig", "rig.yaml"]).exits(2).says(message);
+    }
+}
+
+#[test]
+fn a_sealed_gauge_gives_no_export() {
+    let desk = Desk::new();
+    desk.write("it.yaml", "gauge: bq27510-g2\nsteps:\n  - send: SEALED\n  - export: it.gg.csv\n");
+    desk.run(&["run", "it.yaml", "--out", "run"]).exits(3).says("unseal it first");
+    assert!(!desk.path("run/it.gg.csv").exists());
+}

@@ -9,6 +9,8 @@ mod config_files;
 mod endings;
 mod field_faults;
 mod fit_cell;
+mod gauge_commands;
+mod gauge_flash;
 mod instruments;
 mod judging;
 mod links;

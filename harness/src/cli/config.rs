@@ -10,13 +10,14 @@ use serde_json::{Value, json};
 use super::{Exit, Failure};
 use crate::input::{InputError, Source};
 use crate::rig;
+use crate::ti_files::flashstream::Stream;
 use crate::ti_files::{self, Difference, Entry, Form, Sheet, listing};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// List the parameters of a configuration, or convert it
     Show {
-        /// A .gg.csv or .gg file of any TI gauge, a YAML configuration, or a built-in name
+        /// A .gg.csv, .gg or .gm.fs file of any TI gauge, a YAML configuration, or a built-in name
         file: String,
         /// Write it to a new .gg.csv, .gg or .yaml file
         #[arg(long, value_name = "FILE")]
@@ -42,7 +43,9 @@ struct Loaded {
 impl Loaded {
     fn read(name: &str) -> Result<Self, InputError> {
         let source = rig::find_config(name, None)?;
-        if let Some(form) = Form::of(&source) {
+        if Stream::is_in(&source) {
+            return Ok(Self { sheet: Stream::read(&source)?.sheet()?, source, own: None });
+        } else if let Some(form) = Form::of(&source) {
             return Ok(Self { sheet: form.read(&source)?, source, own: None });
         }
         let (part, config) = rig::read_own_config(&source)?;

@@ -4,6 +4,7 @@ mod check;
 mod config;
 mod exit;
 mod fit;
+mod gauge;
 mod list;
 mod offer;
 mod replay;
@@ -47,6 +48,9 @@ enum Command {
     Check(check::Args),
     /// Judge a run's folder, or another tool's log
     Replay(replay::Args),
+    /// Read, command or program a rig's gauge, and leave its instruments alone
+    #[command(subcommand)]
+    Gauge(gauge::Command),
     /// Show, convert and compare gauge configurations
     #[command(subcommand)]
     Config(config::Command),
@@ -75,6 +79,7 @@ pub fn main() -> ExitCode {
     }
     let outcome: Result<Exit, Failure> = match cli.command {
         Command::Config(command) => config::run(&command, cli.json),
+        Command::Gauge(command) => gauge::run(&command, cli.json),
         Command::Fit(args) => fit::run(args, cli.json),
         Command::List(args) => list::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),

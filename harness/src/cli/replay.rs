@@ -138,8 +138,8 @@ fn choose_gauge(
     let sense_tolerance = recorded.as_ref().map_or(Percent::ZERO, |it| it.sense_tolerance);
     let config = match (&args.config, recorded) {
         (Some(file), recorded) => {
-            let sense = recorded.map(|it| it.config.sense);
-            rig::read_config(&rig::find_config(file, None)?, gauge, sense)?
+            let earlier = recorded.as_ref().map(|it| &it.config);
+            rig::read_config(&rig::find_config(file, None)?, gauge, earlier)?
         }
         (None, Some(recorded)) => recorded.config,
         // Its capacity is put right once the log has been read.

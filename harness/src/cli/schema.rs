@@ -18,12 +18,15 @@ enum Kind {
     Config,
     /// An instrument's profile
     Instrument,
+    /// Where a gauge keeps its parameters
+    Map,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     print_json(&match args.kind {
         Kind::Sequence => sequence::schema(),
         Kind::Rig => rig::schema(),
+        Kind::Map => rig::map_schema(),
         Kind::Config => rig::config_schema(),
         Kind::Instrument => schemars::schema_for!(Profile),
     });

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use gaugerig_models::gauge::{Config, Gauge};
+use gaugerig_models::gauge::{Config, Gauge, Parameter};
 use gaugerig_models::units::{Dimension, Ohms, Percent, Quantity, Unit};
 use gaugerig_models::{GAUGES, find_gauge};
 use schemars::JsonSchema;
@@ -13,6 +13,7 @@ use super::shapes::{Parameters, WordOr};
 use super::{Address, GaugeSetup, named};
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Place, Source, quantity, suggest};
+use crate::ti_files::flashstream::Stream;
 use crate::ti_files::{self, Form, listing};
 
 /// What a gauge is meant to hold.
@@ -42,35 +43,53 @@ pub fn find_config(name: &str, from: Option<&Source>) -> Result<Source, InputErr
     named::find(name, from, "rigs/gauges", "configuration")
 }
 
-/// `sense` is for a file that names no sense resistor.
+/// `earlier` is a configuration of the same gauge, for what the file does not say: its sense
+/// resistor, its map and its cell.
 pub fn read_config(
     source: &Source,
     part: &dyn Gauge,
-    sense: Option<Ohms>,
+    earlier: Option<&Config>,
 ) -> Result<Config, InputError> {
-    Ok(read_any(source, part, sense)?.0)
+    let blank = part.blank_config(ti_files::USUAL_SENSE);
+    Ok(read_any(source, part, earlier.unwrap_or(&blank))?.0)
 }
 
 /// A YAML configuration, for the part that it names.
 pub fn read_own_config(source: &Source) -> Result<(&'static dyn Gauge, Config), InputError> {
     let part = read_part(&yaml::parse::<ConfigFile>(source)?.part, source)?;
-    Ok((part, read_file(source, part)?.0))
+    Ok((part, read_config(source, part, None)?))
+}
+
+/// The part's defaults, on the board that `board` describes.
+fn blank(part: &dyn Gauge, board: &Config, sense: Ohms) -> Config {
+    let mut config = Config { sense, stored: part.blank_config(sense).stored, ..board.clone() };
+    config.memory.blocks.clear();
+    config
 }
 
 fn read_any(
     source: &Source,
     part: &dyn Gauge,
-    sense: Option<Ohms>,
+    board: &Config,
 ) -> Result<(Config, Written), InputError> {
-    let Some(form) = Form::of(source) else {
-        return read_file(source, part).map(|(config, parameters)| (config, written(&parameters)));
-    };
-    let sheet = form.read(source)?;
-    let sense = listing::sense_of(&sheet).or(sense).unwrap_or(ti_files::USUAL_SENSE);
-    let mut config = part.blank_config(sense);
-    ti_files::lay_sheet(&sheet, source, part, &mut config)?;
-    let path = std::path::absolute(source.path()).unwrap_or_else(|_| source.path().into());
-    Ok((usable(config, part, &source.line(1))?, Written::File(path)))
+    let mut config = blank(part, board, board.sense);
+    if Stream::is_in(source) {
+        ti_files::lay_stream(&Stream::read(source)?, part, &mut config)?;
+    } else if let Some(form) = Form::of(source) {
+        let sheet = form.read(source)?;
+        config = blank(part, board, listing::sense_of(&sheet).unwrap_or(board.sense));
+        if sheet.has_addresses() && config.map.is_empty() && config.memory.addresses.is_empty() {
+            sheet.place_all(source, part, &mut config)?;
+        }
+        ti_files::lay_sheet(&sheet, source, part, &mut config)?;
+    } else {
+        return read_file(source, part, board);
+    }
+    Ok((usable(config, part, &source.line(1))?, Written::File(absolute(source))))
+}
+
+fn absolute(source: &Source) -> PathBuf {
+    std::path::absolute(source.path()).unwrap_or_else(|_| source.path().into())
 }
 
 pub fn read_part(name: &Text, source: &Source) -> Result<&'static dyn Gauge, InputError> {
@@ -80,21 +99,29 @@ pub fn read_part(name: &Text, source: &Source) -> Result<&'static dyn Gauge, Inp
     })
 }
 
-/// Adds the user's configuration file, if there is one, to `sources`.
+/// Adds the user's configuration and map files to `sources`.
 pub fn read_setup(
     file: &GaugeFile,
     at: Address,
+    simulated: bool,
     source: &Source,
     sources: &mut Vec<Source>,
 ) -> Result<GaugeSetup, InputError> {
     let part = read_part(&file.part, source)?;
     let sense: Ohms = positive(&file.sense, source)?;
+    let mut board = Config { simulated, ..part.blank_config(sense) };
+    let map = file.map.as_ref().map(|name| {
+        let found = source.beside(&name.value).map_err(|error| error.at(name.place(source)))?;
+        super::map::read(&found, part, &mut board)?;
+        Ok::<_, InputError>(found)
+    });
+    let map = map.transpose()?;
     let place = file.config.place(source);
     let (config, written) = match &file.config.value {
-        WordOr::Other(parameters) => (lay(parameters, part, sense, &place)?, written(parameters)),
+        WordOr::Other(parameters) => (lay(parameters, part, board, &place)?, written(parameters)),
         WordOr::Word(name) => {
             let found = find_config(name, Some(source)).map_err(|error| error.at(place))?;
-            let (config, written) = read_any(&found, part, Some(sense))?;
+            let (config, written) = read_any(&found, part, &board)?;
             if (config.sense / sense - 1.0).abs() > 1e-9 {
                 let cause = format!(
                     "the rig's sense resistor is {sense}, but {name} is for {}",
@@ -112,6 +139,7 @@ pub fn read_setup(
         Some(text) => between(text, source, Percent::ZERO, Percent(50.0))?,
         None => Percent(1.0),
     };
+    sources.extend(map.clone());
     Ok(GaugeSetup {
         part,
         config,
@@ -120,6 +148,7 @@ pub fn read_setup(
         adapter: file.adapter.value.clone(),
         at,
         written,
+        map: map.as_ref().map(absolute),
     })
 }
 
@@ -128,36 +157,58 @@ fn written(parameters: &Parameters) -> Written {
     Written::Parameters(pairs.collect())
 }
 
-fn read_file(source: &Source, part: &dyn Gauge) -> Result<(Config, Parameters), InputError> {
+fn read_file(
+    source: &Source,
+    part: &dyn Gauge,
+    board: &Config,
+) -> Result<(Config, Written), InputError> {
     let file: ConfigFile = yaml::parse(source)?;
     check_format(file.format.as_ref(), source)?;
+    check_part(&file.part, source, part, "configuration")?;
+    let config = blank(part, board, positive(&file.sense, source)?);
+    let config = lay(&file.parameters.value, part, config, &file.parameters.place(source))?;
+    Ok((config, written(&file.parameters.value)))
+}
+
+/// Parts that differ only in their bus share their files.
+pub(super) fn check_part(
+    named: &Text,
+    source: &Source,
+    part: &dyn Gauge,
+    noun: &str,
+) -> Result<(), InputError> {
     let names = |gauge: &dyn Gauge| gauge.description().parameters.iter().map(|known| known.name);
-    // Parts that differ only in their bus share their configurations.
-    if !names(read_part(&file.part, source)?).eq(names(part)) {
-        let wanted = part.description().part;
-        let cause = format!("this configuration is for the {}, not the {wanted}", file.part.value);
-        let remedy = format!("name a configuration that says `part: {wanted}`");
-        return Err(file.part.place(source).error(cause).remedy(remedy));
+    if names(read_part(named, source)?).eq(names(part)) {
+        return Ok(());
     }
-    let sense = positive(&file.sense, source)?;
-    let config = lay(&file.parameters.value, part, sense, &file.parameters.place(source))?;
-    Ok((config, file.parameters.value))
+    let wanted = part.description().part;
+    let cause = format!("this {noun} is for the {}, not the {wanted}", named.value);
+    let remedy = format!("name a {noun} that says `part: {wanted}`");
+    Err(named.place(source).error(cause).remedy(remedy))
+}
+
+pub(super) fn find_parameter(
+    part: &dyn Gauge,
+    name: &str,
+) -> Result<&'static Parameter, InputError> {
+    let description = part.description();
+    description.parameter(name).ok_or_else(|| {
+        let known = description.parameters.iter().map(|known| known.name);
+        InputError::new(format!("the {} has no parameter `{name}`", description.part))
+            .remedy(suggest(name, known))
+    })
 }
 
 fn lay(
     parameters: &Parameters,
     part: &dyn Gauge,
-    sense: Ohms,
+    mut config: Config,
     whole: &Place,
 ) -> Result<Config, InputError> {
-    let (source, description) = (&whole.source, part.description());
-    let mut config = part.blank_config(sense);
+    let source = &whole.source;
     for (name, text) in &parameters.0 {
-        let parameter = description.parameter(&name.value).ok_or_else(|| {
-            let cause = format!("the {} has no parameter `{}`", description.part, name.value);
-            let known = description.parameters.iter().map(|known| known.name);
-            name.place(source).error(cause).remedy(suggest(&name.value, known))
-        })?;
+        let parameter =
+            find_parameter(part, &name.value).map_err(|error| error.at(name.place(source)))?;
         let place = text.place(source);
         let value = quantity::parse(&text.value).map_err(|error| error.at(place.clone()))?;
         if value.dimension != parameter.dimension {

@@ -156,6 +156,8 @@ pub struct GaugeFile {
     pub sense_tolerance: Option<Text>,
     /// What the gauge should hold: a file beside this one, a built-in name, or the parameters.
     pub config: Located<WordOr<Parameters>>,
+    /// Where the gauge keeps its parameters: a YAML map or a long .gg.csv beside this file.
+    pub map: Option<Text>,
     /// Whether writes that no source confirms may go to a real gauge.
     #[serde(default)]
     pub allow_unconfirmed: bool,

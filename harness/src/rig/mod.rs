@@ -8,6 +8,7 @@ mod file;
 mod instruments;
 mod limits;
 mod link_settings;
+mod map;
 mod meters;
 mod named;
 mod pack;
@@ -54,6 +55,10 @@ pub fn builtin() -> Vec<(String, String)> {
 
 pub fn schema() -> schemars::Schema {
     schemars::schema_for!(file::RigFile)
+}
+
+pub fn map_schema() -> schemars::Schema {
+    schemars::schema_for!(map::MapFile)
 }
 
 pub fn config_schema() -> schemars::Schema {
@@ -218,4 +223,6 @@ pub struct GaugeSetup {
     pub adapter: String,
     pub at: Address,
     written: config::Written,
+    /// The user's address map.
+    map: Option<std::path::PathBuf>,
 }

@@ -88,7 +88,7 @@ fn assemble(
     let kind = kind(file, gauge, source)?;
     let gauge = gauge.map(|gauge| {
         let at = adapter::address(gauge, kind == Kind::InProcess, source)?;
-        let mut setup = config::read_setup(gauge, at, source, &mut sources)?;
+        let mut setup = config::read_setup(gauge, at, kind != Kind::Real, source, &mut sources)?;
         check_fit(setup.part.description(), gauge, &pack, source)?;
         if let Some(cells) = setup.part.cells(&setup.config).filter(|it| *it != pack.series) {
             let series = pack.series;
@@ -102,7 +102,6 @@ fn assemble(
                 .remedy("correct it, or `series` under `cell`"));
         }
         setup.allow_unconfirmed |= kind != Kind::Real;
-        setup.config.simulated = kind != Kind::Real;
         setup.config.chemistry = setup.part.takes_chemistry().then(|| Chemistry::of(&pack.profile));
         Ok::<_, InputError>(setup)
     });

@@ -88,6 +88,7 @@ impl Rig {
                 ("sense", exact(gauge.config.sense.0, "Ω")),
                 ("sense_tolerance", exact(gauge.sense_tolerance.0, "%")),
                 ("config", config),
+                ("map", gauge.map.as_ref().map_or(Value::Null, |it| it.to_string_lossy().into())),
             ])
         });
         let file = map([

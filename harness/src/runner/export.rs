@@ -21,6 +21,14 @@ pub async fn run(
 ) -> Result<(), Halt> {
     let failed = |why: String| Halt::new(Ending::Error, format!("cannot export {file}: {why}"));
     let mut found = gauge.read_back(bench).await?;
+    let (read, all) = listing::coverage(gauge.part, &found.config);
+    if read < all / 2 {
+        return Err(failed(format!(
+            "only {read} of the gauge's {all} parameters could be read ({}); unseal it first, or \
+             give the rig's `gauge` a `map`",
+            found.text
+        )));
+    }
     let made = if golden { gauge.part.make_golden(&mut found.config) } else { Vec::new() };
     for (parameter, value) in changes {
         let set = gauge.part.set(&mut found.config, parameter.name, *value);

@@ -3,6 +3,7 @@
 use gaugerig_models::gauge::{Config, Gauge};
 use gaugerig_models::units::Ohms;
 
+use super::flashstream::Stream;
 use super::{Sheet, listing};
 use crate::input::{InputError, Source};
 
@@ -40,8 +41,35 @@ pub fn lay_sheet(
     Ok(())
 }
 
+/// Takes a .gm.fs file's blocks, and from them each parameter whose address is known.
+pub fn lay_stream(
+    stream: &Stream,
+    part: &dyn Gauge,
+    config: &mut Config,
+) -> Result<(), InputError> {
+    let (description, file) = (part.description(), stream.source.path().display());
+    let device = part.device().filter(|device| device.rom_address.is_none()).ok_or_else(|| {
+        InputError::new(format!(
+            "{file} is a FlashStream file, which cannot say what a {} should hold",
+            description.part
+        ))
+        .remedy("name a .gg.csv, .gg or YAML file here; `gaugerig gauge flash` runs this one")
+    })?;
+    stream.plan(description, device)?;
+    stream.check_device(description, device)?;
+    config.memory.blocks = stream.memory()?;
+    part.read_blocks(config);
+    if !config.simulated && config.memory.addresses.is_empty() {
+        tracing::warn!(
+            "{file} has bytes and no names, so the model takes its defaults for the gauge's \
+             parameters; to have them read from the file, give the rig's `gauge` a `map`"
+        );
+    }
+    Ok(())
+}
+
 /// Their count and the first few, or all of them with `-v`.
-pub(super) fn some_of(names: Vec<String>) -> Option<String> {
+fn some_of(names: Vec<String>) -> Option<String> {
     const FEW: usize = 5;
     let all = names.len() <= FEW || tracing::enabled!(tracing::Level::INFO);
     let shown =

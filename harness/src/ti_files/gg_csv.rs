@@ -67,8 +67,9 @@ fn note(line: &str) -> String {
 }
 
 fn columns(header: &str, line: &Place) -> Result<Vec<String>, InputError> {
-    let names = header.split_once(':').map_or(header, |(_, names)| names);
-    let columns: Vec<_> = bare(names).split(DELIMITERS).map(|it| bare(it).to_owned()).collect();
+    // In a spreadsheet the label shares a cell with the first name, and moves with it.
+    let name = |cell| bare(str::split_once(cell, ':').map_or(cell, |(_, name)| name)).to_owned();
+    let columns: Vec<_> = bare(header).split(DELIMITERS).map(name).collect();
     if columns.len() > MOST_COLUMNS {
         let error = line.error(format!("this line names more than {MOST_COLUMNS} columns"));
         return Err(error.remedy("check that this is the file you meant"));

@@ -45,18 +45,35 @@ pub fn sheet_of(part: &dyn Gauge, config: &Config) -> Sheet {
     notes.push(format!("{PART} {}", part.description().part));
     notes
         .push(format!("{SENSE} {} mOhm", Unit::ONE.show(config.sense.0 / Unit::MILLIOHM.scale, 9)));
-    let entries = values(part, config).into_iter().map(|(parameter, held)| {
-        let Listing { class, subclass, name, unit, hex } = listing_of(parameter);
-        Entry {
-            class: class.to_owned(),
-            subclass: subclass.to_owned(),
-            name: name.to_owned(),
-            value: entry_value(held.value / unit.scale, unit, hex),
-            unit: if hex { "hex".to_owned() } else { value::spelling(unit) },
-            ..Entry::default()
-        }
-    });
+    let entries = values(part, config).into_iter().map(|(parameter, held)| entry(parameter, held));
     Sheet { notes, entries: entries.collect(), ..Sheet::default() }
+}
+
+/// Adds the rows that were left out as implied, for a sheet that will not be laid over defaults.
+pub fn complete(sheet: &mut Sheet, part: &dyn Gauge, config: &Config) {
+    for parameter in part.description().parameters.iter().filter(|it| it.listing.is_none()) {
+        if sheet.entries.iter().all(|entry| entry.name != parameter.name) {
+            sheet.entries.extend(part.get(config, parameter.name).map(|it| entry(parameter, it)));
+        }
+    }
+}
+
+fn entry(parameter: &Parameter, held: Quantity) -> Entry {
+    let Listing { class, subclass, name, unit, hex } = listing_of(parameter);
+    Entry {
+        class: class.to_owned(),
+        subclass: subclass.to_owned(),
+        name: name.to_owned(),
+        value: entry_value(held.value / unit.scale, unit, hex),
+        unit: if hex { "hex".to_owned() } else { value::spelling(unit) },
+        ..Entry::default()
+    }
+}
+
+/// How many of the listed parameters were read from a gauge, and how many there are.
+pub fn coverage(part: &dyn Gauge, found: &Config) -> (usize, usize) {
+    let listed = part.description().parameters.iter().filter(|it| it.listing.is_some());
+    (listed.clone().filter(|it| part.get(found, it.name).is_some()).count(), listed.count())
 }
 
 /// With a header that says where and when it was read.
@@ -66,7 +83,13 @@ pub fn sheet_read_from(part: &dyn Gauge, found: &Identity, simulated: bool) -> S
     sheet.notes.insert(1, format!("File created {now}"));
     let kind = if simulated { "a simulated gauge" } else { "a gauge" };
     sheet.notes.push(format!("Read from {kind}: {}", found.text.replace(char::is_control, " ")));
-    if !simulated && part.description().configure == Basis::Assumed {
+    let (read, all) = coverage(part, &found.config);
+    sheet
+        .notes
+        .extend((read < all).then(|| format!("Only {read} of {all} parameters could be read")));
+    let mut names = part.description().parameters.iter().map(|it| it.name);
+    if !simulated && names.any(|it| part.location_basis(&found.config, it) == Some(Basis::Assumed))
+    {
         sheet.notes.push("No source confirms every place that was read: check before use".into());
     }
     sheet

@@ -1,7 +1,9 @@
 //! The files of TI's tools: parameter sheets (.gg.csv, .gg) and FlashStream programs.
 
+pub mod addresses;
 mod compare;
 mod configuration;
+pub mod flashstream;
 mod gg;
 mod gg_csv;
 pub mod listing;
@@ -15,7 +17,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use compare::{Difference, compare};
-pub use configuration::{USUAL_SENSE, lay_sheet};
+pub use configuration::{USUAL_SENSE, lay_sheet, lay_stream};
 pub use sheet::{Entry, Sheet};
 
 use crate::input::{InputError, Source};

@@ -108,6 +108,14 @@ pub trait Gauge: Sync {
         None
     }
 
+    /// The bytes that a parameter takes, if it is one that [`UserMemory`] may give an address.
+    fn width_in_memory(&self, _name: &str) -> Option<usize> {
+        None
+    }
+
+    /// Takes from the configuration's blocks each parameter whose address is known.
+    fn read_blocks(&self, _config: &mut Config) {}
+
     /// Whether the part loses its configuration with its power, so that the host must load it.
     fn forgets_config(&self) -> bool {
         false

@@ -59,6 +59,11 @@ pub trait Driver {
     /// Reads every register of the description, once.
     async fn sample(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError>;
 
+    /// As `sample`, but leaves out each register in which a read would clear something.
+    async fn peek(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError> {
+        self.sample(bus, into).await
+    }
+
     async fn send(
         &mut self,
         bus: &mut dyn Bus,

@@ -11,8 +11,8 @@ pub struct Model {
     pub wire: Wire,
     pub attachment: Attachment,
     /// In bytes, with the register's number.
-    pub(super) longest_write: usize,
-    pub(super) longest_read: usize,
+    pub longest_write: usize,
+    pub longest_read: usize,
     /// The remedy when it does not answer.
     pub(super) if_silent: &'static str,
     pub(super) build: fn(Endpoint) -> Box<dyn Master>,
