@@ -11,6 +11,7 @@ mod field_faults;
 mod fit_cell;
 mod gauge_commands;
 mod gauge_flash;
+mod gauge_memory;
 mod instruments;
 mod judging;
 mod links;

@@ -277,6 +277,26 @@ impl gauge::Driver for Driver {
         Ok(())
     }
 
+    async fn peek(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError> {
+        if self.trusts_siblings() {
+            self.read_answers(bus).await?;
+        }
+        let clearing =
+            reg::CLEARED_BY_READING.iter().filter_map(|it| super::DESCRIPTION.signal(it));
+        for (register, place) in reg::places() {
+            let mut word = self.answers[register];
+            if let Place::Standard(at) = place
+                && clearing.clone().all(|signal| signal.register != register)
+            {
+                let mut bytes = [0; 2];
+                bus.read(I2C_ADDRESS, at, &mut bytes).await?;
+                word = Some(u16::from_le_bytes(bytes));
+            }
+            into.0[register] = word.map(|word| reg::decode(register, word));
+        }
+        Ok(())
+    }
+
     async fn send(
         &mut self,
         bus: &mut dyn Bus,

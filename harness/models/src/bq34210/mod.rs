@@ -85,7 +85,8 @@ impl Gauge for Bq34210 {
     }
 
     fn get(&self, config: &Config, name: &str) -> Option<Quantity> {
-        memory::get(config, name)
+        // What could not be read from a gauge must not pass for its default.
+        config.stored.get(memory::find(name)?.0.name).and(memory::get(config, name))
     }
 
     fn unusable(&self, config: &Config) -> Option<String> {
@@ -105,6 +106,16 @@ impl Gauge for Bq34210 {
         let field = memory::find(name)?.0.name;
         let known = config.memory.addresses.contains_key(field) || config.simulated;
         (known || field == parameters::RELAX_THRESHOLD).then_some(Basis::Documented)
+    }
+
+    fn width_in_memory(&self, name: &str) -> Option<usize> {
+        parameters::FIELDS.iter().find(|field| field.name == name).map(memory::Field::width)
+    }
+
+    fn read_blocks(&self, config: &mut Config) {
+        let map = if config.simulated { memory::simulated_map } else { memory::real_map };
+        let blocks = memory::image(config, &Vec::new());
+        memory::read_image(&blocks, &map(&config.memory), config);
     }
 
     fn forgets_config(&self) -> bool {
