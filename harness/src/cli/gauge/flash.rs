@@ -67,7 +67,7 @@ struct Job<'a> {
 enum Work<'a> {
     Play(&'a Stream),
     /// With the names of the parameters that differ.
-    Configure(Config, Vec<&'static str>),
+    Configure(Box<Config>, Vec<&'static str>),
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
@@ -126,7 +126,7 @@ impl Job<'_> {
             };
             self.target.check_confirmed(basis, &format!("setting {name}"))?;
         }
-        part.unusable(&config).map_or(Ok(Work::Configure(config, changed)), refuse)
+        part.unusable(&config).map_or(Ok(Work::Configure(config.into(), changed)), refuse)
     }
 
     async fn flash(&self, gauge: &mut Connection) -> Result<Outcome, Failure> {
