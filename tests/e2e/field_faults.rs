@@ -125,7 +125,7 @@ fn f14_an_instrument_that_is_deaf_after_a_reset_is_waited_for_and_set_up_again()
         let steps = DISCHARGE.split("- expect").next().unwrap();
         let (output, trace) = rehearse(&wired, steps, &["--fault=rebooted-load"]);
         output.exits(0).says("MAY STILL BE ON").says("Reconnected after");
-        assert!(at == VXI11 || trace.matches(":SOUR:SENS 1").count() == 2);
+        assert!(at == VXI11 || trace.rsplit_once("*IDN?").unwrap().1.contains(":SOUR:SENS 1"));
     }
 }
 
@@ -141,17 +141,35 @@ fn f18_every_chamber_goes_through_zero_on_every_link() {
     let steps = "
 - chamber: { to: 1 °C, soak: 10 s }
 - chamber: { to: -3.3 °C, within: 0.2 K, soak: 1 min }
-- expect: abs(bench.temperature + 3.3 °C) < 0.3 K";
+- expect: bench.temperature > -3.6 °C and bench.temperature < -3 °C";
     for model in ["watlow-f4", "watlow-f4t", "espec"] {
         for at in [SERIAL, "TCPIP::127.0.0.1::2::SOCKET"] {
             let instruments =
                 format!("{}, chamber: {{ model: {model}, at: '{at}' }}", load(SOCKET));
-            let steps = steps
-                .replace("abs(bench.temperature + 3.3 °C)", "abs(bench.temperature - -3.3 °C)");
-            let (output, _) = rehearse(&instruments, &steps, &[]);
+            let (output, _) = rehearse(&instruments, steps, &[]);
             assert!(!output.stderr.contains("WARN"), "{model}: {}", output.stderr);
             output.exits(0);
         }
+    }
+}
+
+#[test]
+fn an_output_goes_off_within_seconds_of_the_silence_and_only_then_is_anything_waited_for() {
+    let (_, desk) = run("- discharge: { at: 0.2 A, for: 15 min }", "unplugged-chamber", 0);
+    let samples = desk.read("run/samples.bdf.csv");
+    let rows = samples.lines().skip(1).map(|row| Vec::from_iter(row.split(',').take(3)));
+    let mut resting =
+        rows.filter(|row| row[2].parse() == Ok(0.0)).map(|row| row[0].parse().unwrap());
+    let off_at: f64 = resting.find(|at| *at > 10.0).unwrap();
+    assert!((604.0..=606.0).contains(&off_at), "{off_at}");
+}
+
+#[test]
+fn a_source_meter_that_reboots_is_set_up_again() {
+    for model in ["keithley-2400", "keithley-2450"] {
+        let meter = format!("source_meter: {{ model: {model}, at: '{SERIAL}' }}");
+        let steps = DISCHARGE.split("- expect").next().unwrap();
+        rehearse(&meter, steps, &["--fault=rebooted-load"]).0.exits(0).says("Reconnected after");
     }
 }
 

@@ -1,7 +1,15 @@
 //! Runs over each kind of link, through the host's own sockets and ptys.
 
-use crate::server::Server;
-use crate::support::Desk;
+use std::process::Stdio;
+use std::time::Duration;
+
+use tokio::net::TcpStream;
+use tokio::time::timeout;
+use tokio_serial::{SerialPort, SerialStream};
+
+use crate::probe::{of, serve, write_rig};
+use crate::server::{Server, ask, connect};
+use crate::support::{Desk, Output};
 
 const BOTH_WAYS: &str = "name: Test\nsteps:
 - chamber: { to: 26 °C, soak: 1 s }
@@ -41,4 +49,70 @@ fn bad_options_are_refused_and_a_trace_replaces_no_other_file() {
     ] {
         desk.run(&["sim", "serve", "--link", link]).exits(2).says(message);
     }
+}
+
+/// Serves one source-meter of this model, and gives its address.
+fn serve_source_meter(model: &str, link: &str) -> (Desk, Server, String) {
+    let desk = Desk::new();
+    write_rig(&desk, &format!("source_meter: {{ model: {model}, at: sim }}"));
+    desk.write("s.yaml", "name: Test\nsteps:\n- discharge: { at: 0.1 A, for: 1 s }");
+    let link = format!("--link=source_meter={link}");
+    let mut server = Server::start(&desk, &["--json", "--rig=rig.yaml", &link]);
+    let at = of(&server.document(), "source_meter", "at").to_owned();
+    (desk, server, at)
+}
+
+#[test]
+fn f16_a_2400_on_rs232_ends_its_lines_with_cr_and_the_wrong_terminator_is_named() {
+    let (desk, _server, at) = serve_source_meter("keithley-2400", "serial");
+    desk.run(&["rig", "probe", "sim-rig.yaml", "--trace=t"]).exits(0).says("MODEL 2400");
+    assert!(desk.read("t").contains(r#"\r""#) && !desk.read("t").contains(r"\n"));
+    let link = "link: { terminator: lf }";
+    write_rig(&desk, &format!("source_meter: {{ model: keithley-2400, at: '{at}', {link} }}"));
+    let result = desk.run(&["run", "s.yaml", "--rig=rig.yaml", "--json"]).exits(3).json();
+    assert!(result["message"].as_str().unwrap().contains("9600 baud 8N1 with terminator lf"));
+}
+
+#[test]
+fn f17_a_2450_that_is_sent_a_2400s_commands_stops_the_run_before_it_goes_on() {
+    let (desk, _server, at) = serve_source_meter("keithley-2450", "socket");
+    let profile = include_str!("../../rigs/instruments/keithley-2400.yaml");
+    desk.write("old.yaml", profile.replace("MODEL 2400", "MODEL 2450"));
+    for (model, cause) in [("keithley-2400", "MODEL 2450"), ("old.yaml", "`:OUTP:SMOD?`")] {
+        write_rig(&desk, &format!("source_meter: {{ model: {model}, at: '{at}' }}"));
+        let run = desk.run(&["run", "s.yaml", "--rig=rig.yaml", "--json", "--trace=t"]);
+        assert!(run.exits(3).json()["message"].as_str().unwrap().contains(cause), "{model}");
+        assert!(!desk.read("t").contains(":OUTP ON"));
+    }
+}
+
+#[tokio::test]
+async fn f23_a_serial_port_that_vanishes_and_comes_back_under_another_name_is_found_again() {
+    let (desk, _server, served) = serve(&[]);
+    write_rig(&desk, "load: { model: rigol-dl3021, at: 'ASRL./by-id::INSTR' }");
+    desk.write("s.yaml", "name: Test\nsteps:\n- discharge: { at: 0.1 A, for: 15 s }");
+    // As udev does for a USB adapter, a link that keeps its name leads to each new port.
+    let plug_in = |(port, clients): (SerialStream, SerialStream), seconds| {
+        std::os::unix::fs::symlink(clients.name().unwrap(), desk.path("by-id")).unwrap();
+        let (desk, load) = (&desk, format!("127.0.0.1:{}", served["instruments"][1]["port"]));
+        async move {
+            let (mut port, _held) = (port, clients);
+            let mut load = TcpStream::connect(load).await.unwrap();
+            let carried = tokio::io::copy_bidirectional(&mut port, &mut load);
+            let _ = timeout(Duration::from_secs(seconds), carried).await;
+            std::fs::remove_file(desk.path("by-id")).unwrap();
+        }
+    };
+    let [first, second] = [(); 2].map(|()| SerialStream::pair().unwrap());
+    let plugged = plug_in(first, 3);
+    let mut run = desk.command(&["run", "s.yaml", "--rig=rig.yaml", "--json"]);
+    let run = run.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    plugged.await;
+    tokio::time::sleep(Duration::from_secs(6)).await;
+    let ended = tokio::task::spawn_blocking(|| Output::from(run.wait_with_output().unwrap()));
+    tokio::select! {
+        () = plug_in(second, 60) => panic!("the run hangs"),
+        run = ended => drop(run.unwrap().exits(0).says("Reconnected after")),
+    }
+    assert_eq!(ask(&connect(&served, "load"), ":SOUR:INP:STAT?"), "0");
 }

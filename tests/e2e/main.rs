@@ -16,6 +16,7 @@ mod instruments;
 mod judging;
 mod links;
 mod own_profiles;
+mod probe;
 mod replay_logs;
 mod replay_runs;
 mod rigs;

@@ -35,6 +35,11 @@ impl BenchError {
         self.problem.may_pass && self.others.iter().all(Self::may_pass)
     }
 
+    /// For a place that names the instrument already.
+    pub(super) fn without_whose(&self) -> String {
+        self.problem.to_string()
+    }
+
     pub(super) fn is_only_of(&self, role: &str) -> bool {
         self.who.starts_with(role) && self.others.iter().all(|other| other.is_only_of(role))
     }

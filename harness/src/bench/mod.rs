@@ -14,6 +14,7 @@ pub mod profile;
 mod recovery;
 mod scpi;
 mod simulation;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod uncertainty;
@@ -27,7 +28,9 @@ pub use drive::{Drive, Pulse};
 pub use error::BenchError;
 pub use gauge_bus::open_gauge_bus;
 pub use link::trace;
+pub use scpi::probe::query_rate;
 pub use simulation::{Simulation, simulate};
+pub use survey::{Survey, Surveyed, secure, survey};
 pub use uncertainty::Uncertainty;
 
 use self::adapter::Adapter;

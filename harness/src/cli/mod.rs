@@ -8,6 +8,7 @@ mod gauge;
 mod list;
 mod offer;
 mod replay;
+mod rig;
 mod run;
 mod schema;
 mod session;
@@ -54,6 +55,9 @@ enum Command {
     /// Show, convert and compare gauge configurations
     #[command(subcommand)]
     Config(config::Command),
+    /// Check a bench, or switch it off
+    #[command(subcommand)]
+    Rig(rig::Command),
     /// Derive parameters from recordings
     Fit(fit::Args),
     /// List the built-in sequences, rigs, instruments, gauges and faults
@@ -84,6 +88,7 @@ pub fn main() -> ExitCode {
         Command::List(args) => list::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
         Command::Sim(command) => sim::run(command, cli.json),
+        Command::Rig(command) => rig::run(&command, cli.json),
         Command::Run(args) => run::run(&args, cli.json),
         Command::Check(args) => check::run(&args, cli.json),
         Command::Replay(args) => replay::run(&args, cli.json),

@@ -21,6 +21,6 @@ pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
 }
 
 /// Text from a file or an instrument, with nothing in it that a terminal would obey.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "?")
 }

@@ -86,6 +86,22 @@ impl GaugeLink {
         Ok(Some(wanted.clone()))
     }
 
+    /// After a lost link: a gauge that lost its power too has dropped what `configure` set.
+    pub async fn check_configuration_kept(&mut self, bench: &mut Bench) -> Result<(), Halt> {
+        if self.changed.is_empty() {
+            return Ok(());
+        }
+        let found = self.read_back(bench).await?.config;
+        let value = |config: &Config, name: &str| self.part.get(config, name).map(|it| it.value);
+        let is_lost = |name: &&&str| {
+            value(&found, name).is_some_and(|held| Some(held) != value(&self.in_force, name))
+        };
+        self.changed.iter().find(is_lost).map_or(Ok(()), |name| {
+            let message = format!("gauge: it lost its {name} while it was out of reach");
+            Err(Halt::new(Ending::Error, message))
+        })
+    }
+
     /// After a failure, every reading is missing.
     pub async fn sample(&mut self, bench: &mut Bench, into: &mut Readings) -> Result<(), BusError> {
         let outcome = match bus(bench) {

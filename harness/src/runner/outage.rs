@@ -126,6 +126,9 @@ impl Sampler<'_> {
 
     /// Gives the cause if the bench is lost again.
     async fn resume(&mut self, began: Seconds) -> Result<Option<String>, Halt> {
+        if let Some(gauge) = &mut self.gauge {
+            gauge.check_configuration_kept(self.bench).await?;
+        }
         let now = self.clock.now();
         let message = format!("Reconnected after {}, and set the bench up again", now - began);
         tracing::warn!("{message}");

@@ -193,7 +193,9 @@ impl<'a> Sampler<'a> {
             self.gauge_temperature = measured.temperature;
         }
         let sample = &mut self.sample;
-        let current = reading.current.or(self.outages.all_off.then_some(Amps::ZERO));
+        // Whatever reads the cell is still there, so what is out of reach is an idle output.
+        let all_off = self.outages.all_off && reading.voltage.is_some();
+        let current = reading.current.or(all_off.then_some(Amps::ZERO));
         (sample.voltage, sample.current) = (reading.voltage, current);
         (sample.temperature, sample.ambient) = (reading.temperature, reading.ambient);
         recording::round(sample, self.registers);

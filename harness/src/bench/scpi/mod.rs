@@ -4,6 +4,7 @@ mod manners;
 mod measure;
 mod meter;
 mod plan;
+pub mod probe;
 mod session;
 mod setting;
 
@@ -18,10 +19,10 @@ use self::plan::{HeldPower, Plan, Protection};
 use self::setting::{Values, apply, fill};
 use super::error::{BenchError, Problem};
 use super::link::Endpoint;
-use super::profile::ModeName;
+use super::profile::{self, Mode, ModeName, Profile};
 use super::{Drive, Guard};
 use crate::input::yaml::Text;
-use crate::rig::{Limits, OutputSetup};
+use crate::rig::{Limits, OutputSetup, Role};
 
 /// An output that gives no cause for doubt is asked for its state once in this many readings.
 const CONFIRM_EVERY: u8 = 10;
@@ -175,16 +176,10 @@ impl Output {
     }
 
     async fn follow(&mut self, plan: Plan, longest: Seconds, now: Seconds) -> Result<(), Problem> {
-        let (profile, role) = (self.setup.profile.clone(), self.setup.role);
+        let profile = self.setup.profile.clone();
+        let (_, mode) = find_mode(&profile, self.setup.role, plan.mode)?;
         let Plan { protection, suspect_under, held, .. } = plan;
-        let found = profile.output(role).and_then(|it| Some((it, it.modes.value.get(&plan.mode)?)));
-        let Some((output, mode)) = found else {
-            let cause = format!("its profile has no {:?} mode", plan.mode);
-            return Err(Problem::fatal(cause, "use another kind of step, or another instrument"));
-        };
-        let mut values = plan.level;
-        values.extend(&self.fixed);
-        values.extend(protection.values());
+        let values = self.values(&plan, longest);
         if let State::On(armed) = &mut self.state
             && plan.mode != ModeName::Pulsed
             && (armed.mode, armed.protection) == (plan.mode, protection)
@@ -195,10 +190,30 @@ impl Output {
             return apply(&mut self.session, &mode.level.value, &values).await;
         }
 
+        let stops = self.arm(&plan, longest).await?;
+        apply(&mut self.session, &mode.start, &values).await?;
+        if !self.ask_on().await? {
+            self.state = State::Off;
+            return Err(tripped("would not stay on", &stops));
+        }
+        let (mode, until) = (plan.mode, now + longest);
+        self.state =
+            State::On(Armed { mode, protection, stops, longest, until, suspect_under, held });
+        Ok(())
+    }
+
+    fn values(&self, plan: &Plan, longest: Seconds) -> Values {
+        let (timer, most) = (plan::timer(longest), self.setup.output().longest_timer.0);
+        let timer = [("timer", timer.min(most).0), ("timed", f64::from(timer <= most))];
+        [&plan.level[..], &self.fixed, &plan.protection.values(), &timer].concat()
+    }
+
+    /// Does all but switch it on. Gives its protection, in words.
+    async fn arm(&mut self, plan: &Plan, longest: Seconds) -> Result<String, Problem> {
+        let (profile, values) = (self.setup.profile.clone(), self.values(plan, longest));
+        let (output, mode) = find_mode(&profile, self.setup.role, plan.mode)?;
         self.switch_off().await?;
         self.set_up().await?;
-        let (timer, most) = (plan::timer(longest), output.longest_timer.0);
-        values.extend([("timer", timer.min(most).0), ("timed", f64::from(timer <= most))]);
         for settings in [&mode.prepare, &output.protect, &mode.level.value] {
             apply(&mut self.session, settings, &values).await?;
         }
@@ -208,16 +223,7 @@ impl Output {
             let cause = "its output came on while it was being set up";
             return Err(Problem::fatal(cause, "in its profile, only `start` may switch it on"));
         }
-        apply(&mut self.session, &mode.start, &values).await?;
-        let stops = protection.describe(output, mode);
-        if !self.ask_on().await? {
-            self.state = State::Off;
-            return Err(tripped("would not stay on", &stops));
-        }
-        let (mode, until) = (plan.mode, now + longest);
-        self.state =
-            State::On(Armed { mode, protection, stops, longest, until, suspect_under, held });
-        Ok(())
+        Ok(plan.protection.describe(output, mode))
     }
 
     fn held_power(&self) -> Option<HeldPower> {
@@ -236,6 +242,18 @@ impl Output {
         held.current = current;
         Ok(())
     }
+}
+
+fn find_mode(
+    profile: &Profile,
+    role: Role,
+    name: ModeName,
+) -> Result<(&profile::Output, &Mode), Problem> {
+    let found = profile.output(role).and_then(|it| Some((it, it.modes.value.get(&name)?)));
+    found.ok_or_else(|| {
+        let cause = format!("its profile has no {name:?} mode");
+        Problem::fatal(cause, "use another kind of step, or another instrument")
+    })
 }
 
 fn tripped(what: &str, stops: &str) -> Problem {

@@ -153,9 +153,12 @@ impl Session {
     /// Clears a link that can be cleared, keeps a serial port, and replaces anything else.
     async fn restore_link(&mut self) -> Result<(), Problem> {
         let kept = match &mut self.channel {
-            // To open it again may toggle DTR, and would not stop a late reply.
+            // To open it again may toggle DTR, and would not stop a late reply. But after a longer
+            // silence its name may lead to a new port.
             Some(Channel::Lines(lines)) => {
-                self.endpoint.carrier == Carrier::Serial && lines.discard_waiting()
+                self.endpoint.carrier == Carrier::Serial
+                    && !self.was_away
+                    && lines.discard_waiting()
             }
             Some(Channel::Messages(link)) => {
                 self.identities_due = 0;

@@ -1,5 +1,6 @@
 //! The drivers against the simulator, which was written apart from them, and against scripted peers.
 
+mod chambers;
 mod models;
 mod scripted;
 mod simulated;

@@ -101,3 +101,29 @@ async fn a_2450_in_another_command_set_is_told_what_to_change() {
     let opened = open(&format!("source_meter: {{ model: keithley-2450, at: '{at}' }}")).await;
     assert_says(&opened.1.err().unwrap(), &["`SCPI2400`", "choose the SCPI command set"]);
 }
+
+#[tokio::test]
+async fn another_instrument_that_takes_over_an_address_is_not_believed() {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let at = format!("TCPIP::127.0.0.1::{}::SOCKET", listener.local_addr().unwrap().port());
+    tokio::spawn(async move {
+        for serial in ["A", "B"] {
+            let mut lines = BufReader::new(listener.accept().await.unwrap().0).lines();
+            while let Ok(Some(line)) = lines.next_line().await {
+                let reply = match &*line {
+                    "*IDN?" => format!("RIGOL TECHNOLOGIES,DL3021,{serial},00.01.05.00.01\n"),
+                    ":MEAS:VOLT?" if serial == "A" => break,
+                    _ if line.ends_with('?') => "0\n".to_owned(),
+                    _ => continue,
+                };
+                lines.get_mut().write_all(reply.as_bytes()).await.unwrap();
+            }
+        }
+    });
+    let mut bench = open(&load(&at)).await.1.unwrap();
+    assert!(bench.read().await.errors[0].may_pass());
+    let reading = bench.read().await;
+    assert!(reading.voltage.is_none() && !reading.errors[0].may_pass());
+    assert_says(&reading.errors[0], &["another instrument", "DL3021,B"]);
+    assert_says(&bench.make_safe().await[0], &["MAY STILL BE ON", "another instrument"]);
+}
