@@ -62,8 +62,10 @@ fn each_mistake_at_an_address_gets_its_remedy() {
     let (_master, mut held) = runtime.block_on(async { SerialStream::pair().unwrap() });
     held.set_exclusive(true).unwrap();
     let busy = format!("ASRL{}::INSTR", held.name().unwrap());
-    let closed = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-    let closed = format!("TCPIP::127.0.0.1::{closed}::SOCKET");
+    // Bound, so that no other test takes the port, and not listening.
+    let deaf = tokio::net::TcpSocket::new_v4().unwrap();
+    deaf.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    let closed = format!("TCPIP::127.0.0.1::{}::SOCKET", deaf.local_addr().unwrap().port());
     let raw_as_vxi11 = format!("TCPIP::127.0.0.1,{}::INSTR", served["instruments"][1]["port"]);
     for (at, more, words) in [
         (&*closed, "", ["cannot connect", "switched on"]),

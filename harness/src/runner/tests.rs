@@ -102,6 +102,18 @@ async fn a_panic_leaves_the_bench_safe() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn f25_an_instrument_that_hangs_does_not_keep_the_other_on() {
+    let text = "name: Test\ngauge: bq27210\nsteps:\n  - charge: { at: C/20, for: 3 h }";
+    let interrupt = async {
+        tokio::time::sleep(Duration::from_secs(602)).await;
+        "the test"
+    };
+    let (result, truth) = run_until(text, &["silent-load"], &mut AtStep(0, || ()), interrupt).await;
+    assert_eq!((result.verdict, result.safe), (Verdict::Error, Some(false)));
+    assert!(truth.time < Seconds(607.0), "{truth:?}");
+}
+
+#[tokio::test(start_paused = true)]
 async fn each_fault_of_the_bench_stops_the_run_and_names_its_cause() {
     for (fault, step, cause) in [
         ("silent-load", "discharge", "load (rigol-dl3021"),
