@@ -3,7 +3,7 @@
 use std::process::Stdio;
 use std::time::Duration;
 
-use tokio::net::TcpStream;
+use tokio::net::{TcpListener, TcpStream};
 use tokio::time::timeout;
 use tokio_serial::{SerialPort, SerialStream};
 
@@ -78,7 +78,7 @@ fn f17_a_2450_that_is_sent_a_2400s_commands_stops_the_run_before_it_goes_on() {
     let (desk, _server, at) = serve_source_meter("keithley-2450", "socket");
     let profile = include_str!("../../rigs/instruments/keithley-2400.yaml");
     desk.write("old.yaml", profile.replace("MODEL 2400", "MODEL 2450"));
-    for (model, cause) in [("keithley-2400", "MODEL 2450"), ("old.yaml", "`:OUTP:SMOD?`")] {
+    for (model, cause) in [("keithley-2400", "MODEL 2450"), ("old.yaml", "-113")] {
         write_rig(&desk, &format!("source_meter: {{ model: {model}, at: '{at}' }}"));
         let run = desk.run(&["run", "s.yaml", "--rig=rig.yaml", "--json", "--trace=t"]);
         assert!(run.exits(3).json()["message"].as_str().unwrap().contains(cause), "{model}");
@@ -115,4 +115,33 @@ async fn f23_a_serial_port_that_vanishes_and_comes_back_under_another_name_is_fo
         run = ended => drop(run.unwrap().exits(0).says("Reconnected after")),
     }
     assert_eq!(ask(&connect(&served, "load"), ":SOUR:INP:STAT?"), "0");
+}
+
+#[tokio::test]
+async fn a_gauge_whose_adapter_is_away_for_a_moment_keeps_its_configuration_and_is_not_failed() {
+    let (desk, _server, served) = serve(&["--speed=10"]);
+    let steps = "- configure: { taper_current: 50 mA }\n- discharge: { at: 1 A, for: 70 s }";
+    desk.write("s.yaml", format!("name: Test\ngauge: bq27210\nsteps:\n{steps}"));
+    let cable = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let at = format!("TCPIP::127.0.0.1::{}::SOCKET", cable.local_addr().unwrap().port());
+    desk.write("rig.yaml", desk.read("sim-rig.yaml").replace(of(&served, "adapter", "at"), &at));
+    let adapter = format!("127.0.0.1:{}", served["instruments"][3]["port"]);
+    tokio::spawn(async move {
+        for (seconds, away) in [(4, 1500)].into_iter().chain(std::iter::repeat((60, 0))) {
+            let mut host = cable.accept().await.unwrap().0;
+            let mut adapter = TcpStream::connect(&adapter).await.unwrap();
+            let carried = tokio::io::copy_bidirectional(&mut host, &mut adapter);
+            let _ = timeout(Duration::from_secs(seconds), carried).await;
+            drop(host);
+            let hang_up = async { while cable.accept().await.is_ok() {} };
+            if away > 0 {
+                let _ = timeout(Duration::from_millis(away), hang_up).await;
+            }
+        }
+    });
+    let mut run = desk.command(&["run", "s.yaml", "--rig=rig.yaml", "--json"]);
+    let run = tokio::task::spawn_blocking(move || Output::from(run.output().unwrap()));
+    let run = run.await.unwrap().says("The outputs are off").says("Reconnected after");
+    // A busy host can stretch the gap until it is inconclusive.
+    assert!(matches!(run.code, Some(0 | 4)), "{run:?}");
 }

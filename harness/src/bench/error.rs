@@ -84,6 +84,11 @@ impl Problem {
         Self { cause: format!("{trouble}: {}", self.cause), remedy, fatal: true, ..self }
     }
 
+    /// The lasting trouble that turns out to be behind this one.
+    pub fn stems_from(self, trouble: &str, remedy: &'static str) -> Self {
+        Self { may_pass: false, ..self.means(trouble, remedy) }
+    }
+
     pub fn of(self, who: &str) -> BenchError {
         BenchError { who: who.to_owned(), problem: self, others: Vec::new() }
     }

@@ -1,9 +1,9 @@
 //! What every profiled instrument is asked: who it is, and whether it has errors to report.
 
 use super::session::{Session, number};
-use super::setting::expect;
+use super::setting::{Values, apply, expect};
 use crate::bench::error::{Problem, quoted};
-use crate::bench::profile::Profile;
+use crate::bench::profile::{Profile, Setting};
 
 const MOST_QUEUED_ERRORS: usize = 64;
 
@@ -46,6 +46,25 @@ pub async fn drain_errors(
         return Err(Problem::fatal("its error queue never empties", "switch it off and on again"));
     }
     Ok(first)
+}
+
+/// Applies settings while the output is off. A query that it does not know gets no answer, just as
+/// when a cable is out, and only its error queue can tell the two apart.
+pub async fn prepare(
+    session: &mut Session,
+    profile: &Profile,
+    settings: &[Setting],
+    values: &Values,
+) -> Result<(), Problem> {
+    let Err(problem) = apply(session, settings, values).await else { return Ok(()) };
+    match drain_errors(session, profile).await {
+        // SCPI's command errors are those from -100 to -199.
+        Ok(Some(error)) if error.contains("gives `-1") => Err(problem.stems_from(
+            &format!("it does not know a command ({error})"),
+            "check that the rig's `model` is this instrument, in the command set that it expects",
+        )),
+        _ => Err(problem),
+    }
 }
 
 /// Whether it took every command since its errors were last drained.

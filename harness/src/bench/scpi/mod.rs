@@ -13,7 +13,7 @@ use gaugerig_models::units::{Amps, Seconds, Volts};
 pub use self::meter::Meter;
 pub use self::session::Session;
 
-use self::manners::{check_errors, check_requirements, drain_errors};
+use self::manners::{check_errors, check_requirements, drain_errors, prepare};
 use self::measure::Queries;
 use self::plan::{HeldPower, Plan, Protection};
 use self::setting::{Values, apply, fill};
@@ -117,8 +117,9 @@ impl Output {
             Some(remote) if self.setup.remote_sense => remote,
             _ => &output.local_sense,
         };
-        apply(&mut self.session, &output.setup, &self.fixed).await?;
-        apply(&mut self.session, sense, &self.fixed).await
+        let profile = &self.setup.profile;
+        prepare(&mut self.session, profile, &output.setup, &self.fixed).await?;
+        prepare(&mut self.session, profile, sense, &self.fixed).await
     }
 
     fn blame(&self, problem: Problem) -> BenchError {
@@ -215,7 +216,7 @@ impl Output {
         self.switch_off().await?;
         self.set_up().await?;
         for settings in [&mode.prepare, &output.protect, &mode.level.value] {
-            apply(&mut self.session, settings, &values).await?;
+            prepare(&mut self.session, &profile, settings, &values).await?;
         }
         check_errors(&mut self.session, &profile).await?;
         self.state = State::Unknown;
