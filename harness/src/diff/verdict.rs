@@ -1,0 +1,72 @@
+//! From all that was judged to one result.
+
+use super::result::{self, Check, RunResult, Verdict};
+use super::{Diff, Model, accuracy};
+use crate::recording::Ending;
+
+impl Diff {
+    pub fn finish(self) -> RunResult {
+        let Self { header, model, mut checks, mut findings, last, ended, .. } = self;
+        let mut not_judged = Vec::new();
+        let phases = self.phases.finish();
+        if let Model::Beside { conformance, measurement, .. } = model {
+            conformance.finish(last, &mut checks);
+            match measurement {
+                Some(measurement) => measurement.finish(&mut checks, &mut not_judged),
+                None => not_judged.push(
+                    "The gauge's measurements: there are no bench readings beside them".into(),
+                ),
+            }
+        }
+        // The gauge's gap already covers rows that are missing whole.
+        let bench_gap = self.bench_gaps.and_then(|gaps| gaps.finish(last));
+        let known = |gap: &Check| checks.iter().any(|it| (&it.name, it.at) == (&gap.name, gap.at));
+        checks.extend(bench_gap.filter(|gap| !known(gap)));
+        if header.gauge.is_some() || !self.is_run {
+            accuracy::judge(&phases, &header, &mut checks, &mut not_judged);
+        }
+        checks.sort_by(|a, b| a.at.0.total_cmp(&b.at.0).then(a.kind.cmp(&b.kind)));
+        let (verdict, message) = match &ended {
+            Some((Ending::Interrupted, message, _)) => (Verdict::Aborted, message.clone()),
+            Some((Ending::Tripped | Ending::Error, message, _)) => {
+                (Verdict::Error, message.clone())
+            }
+            None if self.is_run => {
+                (Verdict::Error, "The run has no end: it was killed, or is still going".to_owned())
+            }
+            _ => sum_up(&checks, header.gauge.is_some()),
+        };
+        RunResult {
+            format: result::FORMAT,
+            verdict,
+            message,
+            simulated: header.simulated,
+            name: header.name,
+            rig: header.rig,
+            gauge: header.gauge.map(|setup| setup.part),
+            duration: last,
+            safe: ended.map(|(.., safe)| safe),
+            phases,
+            checks,
+            stages: std::mem::take(&mut findings.stages),
+            findings: findings.finish(last),
+            not_judged,
+            log: None,
+        }
+    }
+}
+
+fn sum_up(checks: &[Check], names_gauge: bool) -> (Verdict, String) {
+    let Some(worst) = checks.iter().map(|check| check.verdict).max() else {
+        let verdict = if names_gauge { Verdict::Inconclusive } else { Verdict::Pass };
+        return (verdict, "Nothing was judged".to_owned());
+    };
+    let message = match checks.iter().find(|check| check.verdict == worst) {
+        Some(first) if worst != Verdict::Pass => {
+            format!("At {}, {}: {}", crate::clock::stamp(first.at), first.name, first.message)
+        }
+        _ if checks.len() == 1 => "The one check passed".to_owned(),
+        _ => format!("All {} checks passed", checks.len()),
+    };
+    (worst, message)
+}
