@@ -39,6 +39,13 @@ impl Setup {
     pub fn prepare(&self, sequence: &str, rehearsal: bool) -> Result<Prepared, InputError> {
         let sequence = sequence::load(sequence)?;
         let rig = rig::load(&self.rig, sequence.gauge())?;
+        let voltmeter = rig.meter(rig::MeterRole::Voltmeter);
+        if rig.charger.is_none() && rig.load.is_none() && voltmeter.is_none() {
+            let cause = format!("nothing on the rig `{}` measures the cell's voltage", rig.name);
+            return Err(InputError::new(cause).remedy(
+                "the interlock needs a charger, a load or a voltmeter; `gauge read` does not",
+            ));
+        }
         let program = sequence.compile(&rig, &self.sets)?;
         let rig = if rehearsal { rig.twin() } else { rig };
         if rig.kind != Kind::InProcess && (self.seed.is_some() || !self.faults.is_empty()) {
