@@ -1,5 +1,5 @@
 name: Learning cycle
-description: Starts the gauge with too small a capacity, lets it learn, then judges a second discharge.
+description: Starts the gauge with too small a capacity, lets it learn, judges a second discharge, then tries a disqualifier and the clamp.
 gauge: bq34210-q1
 params:
   rate: C/2
@@ -23,5 +23,21 @@ steps:
   - include: parts/charge.yaml
   - discharge: { at: $rate, until: gauge.EDV0 or bench.voltage < config.fixed_edv0 - 200 mV, timeout: 2 * cell.capacity / $rate }
   - expect: { name: EDV0 empties RC, that: gauge.EDV0 and gauge.RemainingCapacity == 0, within: 15 s }
+
+  - note: A charge in the middle of a discharge must void it
+  - include: parts/charge.yaml
+  - discharge: { at: $rate, for: 30 % * cell.capacity / $rate }
+  - charge: { at: C/2, for: 5 min }
+  - discharge: { at: $rate, for: 2 min }
+  - expect: { name: A charge clears VDQ, that: not gauge.VDQ }
+
+  - note: One update lowers FCC by at most 256 mAh
+  # Configuring resets the gauge, which then estimates the charge from a voltage that must be at rest.
+  - rest: 15 min
+  - configure: { full_charge_capacity: config.full_charge_capacity + 400 mAh }
+  - include: parts/charge.yaml
+  - capture: { high_fcc: gauge.FullChargeCapacity }
+  - discharge: { at: $rate, until: gauge.EDV2 or bench.voltage < config.fixed_edv0 - 100 mV, timeout: 2 * cell.capacity / $rate }
+  - expect: { name: FCC falls to the clamp, that: abs($high_fcc - gauge.FullChargeCapacity - 256 mAh) <= 1 mAh, within: 30 s }
 
   - include: parts/store.yaml

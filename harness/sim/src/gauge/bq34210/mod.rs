@@ -21,6 +21,8 @@ const OTHER_RCELL: &str = "other-rcell-formula";
 pub const PART: Part = Part {
     name: "bq34210-q1",
     faults: &[
+        cedv::ignores_disqualifier(&["bq34210-q1/learning-cycle"]),
+        cedv::fcc_unclamped(&["bq34210-q1/learning-cycle"]),
         Fault {
             name: SKIPS_RELAX,
             summary: "The gauge does not wait for the cell to relax after the learn pulse",
