@@ -1,6 +1,6 @@
 //! Does the gauge measure right? Its readings against the bench's, where the signal is steady.
 
-use gaugerig_models::gauge::{Accuracy, Measured};
+use gaugerig_models::gauge::{Accuracy, Basis, Measured};
 use gaugerig_models::units::{Amps, Dimension, Ohms, Percent, Quantity, Seconds};
 
 use super::result::{Check, Kind, Verdict};
@@ -40,6 +40,7 @@ struct Channel {
     name: &'static str,
     register: &'static str,
     dimension: Dimension,
+    basis: Basis,
     block: Block,
     previous: Block,
     check: Option<Check>,
@@ -100,15 +101,23 @@ impl Channel {
         }
     }
 
+    /// A limit that is only our own fails a gauge when it is missed by as much again.
+    fn leeway(&self) -> f64 {
+        match self.basis {
+            Basis::Documented => 1.0,
+            Basis::Assumed => 2.0,
+        }
+    }
+
     fn judge(&mut self, at: Seconds, means: Means, limit: f64, uncertainty: f64) {
         // The gauge's readings lag by up to a third of the two blocks.
         let uncertainty = uncertainty + means.spread / 3.0;
         let error = (means.gauge - means.bench).abs();
         let verdict = if error + uncertainty <= limit {
             Verdict::Pass
-        } else if error - uncertainty > limit {
+        } else if error - uncertainty > limit * self.leeway() {
             Verdict::Fail
-        } else if uncertainty <= limit / 2.0 {
+        } else if error - uncertainty > limit || uncertainty <= limit / 2.0 {
             Verdict::Inconclusive
         } else {
             // Not even a perfect gauge could be sure to pass here, so this says nothing of it.
@@ -148,6 +157,7 @@ impl Measurement {
             name,
             register: accuracy.registers[index],
             dimension,
+            basis: accuracy.basis[index],
             block: Block::default(),
             previous: Block::default(),
             check: None,
@@ -271,7 +281,11 @@ impl Measurement {
                 check.message =
                     format!("{} at worst {error} off the bench (limit {limit})", channel.register);
             }
-            check.rule = Some(format!("the gauge measures {} {rule}", channel.name));
+            let assumed = match channel.basis {
+                Basis::Documented => "",
+                Basis::Assumed => "; the limit is assumed, so only twice that fails",
+            };
+            check.rule = Some(format!("the gauge measures {} {rule}{assumed}", channel.name));
             check.source = Some(accuracy.source);
             checks.push(check);
         }

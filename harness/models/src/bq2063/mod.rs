@@ -54,6 +54,7 @@ pub static BQ2063: Bq2063 = Bq2063(Description {
         current_gain: Percent::ZERO,
         current_offset: CURRENT_ERROR,
         registers: ["Voltage", "Current", "Temperature"],
+        basis: [Basis::Assumed, Basis::Documented, Basis::Assumed],
         source: "SLUS468E p. 31 for current; the others are unconfirmed",
     },
     settling: Seconds(12.0),

@@ -61,6 +61,7 @@ static DESCRIPTION: LazyLock<Description> = LazyLock::new(|| Description {
         // The converter's offset, and the default deadband across 10 mΩ.
         current_offset: Volts(60e-6),
         registers: ["Voltage", "AverageCurrent", "Temperature"],
+        basis: [Basis::Assumed; 3],
         source: "our limits for a calibrated gauge; SLUS948 gives none",
     },
     // Asleep, it refreshes every 20 s.

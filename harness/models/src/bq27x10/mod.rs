@@ -71,6 +71,7 @@ impl Bq27x10 {
                 // The offset, and one count.
                 current_offset: Volts(15e-6 + coefficients::COUNT.0),
                 registers: ["VOLT", "AI", "TEMP"],
+                basis: [Basis::Documented; 3],
                 source: "SLUS707B p. 3",
             },
             settling: Seconds(12.0),

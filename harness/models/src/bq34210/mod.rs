@@ -61,6 +61,7 @@ static DESCRIPTION: Description = Description {
         current_gain: Percent(1.0),
         current_offset: Volts(50e-6),
         registers: ["Voltage", "Current", "Temperature"],
+        basis: [Basis::Assumed; 3],
         source: "our own limits: no figure of TI's was found",
     },
     settling: Seconds(6.0),

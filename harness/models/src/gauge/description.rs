@@ -177,6 +177,8 @@ pub struct Accuracy {
     pub current_offset: Volts,
     /// The registers that hold voltage, current and temperature.
     pub registers: [&'static str; 3],
+    /// Whether TI gives the limit of each of those, or it is our own.
+    pub basis: [Basis; 3],
     pub source: &'static str,
 }
 
