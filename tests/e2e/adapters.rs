@@ -117,12 +117,13 @@ fn an_adapter_that_cannot_work_is_refused_with_one_that_can() {
 
 #[test]
 fn a_path_that_is_no_i2c_bus_is_explained_and_left_alone() {
-    let desk = desk("\n- rest: 1 min");
+    let desk = Desk::new();
     desk.write("notes", "mine");
     for (name, words) in [("absent", "modprobe i2c-dev"), ("notes", "this file is no I2C bus")] {
         let adapter = format!("i2c-dev, at: '{}'", desk.path(name).display());
         desk.write("r.yaml", rig("", "bq27210", &adapter));
-        desk.run(&["run", "s.yaml", "--rig", "r.yaml"]).exits(3).says(words);
+        desk.run(&["gauge", "read", "--rig", "r.yaml"]).exits(3).says(words);
+        desk.run(&["run", "cell/capacity", "--rig", "r.yaml"]).exits(2).says("cell's voltage");
     }
     assert_eq!(desk.read("notes"), "mine");
 }

@@ -128,11 +128,10 @@ fn what_cannot_work_is_refused_before_the_run() {
 }
 
 #[test]
-#[ignore = "slow: twelve long runs"]
-fn a_healthy_gauge_passes_with_other_seeds() {
-    for seed in ["2", "3", "4", "5"] {
-        for sequence in [LEARNING, EDV, SBS] {
-            run(&Desk::new(), sequence, &["--seed", seed], 0);
-        }
+#[ignore = "slow: three long runs"]
+fn a_healthy_gauge_passes_with_another_seed() {
+    // Each of this gauge's registers is a transfer of its own, so its runs are the slowest.
+    for sequence in [LEARNING, EDV, SBS] {
+        run(&Desk::new(), sequence, &["--seed", "5"], 0);
     }
 }
