@@ -1,22 +1,24 @@
 //! Follows a learn phase from part to part, and judges each way in which it ends.
 
+mod faults;
+mod flags;
+
 use super::super::commands::Operation;
 use super::super::eos::{Eos, Fault, PHASE_BITS, Phase, Trigger};
 use super::super::firmware::{PERIOD, RELAX_WINDOW};
 use super::super::registers::{self as reg, mask};
+use super::super::rules;
 use super::super::state::State;
-use super::super::{DESCRIPTION, rules};
 use super::decisions::Decisions;
 use super::relaxation::Relaxation;
 use super::schedule::{Footing, Schedule};
 use super::{REACTION, diverge, wrong_flag};
 use crate::gauge::{Notes, Readings, Stage, Terminals, Window};
 use crate::units::{Seconds, Volts};
+use faults::figures;
 
 /// What means of whole millivolts cannot resolve.
 const CHANGE_SLACK: Volts = Volts(0.001);
-/// A cell that stays well under the threshold for this long has surely relaxed.
-const RELAXED_FOR: Seconds = Seconds(900.0);
 
 #[derive(Default)]
 pub struct Watch {
@@ -256,143 +258,5 @@ impl Watch {
             end: eos.now,
             outcome,
         });
-    }
-
-    fn follow_fault(&mut self, eos: &mut Eos, word: u16, notes: &mut Notes) {
-        let grace = REACTION + eos.time_slack;
-        let allowed = |fault: &Fault| {
-            self.part.faults[*fault as usize].open_for(grace).is_some()
-                || eos.fault_due(*fault, 1.0)
-                // No source says when, before the pulse, the temperature is looked at.
-                || (*fault == Fault::Temperature && eos.out_of_temperature(1.0))
-        };
-        let shown = |fault: &Fault| word & mask(fault.flag()) != 0;
-        // LDPAI and LDPAT may be left from an earlier pulse.
-        let new =
-            |fault: &Fault| shown(fault) && !eos.has(fault.flag()) && *fault != Fault::LateHost;
-        let all = || Fault::ALL.into_iter();
-        let fault = (all().find(|it| allowed(it) && shown(it)))
-            .or_else(|| all().find(new))
-            .or_else(|| all().find(allowed))
-            .unwrap_or(Fault::LateHost);
-        let why = figures(eos, Some(fault));
-        if allowed(&fault) && shown(&fault) {
-            notes.conformed(fault.rule());
-        } else if !self.part.excused {
-            let detail = format!("the {} ended with a fault: {why}", eos.phase.name());
-            wrong_flag(notes, fault.rule(), fault.flag(), shown(&fault), detail);
-        }
-        self.report_stage(eos, format!("{}: {why}", DESCRIPTION.name_of(fault.flag())), notes);
-        if eos.phase == Phase::Pulse {
-            self.schedule.last_load = Some(eos.now);
-        }
-        eos.fail(fault);
-        eos.set(fault.flag(), shown(&fault));
-        self.schedule.footing = self.decisions.footing();
-    }
-
-    fn report_overdue(&mut self, eos: &Eos, notes: &mut Notes) {
-        let (part, phase) = (&mut self.part, eos.phase);
-        if part.excused || phase == Phase::Idle {
-            return;
-        }
-        let grace = REACTION + eos.time_slack;
-        let missed =
-            Fault::ALL.into_iter().find(|fault| part.faults[*fault as usize].due_for() > grace);
-        let goes_on = |why| format!("the {} goes on: {why}", phase.name());
-        if let Some(fault) = missed {
-            wrong_flag(notes, fault.rule(), fault.flag(), false, goes_on(figures(eos, missed)));
-        } else if phase.draws() && part.end.due_for() > grace {
-            wrong_flag(notes, phase.rule(), reg::LDSG, true, goes_on(figures(eos, None)));
-        } else if part.end.due_for() > RELAXED_FOR {
-            let why = format!("the voltage has been still for {RELAXED_FOR}");
-            wrong_flag(notes, &rules::EOS_RELAX_THRESHOLD, reg::LRLX, true, goes_on(why));
-        } else {
-            return;
-        }
-        part.excused = true;
-    }
-
-    fn expect(&mut self, eos: &mut Eos, word: u16, notes: &mut Notes) {
-        let has = |flag| word & mask(flag) != 0;
-        if self.edge_due.take_if(|_| has(reg::LCTLEDGE)).is_some() {
-            notes.conformed(&rules::EOS_EDGE);
-        } else if self.edge_due.take_if(|since| eos.now - *since > REACTION).is_some() {
-            wrong_flag(
-                notes,
-                &rules::EOS_EDGE,
-                reg::LCTLEDGE,
-                false,
-                "LDSG changed without it".to_owned(),
-            );
-        }
-        if eos.pulse_ended.is_none() || eos.too_soon(1.0) != eos.too_soon(-1.0) {
-            eos.set(reg::LDPAM, has(reg::LDPAM));
-        } else if !eos.too_soon(1.0) {
-            eos.set(reg::LDPAM, false);
-        }
-        // The flags that no rule covers at present are the gauge's.
-        let (status, mut judged) = (eos.status, 0);
-        let mut own = |flags: &[_], rule| {
-            for flag in flags {
-                judged |= mask(*flag);
-                notes.expect(*flag, (status & mask(*flag) != 0).into(), 0.0, rule);
-            }
-        };
-        match (eos.phase, self.trigger) {
-            (_, None) => {}
-            (Phase::Idle, _) if eos.has(reg::LDONE) && !eos.has(reg::LDPAM) => {
-                own(&[reg::LDONE, reg::LRES], &rules::EOS_ORDER);
-                own(&[reg::LPER], &rules::EOS_PERIOD);
-            }
-            (Phase::Idle, _)
-                if eos.has(reg::LFAULT) && !eos.has(reg::LDPAM) && status & PHASE_BITS != 0 =>
-            {
-                own(&[reg::LFAULT, reg::LCHG, reg::LRLX, reg::LDSG], &rules::EOS_FAULT);
-            }
-            (Phase::Idle, _) => {}
-            (_, Some(Trigger::Command)) => own(&[reg::LCMD], &rules::EOS_COMMAND),
-            (_, Some(Trigger::Periodic)) => own(&[reg::LPER], &rules::EOS_PERIOD),
-            _ => {}
-        }
-        if eos.phase == Phase::Pulse {
-            own(&[reg::LDPAI], &rules::EOS_PULSE_CURRENT);
-            own(&[reg::LDPAT], &rules::EOS_TEMPERATURE);
-        }
-        if eos.pulse_ended.is_some() && self.schedule.command.is_none() {
-            own(&[reg::LDPAM], &rules::EOS_MINIMUM);
-        }
-        eos.status = status & judged | word & !judged;
-    }
-}
-
-/// What stands behind a fault, or else behind the end of a part under load.
-fn figures(eos: &Eos, fault: Option<Fault>) -> String {
-    let (input, settings, time) = (eos.input, &eos.settings, eos.now - eos.began);
-    match fault {
-        Some(Fault::Aborted) => "EOS_ABORT_LEARN ends a learn phase".to_owned(),
-        Some(Fault::ChargeTimeout) => {
-            format!("{time} of charge (allows {})", settings.charge_time_limit)
-        }
-        Some(Fault::UnexpectedCurrent) => format!("{} flows", input.current),
-        Some(Fault::Temperature) => {
-            format!("{} (allows {} to {})", input.temperature, settings.coldest, settings.warmest)
-        }
-        Some(Fault::Current) => {
-            format!(
-                "a load of {} (allows {} ± {})",
-                -input.current, settings.load, settings.load_band
-            )
-        }
-        Some(Fault::LateHost) => {
-            format!(
-                "{} flows after {time} (the host has {})",
-                input.current, settings.request_timeout
-            )
-        }
-        None if eos.phase == Phase::Drain => {
-            format!("{} (restores to {})", input.voltage, settings.charging_voltage)
-        }
-        None => format!("Learn Discharge Time is {}", settings.pulse_time),
     }
 }
