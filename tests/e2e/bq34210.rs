@@ -133,6 +133,20 @@ fn the_second_profile_has_its_own_capacity_and_a_power_cycle_keeps_the_configura
 }
 
 #[test]
+fn a_reset_straight_after_a_load_may_estimate_from_the_loaded_voltage() {
+    let result = own("
+- discharge: { at: 1C, for: 2 min }
+- configure: { lsm: 1 }
+- charge: { at: C/2, for: 2 min }
+- send: RESET
+- discharge: { at: 1C, for: 2 min }
+- power_cycle: {}
+- rest: 30 s
+");
+    assert_eq!(checks(&result.exits(0).json(), "initial-estimate")[0]["verdict"], "pass");
+}
+
+#[test]
 fn a_real_rig_refuses_a_parameter_without_an_address_even_if_the_user_opts_in() {
     let desk = Desk::new();
     desk.write(

@@ -20,7 +20,7 @@ use crate::cedv::{self, Signals, Tolerances};
 use crate::gauge::{
     self, Command, Config, Counter, Note, Notes, Readings, Rule, Signal, Terminals,
 };
-use crate::units::{AmpHours, Amps, Quantity, Seconds};
+use crate::units::{AmpHours, Amps, Quantity, Seconds, Volts};
 
 static SIGNALS: Signals = Signals {
     rc: reg::RC,
@@ -48,6 +48,8 @@ pub struct Follower {
     now: Seconds,
     /// The gauge has started anew since the last sample.
     restart: Option<Restart>,
+    /// At the last sample. It outlasts a restart.
+    last_voltage: Option<Volts>,
     charge: charge::Watch,
     discharge: discharge::Watch,
     accumulation: accumulation::Watch,
@@ -93,6 +95,7 @@ impl Follower {
             state,
             now: Seconds::ZERO,
             restart: None,
+            last_voltage: None,
             charge: Default::default(),
             discharge: Default::default(),
             accumulation: Default::default(),
@@ -122,7 +125,7 @@ impl Follower {
     fn take_state(&mut self, at: Seconds, gauge: &Readings) {
         let input = self.input(gauge);
         (self.now, self.state.eos.now, self.state.eos.input) = (at, at, input);
-        self.state.eos.smoothed = input.voltage;
+        (self.state.eos.smoothed, self.last_voltage) = (input.voltage, Some(input.voltage));
         self.core.align(input, gauge);
         for signal in [
             reg::ACDSG_EN,
@@ -158,12 +161,14 @@ impl Follower {
         let estimate = settings.estimate(input.voltage);
         let message = format!("After the reset, {} stands for {estimate}", input.voltage);
         notes.finding(&rules::INITIAL_ESTIMATE, message);
-        for (rule, signal, value, band) in [
-            (&rules::RESET, reg::FCC, settings.fcc, AmpHours::from_milli(0.5)),
-            (&rules::INITIAL_ESTIMATE, reg::RC, estimate, settings.fcc * 0.05),
+        // The gauge took its voltage between two samples, and a load may have ended there too.
+        let earlier = self.last_voltage.map_or(estimate, |voltage| settings.estimate(voltage));
+        for (rule, signal, value, other, band) in [
+            (&rules::RESET, reg::FCC, settings.fcc, settings.fcc, AmpHours::from_milli(0.5)),
+            (&rules::INITIAL_ESTIMATE, reg::RC, estimate, earlier, settings.fcc * 0.05),
         ] {
             let shown = charge_of(gauge, signal);
-            if (shown - value).abs() <= band {
+            if value.min(other) - band <= shown && shown <= value.max(other) + band {
                 notes.conformed(rule);
             } else {
                 let detail = format!("after a reset at {}", input.voltage);
@@ -250,7 +255,7 @@ impl gauge::Follower for Follower {
             return self.state.read(&self.core.state, &mut self.readings);
         }
         let (elapsed, input, before) = (at - self.now, self.input(gauge), self.core.state);
-        self.now = at;
+        (self.now, self.last_voltage) = (at, Some(input.voltage));
         self.allow_smoothing(input, gauge);
         self.core.observe(elapsed, input, gauge, notes);
         self.follow_discharge(elapsed, &before, gauge, notes);
@@ -282,7 +287,7 @@ impl gauge::Follower for Follower {
     }
 
     fn power_cycled(&mut self) -> bool {
-        *self = Self::new(&self.config);
+        *self = Self { last_voltage: self.last_voltage, ..Self::new(&self.config) };
         self.learn.lost_power();
         self.reset(Restart::Reset);
         true
