@@ -46,6 +46,26 @@ fn a_gm_fs_or_a_long_sheet_is_a_configuration() {
 }
 
 #[test]
+fn a_real_rig_needs_a_map_for_a_gm_fs_and_hears_what_the_map_lacks() {
+    let desk = Desk::new();
+    desk.write("it.gm.fs", format!("{VERSION}{BLOCK}"));
+    desk.write(
+        "map.yaml",
+        format!("part: {PART}\nparameters: {{ near_full: {{ address: 0x9251 }} }}"),
+    );
+    desk.write("rest.yaml", "steps:\n- rest: 10 s");
+    let check = |keys: &str| {
+        let rig = rig_with(&format!("part: {PART}, sense: 10 mΩ, config: it.gm.fs{keys}"));
+        let rig = rig.replace("dp832, at: sim", "dp832, at: 'TCPIP::127.0.0.1::1::SOCKET'");
+        let rig = rig.replace("at: sim", "at: 'TCPIP::127.0.0.1::2::SOCKET'");
+        desk.write("rig.yaml", rig.replace("[0 °C, 60 °C]", "unmonitored"));
+        desk.run(&["check", "rest.yaml", "--rig", "rig.yaml"])
+    };
+    check("").exits(2).says("bytes and no names");
+    check(", map: map.yaml").exits(0).says("neither loaded nor read back");
+}
+
+#[test]
 fn a_gm_fs_is_flashed() {
     let served = Served::new(PART, "20");
     let enter =

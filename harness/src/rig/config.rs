@@ -135,6 +135,7 @@ pub fn read_setup(
             (config, written)
         }
     };
+    ti_files::warn_of_unplaced(part, &config);
     let sense_tolerance = match &file.sense_tolerance {
         Some(text) => between(text, source, Percent::ZERO, Percent(50.0))?,
         None => Percent(1.0),

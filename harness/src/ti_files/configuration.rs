@@ -58,14 +58,26 @@ pub fn lay_stream(
     stream.plan(description, device)?;
     stream.check_device(description, device)?;
     config.memory.blocks = stream.memory()?;
-    part.read_blocks(config);
     if !config.simulated && config.memory.addresses.is_empty() {
+        let cause = format!("{file} has bytes and no names, so the model cannot know what it sets");
+        return Err(InputError::new(cause).remedy(
+            "give the rig's `gauge` a `map`, or name a .gg.csv or YAML file with the same values",
+        ));
+    }
+    part.read_blocks(config);
+    Ok(())
+}
+
+/// A gauge that forgets its parameters holds only those that can be loaded.
+pub fn warn_of_unplaced(part: &dyn Gauge, config: &Config) {
+    let names = config.stored.keys().filter(|name| part.location_basis(config, name).is_none());
+    if let Some(names) = some_of(names.cloned().collect()).filter(|_| part.forgets_config()) {
         tracing::warn!(
-            "{file} has bytes and no names, so the model takes its defaults for the gauge's \
-             parameters; to have them read from the file, give the rig's `gauge` a `map`"
+            "parameters without an address are neither loaded nor read back, and a gauge that \
+             holds other values than the model may fail for that alone; give the rig's `gauge` a \
+             `map` with them: {names}"
         );
     }
-    Ok(())
 }
 
 /// Their count and the first few, or all of them with `-v`.

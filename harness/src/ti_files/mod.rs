@@ -17,7 +17,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub use compare::{Difference, compare};
-pub use configuration::{USUAL_SENSE, lay_sheet, lay_stream};
+pub use configuration::{USUAL_SENSE, lay_sheet, lay_stream, warn_of_unplaced};
 pub use sheet::{Entry, Sheet};
 
 use crate::input::{InputError, Source};
