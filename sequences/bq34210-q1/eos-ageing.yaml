@@ -38,13 +38,24 @@ steps:
   - age: { resistance: 35 %, of: gauge.Rcell, timeout: 8 min }
   - include: parts/next-learn.yaml
   - expect: { name: Rcell is between DRD's levels, that: gauge.Rcell > 140 % * $initial_rcell and gauge.Rcell < 200 % * $initial_rcell, assumed: true }
-  - expect: { name: DRD alerts before it warns, that: gauge.DRDALERT and not gauge.DRDWARN, within: 30 s }
+  # How far a resistor moves Rcell is assumed, so DRD can fail only once Rcell is past its level.
+  - if:
+      that: gauge.Rcell > 141 % * $initial_rcell and gauge.Rcell < 199 % * $initial_rcell
+      then:
+        - expect: { name: DRD alerts before it warns, that: gauge.DRDALERT and not gauge.DRDWARN, within: 30 s }
+      else:
+        - expect: { name: DRD alerts before it warns, that: gauge.DRDALERT and not gauge.DRDWARN, within: 30 s, assumed: true }
   - expect: { name: RSD alerts before it warns, that: gauge.RSDALERT and not gauge.RSDWARN, within: 30 s, assumed: true }
 
   - note: Age it faster still, to about 290 %
   - age: { resistance: 80 %, of: gauge.Rcell, timeout: 8 min }
   - include: parts/next-learn.yaml
-  - expect: { name: DRD warns, that: gauge.DRDWARN, within: 30 s }
+  - if:
+      that: gauge.Rcell > 201 % * $initial_rcell
+      then:
+        - expect: { name: DRD warns, that: gauge.DRDWARN, within: 30 s }
+      else:
+        - expect: { name: DRD warns, that: gauge.DRDWARN, within: 30 s, assumed: true }
   - expect: { name: RSD warns, that: gauge.RSDWARN, within: 30 s, assumed: true }
   - send: EOS_WARNCLR
   - expect: { name: EOS_WARNCLR clears the warnings, that: not (gauge.DRDWARN or gauge.RSDWARN or gauge.RSDLWARN), within: 30 s, assumed: true }
@@ -56,7 +67,12 @@ steps:
   - send: { command: EOS_INITIAL_RCELL, value: $initial_rcell }
   - include: parts/eos.yaml
   - include: parts/next-learn.yaml
-  - expect: { name: DRD still warns, that: gauge.DRDWARN, within: 30 s }
+  - if:
+      that: gauge.Rcell > 201 % * $initial_rcell
+      then:
+        - expect: { name: DRD still warns, that: gauge.DRDWARN, within: 30 s }
+      else:
+        - expect: { name: DRD still warns, that: gauge.DRDWARN, within: 30 s, assumed: true }
   - expect: { name: RSD is silent, that: not (gauge.RSDALERT or gauge.RSDWARN or gauge.RSDLALERT or gauge.RSDLWARN) }
   - include: { file: parts/eos.yaml, with: { enabled: false } }
   - prompt: Take the series resistors out again

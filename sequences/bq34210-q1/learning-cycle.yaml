@@ -32,12 +32,17 @@ steps:
   - expect: { name: A charge clears VDQ, that: not gauge.VDQ }
 
   - note: One update lowers FCC by at most 256 mAh
-  # Configuring resets the gauge, which then estimates the charge from a voltage that must be at rest.
+  # Configuring resets the gauge, which then estimates the charge from the voltage.
   - rest: 15 min
   - configure: { full_charge_capacity: config.full_charge_capacity + 400 mAh }
   - include: parts/charge.yaml
   - capture: { high_fcc: gauge.FullChargeCapacity }
   - discharge: { at: $rate, until: gauge.EDV2 or bench.voltage < config.fixed_edv0 - 100 mV, timeout: 2 * cell.capacity / $rate }
-  - expect: { name: FCC falls to the clamp, that: abs($high_fcc - gauge.FullChargeCapacity - 256 mAh) <= 1 mAh, within: 30 s }
+  - if:
+      that: $high_fcc - config.battery_low * $high_fcc + step.charge > 256 mAh + 2 % * cell.capacity
+      then:
+        - expect: { name: FCC falls to the clamp, that: abs($high_fcc - gauge.FullChargeCapacity - 256 mAh) <= 1 mAh, within: 30 s }
+      else:
+        - note: The clamp was not tried, as the cell holds much more than full_charge_capacity says
 
   - include: parts/store.yaml

@@ -5,6 +5,7 @@ use std::process::Stdio;
 
 use serde_json::Value;
 
+use crate::config_files::rig_with;
 use crate::server::Server;
 use crate::support::{Desk, Output, checks};
 
@@ -144,6 +145,16 @@ fn a_reset_straight_after_a_load_may_estimate_from_the_loaded_voltage() {
 - rest: 30 s
 ");
     assert_eq!(checks(&result.exits(0).json(), "initial-estimate")[0]["verdict"], "pass");
+}
+
+#[test]
+fn a_cell_that_is_too_large_to_try_the_clamp_fails_no_gauge() {
+    let desk = Desk::new();
+    let config = include_str!("../../rigs/gauges/bq34210-m50.yaml");
+    desk.write("low.yaml", config.replace("920 mAh", "720 mAh"));
+    desk.write("rig.yaml", rig_with("part: bq34210-q1, sense: 20 mΩ, config: low.yaml"));
+    let run = desk.run(&["run", "bq34210-q1/learning-cycle", "--rig", "rig.yaml"]);
+    run.exits(0).says("The clamp was not tried");
 }
 
 #[test]
