@@ -19,7 +19,7 @@ parameters:
   emf: 3855 mV
   c0: 1005
   c1: 16
-  # The fit gives 4595, with which the simulated cell meets EDV2 up to 4.7 points early at 1C.
+  # Set by hand to cover 1C. The fit, which gives 4595, holds only up to 0.5C.
   r0: 7000
   r1: 0
   t0: 4980
