@@ -11,9 +11,12 @@ steps:
 
   - note: Smooth the way to EDV2
   - discharge: { at: $rate, until: gauge.SMTH or gauge.EDV2, timeout: 2 * cell.capacity / $rate }
+  # This and RC at the taper rest on full_charge_capacity being near the cell's. The rule `smoothing`
+  # fails a gauge that does not smooth.
   - expect:
       name: Smoothing starts before EDV2, with RC too high
       that: not gauge.EDV2 and gauge.RelativeStateOfCharge > config.battery_low + 10 %
+      assumed: true
   - discharge: { at: $rate, until: gauge.RelativeStateOfCharge <= config.battery_low + 2 % or gauge.EDV2, timeout: cell.capacity / $rate }
   - expect: { name: RC is near Battery Low % before EDV2 comes, that: not gauge.EDV2, assumed: true }
 
@@ -28,7 +31,7 @@ steps:
   - rest: 15 min
   - configure: { full_charge_capacity: 125 % * config.full_charge_capacity }
   - charge: { at: C/2, to: gauge.ChargingVoltage, until: gauge.Current < config.eoc_smooth_current, timeout: 6 h }
-  - expect: { name: RC is well short of FCC as the taper begins, that: gauge.RelativeStateOfCharge < 90 % }
+  - expect: { name: RC is well short of FCC as the taper begins, that: gauge.RelativeStateOfCharge < 90 %, assumed: true }
   - charge: { at: C/2, to: gauge.ChargingVoltage, until: gauge.RelativeStateOfCharge >= 97 % or gauge.FC, timeout: 4 h }
   - expect: { name: RC is nearly full before the charge ends, that: not gauge.FC, assumed: true }
   - charge: { at: C/2, to: gauge.ChargingVoltage, until: gauge.FC, timeout: 2 h }
