@@ -209,6 +209,22 @@ fn a_learning_cycle_outlives_a_dropped_cable_with_only_its_gap_in_doubt() {
 }
 
 #[test]
+fn a_goal_that_goes_out_of_reach_after_a_gap_does_not_fail_the_gauge() {
+    let doomed = ["run", "bq27510-g2/learning-cycle", "--json", "--set=longest_rest=40 min"];
+    let result = Desk::new().run(&[&doomed[..], &["--fault=unplugged-chamber"]].concat());
+    let result = result.exits(4).says("may be the cause").json();
+    assert!(unpassed(&result).contains(&"rest-too-short inconclusive".to_owned()), "{result:#}");
+}
+
+#[test]
+fn a_gauge_that_kept_its_power_through_a_gap_is_not_taken_to_have_lost_its_configuration() {
+    let desk = Desk::new();
+    let steps = "- discharge: { at: 0.2 A, for: 15 min }";
+    desk.write("s.yaml", format!("name: Test\ngauge: bq34210-q1\nsteps:\n{steps}"));
+    desk.run(&["run", "s.yaml", "--fault=unplugged-chamber"]).exits(0).says("Reconnected after");
+}
+
+#[test]
 fn the_rig_bounds_the_wait_for_an_instrument_that_stays_away() {
     for (wait, ends_by) in [("0 s", 610.0), ("1 min", 675.0)] {
         let desk = Desk::new();

@@ -172,7 +172,7 @@ impl Diff {
                 if read { gaps.read(column, sample.at) } else { gaps.require(column, sample.at) }
             }
         }
-        let (mut soc, mut learned) = (sample.state_of_charge, None);
+        let (mut soc, mut learned, mut blocked) = (sample.state_of_charge, None, None);
         match &mut self.model {
             Model::None => {}
             Model::Beside { gauge, conformance, measurement } => {
@@ -183,13 +183,8 @@ impl Diff {
                     let message = format!("{}. Remedy: {}", obstacle.cause, obstacle.remedy);
                     (self.pursuing, self.obstacle) = (false, Some(message.clone()));
                     let name = obstacle.name;
-                    self.checks.push(Check::new(
-                        Kind::Expect,
-                        name,
-                        Verdict::Fail,
-                        sample.at,
-                        message,
-                    ));
+                    blocked =
+                        Some(Check::new(Kind::Expect, name, Verdict::Fail, sample.at, message));
                 }
                 (soc, learned) = (measured.state_of_charge.or(soc), measured.learned);
             }
@@ -201,6 +196,9 @@ impl Diff {
                     learned = (*role == Role::Guesses).then_some(false);
                 }
             }
+        }
+        if let Some(check) = blocked {
+            self.expected(check);
         }
         self.phases.push(sample.at, sample.voltage, sample.current, soc, learned);
     }
