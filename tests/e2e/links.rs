@@ -145,3 +145,48 @@ async fn a_gauge_whose_adapter_is_away_for_a_moment_keeps_its_configuration_and_
     // A busy host can stretch the gap until it is inconclusive.
     assert!(matches!(run.code, Some(0 | 4)), "{run:?}");
 }
+
+#[tokio::test]
+async fn a_gauge_that_comes_back_without_the_configuration_that_was_loaded_stops_the_run() {
+    // The second bench's gauge stands for the first one's after a loss of power.
+    let benches = [(); 2].map(|()| serve(&["--speed=10", "--gauge=bq34210-q1"]));
+    let [before, after] =
+        benches.each_ref().map(|it| format!("127.0.0.1:{}", it.2["instruments"][3]["port"]));
+    let (desk, _, served) = &benches[0];
+    desk.write(
+        "s.yaml",
+        "name: Test\ngauge: bq34210-q1\nsteps:\n- discharge: { at: 1 A, for: 5 min }",
+    );
+    let cable = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let at = format!("TCPIP::127.0.0.1::{}::SOCKET", cable.local_addr().unwrap().port());
+    let rig = desk.read("sim-rig.yaml").replace(of(served, "adapter", "at"), &at);
+    desk.write("rig.yaml", rig.replace(" near_full: 60 mAh", " near_full: 70 mAh"));
+    let events = desk.path("run/events.jsonl");
+    tokio::spawn(async move {
+        let carry = async |adapter: &str| {
+            let mut host = cable.accept().await.unwrap().0;
+            let mut adapter = TcpStream::connect(adapter).await.unwrap();
+            let _ = tokio::io::copy_bidirectional(&mut host, &mut adapter).await;
+        };
+        let recorded = async |event: &str| {
+            while !std::fs::read_to_string(&events).is_ok_and(|it| it.contains(event)) {
+                tokio::time::sleep(Duration::from_millis(50)).await;
+            }
+        };
+        tokio::select! {
+            () = async { loop { carry(&before).await } } => {}
+            () = recorded(r#""event":"step""#) => {}
+        }
+        tokio::select! {
+            () = async { while cable.accept().await.is_ok() {} } => {}
+            () = recorded(r#""event":"lost""#) => {}
+        }
+        loop {
+            carry(&after).await;
+        }
+    });
+    let mut run = desk.command(&["run", "s.yaml", "--rig=rig.yaml", "--out=run", "--json"]);
+    let run = tokio::task::spawn_blocking(move || Output::from(run.output().unwrap()));
+    let result = run.await.unwrap().exits(3).says("it lost its near_full").json();
+    assert_eq!(result["safe"], true);
+}

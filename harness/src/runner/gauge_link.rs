@@ -86,18 +86,29 @@ impl GaugeLink {
         Ok(Some(wanted.clone()))
     }
 
-    /// After a lost link: a gauge that lost its power too has dropped what `configure` set.
+    /// After a lost link: a gauge that lost its power too has dropped what `configure` set, and
+    /// what was loaded. Its gauging is gone with them, so loading them again would not save the run.
     pub async fn check_configuration_kept(&mut self, bench: &mut Bench) -> Result<(), Halt> {
-        if self.changed.is_empty() {
+        let mut written = self.changed.clone();
+        if self.loads && self.found.is_some() {
+            let names = self.part.description().parameters.iter().map(|it| it.name);
+            // A real gauge may store the capacity that it learns in place of the one that was loaded.
+            let may_move = |name: &str| self.part.is_learned(name) || name.ends_with("_capacity");
+            written.extend(names.filter(|name| !may_move(name)));
+        }
+        if written.is_empty() {
             return Ok(());
         }
         let found = self.read_back(bench).await?.config;
         let value = |config: &Config, name: &str| self.part.get(config, name).map(|it| it.value);
         let is_lost = |name: &&&str| {
-            value(&found, name).is_some_and(|held| Some(held) != value(&self.in_force, name))
+            let both = value(&found, name).zip(value(&self.in_force, name));
+            both.is_some_and(|(held, wanted)| held != wanted)
         };
-        self.changed.iter().find(is_lost).map_or(Ok(()), |name| {
-            let message = format!("gauge: it lost its {name} while it was out of reach");
+        written.iter().find(is_lost).map_or(Ok(()), |name| {
+            let message = format!(
+                "gauge: it lost its {name} while it was out of reach; check its power, and run again"
+            );
             Err(Halt::new(Ending::Error, message))
         })
     }
