@@ -6,6 +6,7 @@ use std::process::Stdio;
 
 use serde_json::Value;
 
+use crate::probe::of;
 use crate::server::{Server, ask, connect, kill};
 use crate::support::{Desk, Output};
 
@@ -88,6 +89,43 @@ fn the_interlock_works_with_stderr_blocked_and_after_ctrl_z() {
     kill(&run, "TSTP");
     wait_for(&mut server, " off");
     Output::from(run.wait_with_output().unwrap()).exits(3).says("Safety trip").says("suspended");
+}
+
+#[test]
+fn an_interrupted_live_probe_switches_off_and_says_so() {
+    let (desk, mut server, document) = serve("", &[]);
+    let mut probe = desk.command(&["rig", "probe", "sim-rig.yaml", "--live", "--json"]);
+    let probe = probe.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    wait_for(&mut server, " on");
+    kill(&probe, "INT");
+    let output = Output::from(probe.wait_with_output().unwrap()).exits(130);
+    assert_eq!(output.says("Ctrl-C. The outputs are confirmed off").json()["verdict"], "error");
+    assert_eq!(ask(&connect(&document, "load"), ":SOUR:INP:STAT?"), "0");
+}
+
+#[test]
+fn a_failure_to_open_doubts_the_outputs_only_if_one_of_them_failed() {
+    let (desk, _server, document) = serve("- rest: 1 s", &[]);
+    // Bound, so that no other test takes the port, and not listening.
+    let deaf = [(); 2].map(|()| tokio::net::TcpSocket::new_v4().unwrap());
+    let closed = deaf.each_ref().map(|socket| {
+        socket.bind(([127, 0, 0, 1], 0).into()).unwrap();
+        format!("TCPIP::127.0.0.1::{}::SOCKET", socket.local_addr().unwrap().port())
+    });
+    for (roles, safe) in [
+        (&["adapter"][..], true),
+        (&["chamber"], true),
+        (&["charger"], false),
+        (&["load", "adapter"], false),
+    ] {
+        let mut rig = desk.read("sim-rig.yaml");
+        for (role, closed) in roles.iter().zip(&closed) {
+            rig = rig.replace(of(&document, role, "at"), closed);
+        }
+        desk.write("rig.yaml", rig);
+        let result = desk.run(&["run", "s.yaml", "--rig=rig.yaml", "--json"]).exits(3).json();
+        assert_eq!(result["safe"], safe, "{roles:?}");
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::rig::Device;
+use crate::rig::{Device, Role};
 
 #[derive(Clone, Debug)]
 pub struct BenchError {
@@ -42,6 +42,13 @@ impl BenchError {
 
     pub(super) fn is_only_of(&self, role: &str) -> bool {
         self.who.starts_with(role) && self.others.iter().all(|other| other.is_only_of(role))
+    }
+
+    /// Whether a charger, a load or a source-meter is among those that failed.
+    pub fn involves_an_output(&self) -> bool {
+        let outputs = [Role::Charger, Role::Load, Role::SourceMeter];
+        outputs.iter().any(|role| self.who.starts_with(role.name()))
+            || self.others.iter().any(Self::involves_an_output)
     }
 
     pub(super) fn along_with(mut self, others: impl IntoIterator<Item = Self>) -> Self {

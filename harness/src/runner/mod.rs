@@ -97,7 +97,8 @@ pub async fn run(job: Job<'_>, interrupt: impl Future<Output = &'static str>) ->
     // Opening switches the outputs off, so it is left to finish even if a signal comes.
     let mut bench = match Bench::open(rig, simulator, gauge.is_some(), clock).await {
         Ok(bench) => bench,
-        Err(error) => return recorder.finish(error.into(), None),
+        Err(error) if error.involves_an_output() => return recorder.finish(error.into(), None),
+        Err(error) => return recorder.finish(error.into(), Some(&[])),
     };
     let started = recorder.start(&bench);
     let mut sampler = Sampler::new(program, rig, &mut bench, gauge, &mut recorder, watcher);

@@ -121,7 +121,7 @@ impl Recorder {
         self.writer.as_ref().map_or(Ok(None), |writer| writer.export(name, text))
     }
 
-    /// `unsafe_because` is `None` if the bench never opened.
+    /// `unsafe_because` is `None` if an output never opened.
     pub(super) fn finish(mut self, halt: Halt, unsafe_because: Option<&[BenchError]>) -> RunResult {
         let Halt { mut ending, mut message, .. } = halt;
         let problems = unsafe_because.unwrap_or_default();

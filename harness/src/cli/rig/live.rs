@@ -32,13 +32,13 @@ impl Watcher for Ends<'_> {
     }
 }
 
-/// `voltage` is the resting cell's. `None` if it was interrupted.
+/// `voltage` is the resting cell's. Also gives whether it was interrupted.
 pub async fn check(
     rig: &Rig,
     simulator: Option<&gaugerig_sim::Bench>,
     voltage: Volts,
     interrupt: impl Future<Output = &'static str>,
-) -> Result<Option<Vec<Finding>>, InputError> {
+) -> Result<(Vec<Finding>, bool), InputError> {
     let (pack, limits) = (&rig.pack, &rig.limits);
     let margin = MARGIN * f64::from(pack.series);
     let (mut findings, mut steps) = (Vec::new(), Vec::new());
@@ -69,7 +69,11 @@ pub async fn check(
     let job = Job { program, rig, simulator, recorder, watcher: &mut ends };
     let result = runner::run(job, interrupt).await;
     match result.verdict {
-        Verdict::Aborted => return Ok(None),
+        Verdict::Aborted => {
+            // Any that is not makes the verdict an error.
+            let message = format!("{}. The outputs are confirmed off", result.message);
+            findings.push(Finding::judged("current", Err(message)));
+        }
         Verdict::Error => findings.push(Finding::judged("current", Err(result.message))),
         _ => findings.extend(steps.into_iter().zip(ends.readings).map(|((name, size), ends)| {
             let bench = Uncertainty::of(rig);
@@ -81,7 +85,7 @@ pub async fn check(
             Finding::judged(name, flow.judge(gauge.zip(ends.1.current)))
         })),
     }
-    Ok(Some(findings))
+    Ok((findings, result.verdict == Verdict::Aborted))
 }
 
 struct Flow {

@@ -105,13 +105,16 @@ async fn probe(rig: &Rig, live: bool, json: bool) -> Result<Exit, Failure> {
     let answered = survey.instruments.iter().all(|it| it.error.is_none());
     let passed =
         |findings: &[Finding]| answered && findings.iter().all(|it| it.passed != Some(false));
+    let mut failure = Exit::BenchError;
     match survey.voltages.first().filter(|_| passed(&findings)) {
         _ if !live => findings.push(Finding::unchecked("current", "`--live` passes a small one")),
         None => findings.push(Finding::unchecked("current", "none flows until the rest is right")),
         Some(&(_, voltage)) => {
-            match live::check(rig, simulator.as_ref(), voltage, interrupt).await? {
-                Some(more) => findings.extend(more),
-                None => return Ok(Exit::Interrupted),
+            let (more, interrupted) =
+                live::check(rig, simulator.as_ref(), voltage, interrupt).await?;
+            findings.extend(more);
+            if interrupted {
+                failure = Exit::Interrupted;
             }
         }
     }
@@ -128,7 +131,7 @@ async fn probe(rig: &Rig, live: bool, json: bool) -> Result<Exit, Failure> {
         let findings = String::from_iter(findings);
         super::print(&format!("{instruments}\n{findings}\n{}", closing(rig, ending)));
     }
-    Ok(if passed { Exit::Pass } else { Exit::BenchError })
+    Ok(if passed { Exit::Pass } else { failure })
 }
 
 async fn secure(rig: &Rig, json: bool) -> Result<Exit, Failure> {
