@@ -35,6 +35,8 @@ steps:
       that: not gauge.VOK
       then:
         - expect: { name: Qmax is learned, that: gauge.UpdateStatus >= 1, within: 6 min }
+  # In a second cycle Update Status cannot show the update, so Qmax itself gets time to.
+  - if: { that: gauge.UpdateStatus == 2, then: [rest: 4 min] }
 
   - note: Learn Ra, from full to empty
   - discharge: { at: $rate, until: gauge.Voltage <= $empty_to, timeout: 2 * cell.capacity / $rate }

@@ -141,6 +141,29 @@ fn too_little_charge_stops_the_cycle() {
 }
 
 #[test]
+fn a_charge_that_only_just_qualifies_is_not_blamed_on_the_gauge() {
+    let run = Desk::new().run(&["run", LEARNING, "--set", "temperature=15degC"]);
+    run.exits(1).says("too-little-charge");
+}
+
+#[test]
+fn a_gauge_that_had_learned_before_does_not_pass_on_its_old_status() {
+    let desk = Desk::new();
+    let learned = rig("sim", "2.5 V", "config: { update_status_0: 2, qmax_cell_0: 950 mAh }");
+    let charger = "instruments:\n  charger: { model: rigol-dp832, at: sim }";
+    desk.write("rig.yaml", learned.replace("instruments:", charger));
+    let run = |options: &[&str]| {
+        desk.run(&[&["run", LEARNING, "--rig", "rig.yaml", "--json"], options].concat())
+    };
+    run(&["--set", "enable=false"]).exits(1).says("it-not-enabled");
+    run(&["--set", "longest_rest=10min"]).exits(1).says("rest-too-short");
+    // The weight of a later update is assumed, so this is no failure.
+    run(&["--fault", "no-qmax-update"]).exits(4).says("Qmax stayed as it was");
+    let healthy = run(&["--set", "soc_error=10%"]).exits(0).json();
+    assert_eq!(checks(&healthy, "qmax-update")[0]["verdict"], "pass");
+}
+
+#[test]
 fn a_taper_that_is_never_met_stops_the_cycle() {
     // It is doomed once the charger holds its voltage.
     let held = |result: &Value| {

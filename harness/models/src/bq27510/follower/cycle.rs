@@ -33,6 +33,10 @@ pub struct Cycle {
     stage: Stage,
     in_stage: Seconds,
     pub obstacle: Option<Obstacle>,
+    /// Whether Update Status was 2 from the start, and so says nothing of this cycle.
+    began_learned: Option<bool>,
+    /// What to blame if the gauge refuses a Qmax that only just qualified.
+    narrow: Option<Obstacle>,
     /// A temperature, and how long the cell has stayed near it.
     steady: (Celsius, Seconds),
     weak_for: Seconds,
@@ -66,7 +70,9 @@ impl Cycle {
             (near, since) if (temperature - near).abs() <= Kelvins(0.5) => (near, since + elapsed),
             _ => (temperature, Seconds::ZERO),
         };
-        if status.unwrap_or(state.pack.status) >= 2 {
+        let learned = status.unwrap_or(state.pack.status) >= 2;
+        let began_learned = *self.began_learned.get_or_insert(learned);
+        if learned && (!began_learned || self.stage == Stage::Qualified) {
             self.stage = Stage::Idle;
         }
         if self.stage == Stage::Idle {
@@ -200,6 +206,8 @@ impl Cycle {
         if let Some(last) = self.charge.filter(|_| !full) {
             return Err(obstacles::no_taper("ended with", last.current, last.voltage, settings));
         }
+        self.narrow = (passed < needed * 1.02)
+            .then(|| obstacles::little_charge("was, within the gauge's error,", passed, needed));
         self.enter(Stage::Charged);
         Ok(())
     }
@@ -232,7 +240,12 @@ impl Cycle {
         let over = change.entered == Some(Mode::Discharge);
         let attempt = if over { state.rests.last_attempt } else { state.rests.this.attempt };
         match attempt.map(|attempt| attempt.outcome) {
-            Some(Ok(_)) => self.enter(Stage::Qualified),
+            Some(Ok(_)) => {
+                if attempt.is_some_and(|attempt| attempt.marginal) {
+                    self.narrow.get_or_insert_with(obstacles::near_a_limit);
+                }
+                self.enter(Stage::Qualified)
+            }
             // The gauge knows best.
             Some(Err(_)) if status == Some(1) && state.pack.qmax_learned => {
                 self.enter(Stage::Qualified)
@@ -249,9 +262,10 @@ impl Cycle {
         Ok(())
     }
 
-    fn qualified(&self, change: Change, state: &State, status: Option<u8>) -> Verdict {
+    fn qualified(&mut self, change: Change, state: &State, status: Option<u8>) -> Verdict {
         if status == Some(0) && self.in_stage >= PATIENCE {
-            return Err(obstacles::not_updated("Qmax", "both OCV readings qualified"));
+            let blamed = || obstacles::not_updated("Qmax", "both OCV readings qualified");
+            return Err(self.narrow.take().unwrap_or_else(blamed));
         }
         let after_discharge =
             change.rest_ended.is_some_and(|it| it.last_flow == Some(Mode::Discharge));

@@ -14,6 +14,8 @@ const CLOCK_SHARE: f64 = 0.03;
 /// TI does not say over what time the slope is taken, and a shorter one would see it settle sooner.
 const SLOPE_ALLOWANCE: f64 = 1.5;
 const QMAX_SHARE: f64 = 0.05;
+/// A later update that moves the model's Qmax by more than this should show in the gauge's.
+const VISIBLE_SHARE: f64 = 0.01;
 
 #[derive(Default)]
 pub struct Learning {
@@ -145,7 +147,9 @@ impl Follower {
         let qmax_moved = (qmax - awaited.qmax.milli()).abs() > 1.0;
         let outcome = awaited.attempt.map(|attempt| attempt.outcome);
         let first_qmax = pack.status > awaited.status;
-        let shown = matches!(outcome, Some(Ok(_))) && status == statuses[1];
+        let stuck = !qmax_moved && (qmax / capacities[1] - 1.0).abs() > VISIBLE_SHARE;
+        let shown =
+            matches!(outcome, Some(Ok(_))) && status == statuses[1] && (first_qmax || !stuck);
         if !shown && awaited.since < STORING && self.state.modes.rested > Seconds::ZERO {
             return;
         }
@@ -175,6 +179,10 @@ impl Follower {
                     statuses,
                     detail,
                 ));
+            }
+            Some(Ok(_)) if stuck && !first_qmax => {
+                let detail = "both OCV readings qualified, and Qmax stayed as it was".to_owned();
+                notes.events.push(diverged(&rules::QMAX_VALUE, reg::QMAX, capacities, detail));
             }
             Some(Ok(_)) if (qmax / capacities[1] - 1.0).abs() > QMAX_SHARE => {
                 let detail = "check that the gauge's chemistry is the cell's".to_owned();

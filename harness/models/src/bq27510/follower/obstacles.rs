@@ -52,7 +52,7 @@ pub fn little_charge(what: &str, passed: AmpHours, needed: AmpHours) -> Obstacle
     obstacle(
         "too-little-charge",
         format!("too little charge passed; the charge {what} {passed}, and Qmax needs {needed}"),
-        "discharge to Terminate Voltage and charge to full, or correct Design Capacity if the cell is smaller",
+        "discharge to Terminate Voltage (a slower or warmer discharge goes deeper) and charge to full, or correct Design Capacity if the cell is smaller",
     )
 }
 
@@ -101,6 +101,14 @@ pub fn weak_current(current: Amps, settings: &Settings) -> Obstacle {
             current.abs()
         ),
         format!("{flow} faster, or lower {name} Current Threshold"),
+    )
+}
+
+pub fn near_a_limit() -> Obstacle {
+    obstacle(
+        "not-updated",
+        "the gauge did not update Qmax, and an OCV reading or the charge was at a limit".to_owned(),
+        "repeat the cycle at 25 °C, from empty to full, before you doubt the unit",
     )
 }
 
