@@ -73,7 +73,7 @@ fn judge(args: &Args) -> Result<RunResult, InputError> {
             let capacity = longest_flow(Log::open(&args.log, &options)?)?;
             setup.config = default_config(gauge, capacity)?;
             assumptions.push(format!(
-                "With no --config, the model takes the part's defaults, and as design capacity the log's largest charge or discharge: {capacity}"
+                "With no --config, the model takes the part's defaults, and as design capacity the log's largest charge or discharge: {capacity}. Its own state of charge is judged only with --config"
             ));
         }
         if gauge.takes_chemistry() && setup.config.chemistry.is_none() {

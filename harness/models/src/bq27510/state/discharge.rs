@@ -16,6 +16,9 @@ const SMOOTHING: Seconds = Seconds(10.0);
 /// The final update reaches for the next point only from this far towards it.
 const LEAST_REACH: f64 = 0.2;
 const QMAX_GROWTH: f64 = 1.111;
+/// Of the design capacity, or of the charge that the cell has given if that is more. Assumed: a
+/// voltage above the whole OCV table would otherwise raise Qmax without end.
+const MOST_GROWTH: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Measurement {
@@ -38,6 +41,7 @@ pub struct Discharge {
     used: Vec<Measurement>,
     next_point: usize,
     told_of_refusal: bool,
+    told_of_misfit: bool,
     thermal: ThermalFit,
 }
 
@@ -98,7 +102,8 @@ impl State {
         let point = self.discharge.next_point;
         let due = GRID.get(point).is_some_and(|at| point == 0 || depth.0 >= *at);
         let negative = due && self.measured_ra(measurement) <= Ohms::ZERO;
-        if self.pack.status < 2 && (negative || depth > Percent(100.0)) {
+        let too_small = self.pack.status < 2 && (negative || depth > Percent(100.0));
+        if too_small && self.may_grow(notes) {
             self.grow_qmax(notes);
         } else if due {
             self.discharge.next_point = point_after(depth).max(point + 1);
@@ -161,6 +166,20 @@ impl State {
         }
         self.discharge.used.push(from);
         self.simulate();
+    }
+
+    fn may_grow(&mut self, notes: &mut Notes) -> bool {
+        let most =
+            self.settings.design_capacity.max(self.passed - self.known_depth.1) * MOST_GROWTH;
+        let may = self.pack.qmax * QMAX_GROWTH <= most;
+        if !may && !std::mem::replace(&mut self.discharge.told_of_misfit, true) {
+            let message = format!(
+                "Qmax is raised no further than {}: the voltage does not fit the model's chemistry, so its depths and capacities do not hold",
+                self.pack.qmax
+            );
+            notes.finding(&rules::SIMULATION, message);
+        }
+        may
     }
 
     fn grow_qmax(&mut self, notes: &mut Notes) {

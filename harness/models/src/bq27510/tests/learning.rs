@@ -91,6 +91,13 @@ fn a_qmax_that_is_too_small_grows_by_a_ninth() {
 }
 
 #[test]
+fn a_voltage_above_the_chemistry_does_not_raise_qmax_without_end() {
+    let mut pack = Pack::enabled(0.0, &[]);
+    near(pack.hold(7200, 4.3, -0.2).get(reg::QMAX), 1000.0 * 1.111_f64.powi(6), 2.0);
+    assert_eq!(pack.found("capacity-simulation").len(), 1);
+}
+
+#[test]
 fn ra_expands_by_the_reports_formula_and_compresses_back() {
     let steps = [("pack0_ra_1", 3.0), ("pack0_ra_2", -1.0), ("pack0_ra_14", 127.0)];
     let packed =
