@@ -142,3 +142,36 @@ fn flash_that_was_only_erased_does_not_pass_and_the_backup_mends_it() {
     flash(&served, CHECK, &["--backup", "new.gg.csv"]).exits(0);
     served.desk.run(&["config", "diff", "old.gg.csv", "new.gg.csv"]).exits(0);
 }
+
+#[test]
+fn a_real_gauge_is_written_where_the_user_s_map_says() {
+    let served = served();
+    served.write_as_real();
+    let desk = &served.desk;
+    let row = |subclass: &str, name: &str| {
+        format!(
+            "* Field Order: Class name, Subclass name, Parameter name, Parameter Value, Display Units\n{subclass},{name}\n"
+        )
+    };
+    desk.write("taper.gg.csv", row("Configuration,Charge Termination", "Taper Current,258,mA"));
+    desk.write("ra.gg.csv", row("Gas Gauging,IT Cfg", "Ra Filter,500,"));
+    let write = |file| desk.run(&["gauge", "flash", file, "--rig", "real.yaml"]);
+    write("taper.gg.csv").exits(2).says("allow_unconfirmed");
+    write("ra.gg.csv").exits(2).says("give its place in the rig's `map`");
+
+    // The start of block B, which the built-in map can show.
+    let place = "taper_current: { subclass: 58, offset: 32, type: I2 }";
+    desk.write("map.yaml", format!("format: 1\npart: bq27510-g2\nparameters:\n  {place}\n"));
+    desk.write(
+        "real.yaml",
+        desk.read("real.yaml").replace("gauge:\n", "gauge:\n  map: map.yaml\n"),
+    );
+    write("taper.gg.csv").exits(0);
+    flash(&served, CHECK, &["--backup", "now.gg.csv"]).exits(0);
+    for row in [r#""Block B 0","01""#, r#""Block B 1","02""#, r#""Taper Current","100""#] {
+        assert!(desk.read("now.gg.csv").contains(row), "{row}");
+    }
+
+    served.gauge(&["send", "SEALED"]).exits(0).says(", full access");
+    served.gauge(&["send", "IT_ENABLE"]).exits(0).says(", sealed");
+}

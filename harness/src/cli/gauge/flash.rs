@@ -118,15 +118,16 @@ impl Job<'_> {
         let names = part.description().parameters.iter().map(|parameter| parameter.name);
         let changed = names.filter(|name| part.get(held, name) != part.get(&config, name));
         let changed: Vec<_> = changed.collect();
-        let refuse =
-            |why| Err(InputError::new(format!("the gauge cannot be given this file: {why}")));
+        let refusal = |why| InputError::new(format!("the gauge cannot be given this file: {why}"));
         for name in changed.iter().filter(|_| !self.target.is_simulated()) {
             let Some(basis) = part.location_basis(&config, name) else {
-                return refuse(format!("no source says where it keeps {name}"));
+                return Err(refusal(format!("no source says where it keeps {name}"))
+                    .remedy("give its place in the rig's `map`, or take its row out of the file"));
             };
             self.target.check_confirmed(basis, &format!("setting {name}"))?;
         }
-        part.unusable(&config).map_or(Ok(Work::Configure(config.into(), changed)), refuse)
+        part.unusable(&config)
+            .map_or(Ok(Work::Configure(config.into(), changed)), |why| Err(refusal(why)))
     }
 
     async fn flash(&self, gauge: &mut Connection) -> Result<Outcome, Failure> {

@@ -40,6 +40,8 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     } else {
         let value = value.map(|value| format!(" {value}")).unwrap_or_default();
         print(&format!("Sent {}{value} to the {}", command.name, target.title()));
+        // A sealed gauge takes most commands and ignores them.
+        print(&format!("Before the command: {identity}"));
         if target.rig.kind == Kind::InProcess {
             print("That gauge ended with this command. `gaugerig sim serve` keeps one running.");
         }
