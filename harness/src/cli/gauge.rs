@@ -11,7 +11,7 @@ use gaugerig_models::{GAUGES, find_gauge};
 use super::{Exit, Failure};
 use crate::bench::{self, Simulation};
 use crate::clock::Clock;
-use crate::input::{InputError, suggest};
+use crate::input::InputError;
 use crate::rig::{self, GaugeSetup, Kind, Rig};
 use crate::ti_files::flashstream::{Mode, mode};
 
@@ -54,12 +54,7 @@ struct Target {
 impl Choice {
     /// A rig without a gauge of its own takes on the first that `suits` the command.
     fn load(&self, suits: impl Fn(&dyn Gauge) -> bool) -> Result<Target, InputError> {
-        let named = self.gauge.as_deref().map(|part| {
-            find_gauge(part).ok_or_else(|| {
-                let known = GAUGES.iter().map(|gauge| gauge.description().part);
-                InputError::new(format!("there is no gauge `{part}`")).remedy(suggest(part, known))
-            })
-        });
+        let named = self.gauge.as_deref().map(super::gauge_named);
         let named = named.transpose()?;
         let mut rig = rig::load(&self.rig, named)?;
         if rig.gauge.is_none() && named.is_none() && rig.kind == Kind::InProcess {

@@ -19,8 +19,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use gaugerig_models::gauge::Gauge;
+use gaugerig_models::{GAUGES, find_gauge};
 use tracing::Level;
 
+use crate::input::{InputError, suggest};
 use crate::report::stderr;
 pub use exit::{Exit, Failure};
 
@@ -95,6 +98,14 @@ pub fn main() -> ExitCode {
     };
     stderr::flush();
     outcome.unwrap_or_else(|failure| failure.report(cli.json)).into()
+}
+
+/// The gauge that `--gauge` names.
+fn gauge_named(part: &str) -> Result<&'static dyn Gauge, InputError> {
+    find_gauge(part).ok_or_else(|| {
+        let known = GAUGES.iter().map(|gauge| gauge.description().part);
+        InputError::new(format!("there is no gauge `{part}`")).remedy(suggest(part, known))
+    })
 }
 
 /// Writes to stdout. A reader that has gone away, as `head` does, is no error.

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use gaugerig_models::gauge::{Chemistry, Config, Gauge};
 use gaugerig_models::units::{AmpHours, Percent, Seconds, Typed, Volts};
-use gaugerig_models::{GAUGES, find_gauge};
 
 use super::{Exit, Failure};
 use crate::diff::{self, Diff, Role, RunResult};
-use crate::input::{InputError, quantity, suggest};
+use crate::input::{InputError, quantity};
 use crate::recording::import::{Log, Options};
 use crate::recording::{self, Event, EventKind, EventReader, GaugeHeader, Header, Sample};
 use crate::rig;
@@ -126,10 +125,7 @@ fn choose_gauge(
             None => Ok(None),
         };
     };
-    let gauge = find_gauge(part).ok_or_else(|| {
-        let known = GAUGES.iter().map(|gauge| gauge.description().part);
-        InputError::new(format!("there is no gauge `{part}`")).remedy(suggest(part, known))
-    })?;
+    let gauge = super::gauge_named(part)?;
     let part = gauge.description().part.to_owned();
     if let Some(other) = recorded.as_ref().filter(|it| it.part != part) {
         return Err(InputError::new(format!("the run is of a {}, not a {part}", other.part))

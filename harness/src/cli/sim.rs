@@ -6,7 +6,6 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use gaugerig_models::{GAUGES, find_gauge};
 use gaugerig_sim::Switched;
 use serde_json::json;
 use tokio::signal::unix::{SignalKind, signal};
@@ -14,7 +13,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use super::offer::{self, Offer};
 use super::{Exit, Failure};
 use crate::bench::{Simulation, simulate};
-use crate::input::{InputError, builtin, suggest};
+use crate::input::{InputError, builtin};
 use crate::rig::{self, Rig};
 
 const DEFAULT_RIG: &str = "sim";
@@ -84,10 +83,7 @@ impl Serve {
         let Some(part) = self.gauge.as_deref().or(default) else {
             return rig::load(&self.rig, None);
         };
-        let gauge = find_gauge(part).ok_or_else(|| {
-            let known = GAUGES.iter().map(|gauge| gauge.description().part);
-            InputError::new(format!("there is no gauge `{part}`")).remedy(suggest(part, known))
-        })?;
+        let gauge = super::gauge_named(part)?;
         let rig = rig::load(&self.rig, Some(gauge))?;
         if part_of(&rig) != Some(gauge.description().part) {
             let error = InputError::new(format!("the rig `{}` has no {part}", rig.name));
