@@ -69,6 +69,9 @@ snapshots! {
     bq34210_smoothing "bq34210-q1/smoothing"
     bq34210_taper_termination "bq34210-q1/taper-termination"
     cell_capacity "cell/capacity"
+    cell_characterise "cell/characterise"
+    cell_ocv "cell/ocv"
+    cell_pulse_resistance "cell/pulse-resistance"
 }
 
 #[test]
