@@ -192,7 +192,8 @@ impl Conformance {
         let index = known.unwrap_or_else(|| {
             let message = "the gauge agreed with the model".to_owned();
             let mut check = Check::new(Kind::Conformance, rule.name, Verdict::Pass, at, message);
-            (check.rule, check.source) = (Some(rule.statement.to_owned()), Some(rule.source));
+            (check.rule, check.source) =
+                (Some(rule.statement.to_owned()), Some(rule.source.into()));
             self.checks.push((rule, check));
             self.checks.len() - 1
         });

@@ -286,7 +286,7 @@ impl Measurement {
                 Basis::Assumed => "; the limit is assumed, so only twice that fails",
             };
             check.rule = Some(format!("the gauge measures {} {rule}{assumed}", channel.name));
-            check.source = Some(accuracy.source);
+            check.source = Some(accuracy.source.into());
             checks.push(check);
         }
     }

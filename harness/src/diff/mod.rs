@@ -20,7 +20,7 @@ use gaps::Gaps;
 use measurement::Measurement;
 use phases::Phases;
 use result::Findings;
-pub use result::{Check, Kind, RunResult, Verdict};
+pub use result::{Check, FORMAT as RESULT_FORMAT, Kind, RunResult, Verdict};
 use stand_in::StandIn;
 
 use crate::recording::{Ending, Event, EventKind, Header, Sample};

@@ -1,7 +1,7 @@
 //! Divides a recording into charges, discharges and rests.
 
 use gaugerig_models::units::{AmpHours, Amps, Percent, Seconds, Volts};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::soc_error::{Accuracy, Discharges};
 
@@ -22,7 +22,7 @@ pub struct Settings {
     pub full: Option<Volts>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Charge,
@@ -31,7 +31,7 @@ pub enum Kind {
 }
 
 /// From its first sample to its last.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Phase {
     pub kind: Kind,
     pub start_s: f64,

@@ -1,5 +1,7 @@
 //! `result.json`.
 
+use std::borrow::Cow;
+
 use gaugerig_models::gauge::Stage;
 use gaugerig_models::units::Seconds;
 use serde::{Deserialize, Serialize};
@@ -20,7 +22,7 @@ pub enum Verdict {
     Error,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct RunResult {
     pub format: u32,
     pub verdict: Verdict,
@@ -36,7 +38,7 @@ pub struct RunResult {
     pub safe: Option<bool>,
     pub phases: Vec<Phase>,
     /// The parts of the procedures that the gauge ran.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stages: Vec<Stage>,
     /// In order of time.
     pub checks: Vec<Check>,
@@ -47,7 +49,7 @@ pub struct RunResult {
     pub log: Option<LogSummary>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
     Measurement,
@@ -56,7 +58,7 @@ pub enum Kind {
     Expect,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Check {
     pub kind: Kind,
     pub name: String,
@@ -70,9 +72,9 @@ pub struct Check {
     pub rule: Option<String>,
     /// Where the rule stands.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub source: Option<&'static str>,
+    pub source: Option<Cow<'static, str>>,
     /// How often it went wrong again.
-    #[serde(skip_serializing_if = "is_zero")]
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub repeats: u64,
 }
 
@@ -104,9 +106,9 @@ impl Check {
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Finding {
-    pub rule: &'static str,
+    pub rule: Cow<'static, str>,
     #[serde(rename = "at_s")]
     pub at: Seconds,
     pub message: String,
@@ -125,7 +127,7 @@ impl Findings {
 
     pub fn push(&mut self, rule: &'static str, at: Seconds, message: String) {
         if self.kept.len() < Self::MOST {
-            self.kept.push(Finding { rule, at, message });
+            self.kept.push(Finding { rule: rule.into(), at, message });
         } else {
             self.dropped += 1;
         }
@@ -143,7 +145,7 @@ impl Findings {
         self.kept.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
         if self.dropped > 0 {
             let message = format!("{} later findings were left out", self.dropped);
-            self.kept.push(Finding { rule: "findings", at, message });
+            self.kept.push(Finding { rule: "findings".into(), at, message });
         }
         self.kept
     }

@@ -5,11 +5,12 @@ mod full;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use gaugerig_models::units::{AmpHours, Percent, Seconds, Volts};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use self::full::History;
 use super::phases::{BRIEF, Kind, Point, Settings};
@@ -22,7 +23,7 @@ const AFTER_EMPTY: f64 = 0.01;
 /// Gaps that could move the error by less than this are not worth a doubt.
 const NEGLIGIBLE: Percent = Percent(0.5);
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Accuracy {
     Judged(SocError),
@@ -42,7 +43,7 @@ impl Accuracy {
 }
 
 /// Errors are reported minus true, in points.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SocError {
     /// Of the whole discharge, with any rests in it.
     pub start_s: Seconds,
@@ -59,7 +60,7 @@ pub struct SocError {
     pub learned: Option<bool>,
     /// By how much gaps in the data could have moved the error. Zero if hardly at all.
     pub gaps_pct: Percent,
-    pub full_because: &'static str,
+    pub full_because: Cow<'static, str>,
 }
 
 #[derive(Clone, Copy)]
@@ -170,7 +171,7 @@ impl Discharge {
             true_pct: rounded(truth(worst)),
             learned: self.learned,
             gaps_pct: if gaps < NEGLIGIBLE { Percent::ZERO } else { rounded(gaps) },
-            full_because,
+            full_because: full_because.into(),
         })
     }
 }

@@ -8,7 +8,10 @@ pub mod terminal;
 use std::io;
 use std::path::Path;
 
+use serde::de::DeserializeOwned;
+
 use crate::diff::RunResult;
+use crate::input::InputError;
 use crate::recording::RESULT;
 
 /// Writes `result.json`, whole or not at all.
@@ -18,6 +21,27 @@ pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
     let partial = folder.join(format!("{RESULT}.partial"));
     std::fs::write(&partial, text)?;
     std::fs::rename(partial, folder.join(RESULT))
+}
+
+/// Reads the `result.json` of a run's folder.
+pub fn load(folder: &Path) -> Result<RunResult, InputError> {
+    read_json(&folder.join(RESULT), crate::diff::RESULT_FORMAT)
+}
+
+/// Reads a document of ours that has a `format` of at most `newest`.
+pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, InputError> {
+    const MOST_BYTES: u64 = 64 << 20;
+    let text = crate::input::text::read(path, MOST_BYTES)?;
+    let damaged = |error: serde_json::Error| {
+        InputError::new(format!("{} is damaged: {error}", path.display()))
+            .remedy("get the file again from where it was made")
+    };
+    let document: serde_json::Value = serde_json::from_str(&text).map_err(damaged)?;
+    if let Some(format) = document["format"].as_u64().filter(|it| *it > newest.into()) {
+        let cause = format!("{} has format {format}, which is newer than ours", path.display());
+        return Err(InputError::new(cause).remedy("use a newer gaugerig"));
+    }
+    serde_json::from_value(document).map_err(damaged)
 }
 
 /// Text from a file or an instrument, with nothing in it that a terminal would obey.

@@ -175,7 +175,7 @@ fn verdict(page: &mut Page, result: &RunResult) {
     let first =
         result.checks.iter().find(|it| it.verdict == result.verdict && it.verdict != Verdict::Pass);
     if let Some(Check { rule: Some(rule), source, .. }) = first {
-        let source = source.map(|source| format!(" ({source})")).unwrap_or_default();
+        let source = source.as_ref().map(|source| format!(" ({source})")).unwrap_or_default();
         page.line(&indent, &format!("Rule: {rule}{source}."));
     }
     if result.verdict >= Verdict::Aborted {

@@ -95,9 +95,9 @@ pub enum Note {
 }
 
 /// A part of a procedure that the gauge ran, which has just ended.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Stage {
-    pub name: &'static str,
+    pub name: std::borrow::Cow<'static, str>,
     #[serde(rename = "start_s")]
     pub start: Seconds,
     #[serde(rename = "end_s")]

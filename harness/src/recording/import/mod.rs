@@ -87,7 +87,14 @@ impl Log {
             };
             let name = column.heading.text.clone();
             let (blank, corrupt, first_corrupt_line) = (0, 0, None);
-            columns.push(ColumnSummary { role, name, unit, blank, corrupt, first_corrupt_line });
+            columns.push(ColumnSummary {
+                role,
+                name,
+                unit: unit.into(),
+                blank,
+                corrupt,
+                first_corrupt_line,
+            });
         }
         let time = time.ok_or_else(|| rows.header_error("no column holds the time"))?;
         if !is_ours {
@@ -99,8 +106,14 @@ impl Log {
             options.cells.map_or_else(|| evidence.cells(voltage), |cells| (cells, "option"));
 
         let format = layout.dialect.name;
-        let summary =
-            LogSummary { format, cells, cells_from, columns, notes, ..Default::default() };
+        let summary = LogSummary {
+            format: format.into(),
+            cells,
+            cells_from: cells_from.into(),
+            columns,
+            notes,
+            ..Default::default()
+        };
         let described = options.gauge.iter().flat_map(|gauge| gauge.registers);
         let names = described.zip(&registers).filter_map(|(r, column)| column.map(|_| r.name));
         Ok(Self {

@@ -1,13 +1,15 @@
 //! How a log was read.
 
-use serde::Serialize;
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
 
 use super::role::Role;
 
 /// The counts are of what has been read so far.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct LogSummary {
-    pub format: &'static str,
+    pub format: Cow<'static, str>,
     /// The rows that became samples.
     pub rows: u64,
     /// Rows with no usable time or the wrong number of fields. Empty rows are not counted.
@@ -17,17 +19,17 @@ pub struct LogSummary {
     pub corrupt_readings: u64,
     pub cells: u32,
     /// `option`, `cell voltages` or `voltage`.
-    pub cells_from: &'static str,
+    pub cells_from: Cow<'static, str>,
     pub columns: Vec<ColumnSummary>,
     /// What was inferred or mended.
     pub notes: Vec<String>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ColumnSummary {
     pub role: Role,
     pub name: String,
-    pub unit: &'static str,
+    pub unit: Cow<'static, str>,
     pub blank: u64,
     pub corrupt: u64,
     pub first_corrupt_line: Option<u64>,

@@ -113,7 +113,7 @@ impl Schedule {
             return;
         };
         notes.conformed(rule);
-        notes.stages.push(Stage { name: "declined", start: sent, end: eos.now, outcome });
+        notes.stages.push(Stage { name: "declined".into(), start: sent, end: eos.now, outcome });
         eos.decline(flag);
         (self.command, self.footing) = (None, Footing::Documented);
     }

@@ -253,7 +253,7 @@ impl Watch {
             None => outcome,
         };
         notes.stages.push(Stage {
-            name: eos.phase.name(),
+            name: eos.phase.name().into(),
             start: eos.began,
             end: eos.now,
             outcome,
