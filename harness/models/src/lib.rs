@@ -9,6 +9,7 @@ pub mod bq27x10;
 pub mod bq34210;
 pub mod cedv;
 pub mod cell;
+pub mod discharge;
 pub mod gauge;
 pub mod units;
 

@@ -1,6 +1,6 @@
 //! `gaugerig replay`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use gaugerig_models::gauge::{Chemistry, Config, Gauge};
 use gaugerig_models::units::{AmpHours, Percent, Seconds, Typed, Volts};
@@ -46,7 +46,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
 }
 
 fn judge(args: &Args) -> Result<RunResult, InputError> {
-    let (mut header, mut events) = match run_folder(&args.log) {
+    let (mut header, mut events) = match recording::run_folder(&args.log) {
         Some(folder) => EventReader::open(folder).map(|(header, events)| (header, Some(events)))?,
         None => {
             let name = args.log.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -104,12 +104,6 @@ fn judge(args: &Args) -> Result<RunResult, InputError> {
     }
     catch_up(&mut diff, Seconds(f64::INFINITY))?;
     Ok(RunResult { log: Some(log.summary()), ..diff.finish() })
-}
-
-/// The run that `log` is, or whose samples it is.
-fn run_folder(log: &Path) -> Option<&Path> {
-    let folder = if log.ends_with(recording::SAMPLES) { log.parent()? } else { log };
-    folder.join(recording::EVENTS).is_file().then_some(folder)
 }
 
 /// The command line's gauge and configuration, or else the run's own.

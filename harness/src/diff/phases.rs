@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::soc_error::{Accuracy, Discharges};
 
 /// An interruption shorter than this is part of the phase round it.
-pub(super) const BRIEF: Seconds = Seconds::MINUTE;
+pub const BRIEF: Seconds = Seconds::MINUTE;
 /// Brief loads at most this far apart are one pulsed load.
 const PULSE_SPACING: Seconds = Seconds(600.0);
 
@@ -47,7 +47,7 @@ pub struct Phase {
 
 /// A sample that has a current.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Point {
+pub struct Point {
     pub at: Seconds,
     pub kind: Kind,
     pub current: Amps,

@@ -1,7 +1,7 @@
 //! Is it useful? The reported state of charge against the truth, which is counted back from the end
 //! of a discharge that ran from full to empty.
 
-mod full;
+pub mod full;
 #[cfg(test)]
 mod tests;
 

@@ -6,6 +6,8 @@ pub mod import;
 mod sample;
 mod writer;
 
+use std::path::Path;
+
 pub use event::{Ending, Event, EventKind, FORMAT, GaugeHeader, Header};
 pub use event_reader::EventReader;
 pub use sample::Sample;
@@ -14,3 +16,9 @@ pub use writer::{Writer, claim, round};
 pub const SAMPLES: &str = "samples.bdf.csv";
 pub const EVENTS: &str = "events.jsonl";
 pub const RESULT: &str = "result.json";
+
+/// The run that `log` is, or whose samples it is.
+pub fn run_folder(log: &Path) -> Option<&Path> {
+    let folder = if log.ends_with(SAMPLES) { log.parent()? } else { log };
+    folder.join(EVENTS).is_file().then_some(folder)
+}

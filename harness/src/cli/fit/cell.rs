@@ -2,18 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use gaugerig_models::cell::fit::{self, FLOOR, Fit, FitError, Reading, Recording, Score};
+use gaugerig_models::cell::fit::{self, FLOOR, Fit, FitError, Recording, Score};
 use gaugerig_models::units::{AmpHours, Volts};
 use serde_json::json;
 
+use super::logs::{self, LogArgs, MOST_READINGS, Recorded};
 use super::{cell_file, ocv_table};
 use crate::cli::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity};
-use crate::recording::Sample;
-use crate::recording::import::{Log, Options};
 
-/// Of all the logs together, which are held in memory.
-const MOST_READINGS: usize = 5_000_000;
 /// A fit that misses a discharge by more than this is not to be relied on.
 const POOR_FIT: Volts = Volts(0.05);
 
@@ -28,12 +25,8 @@ pub struct Args {
     /// The nominal capacity, such as 5Ah [default: as measured]
     #[arg(long, value_name = "CHARGE")]
     capacity: Option<String>,
-    /// Cells in series in the logs [default: judged from the voltage]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    cells: Option<u32>,
-    /// Says which column of the logs is which, as for `replay`
-    #[arg(long = "column", value_name = "ROLE=NAME")]
-    columns: Vec<String>,
+    #[command(flatten)]
+    logs: LogArgs,
     /// The cell's name [default: that of the --out file]
     #[arg(long)]
     name: Option<String>,
@@ -45,14 +38,13 @@ pub struct Args {
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let nominal: Option<AmpHours> = args.capacity.as_deref().map(quantity::typed).transpose()?;
     refuse_bad_destination(args)?;
-    let options = Options { columns: args.columns.clone(), cells: args.cells, gauge: None };
     let (mut logs, mut recordings, mut table) = (Vec::new(), Vec::new(), Vec::new());
     let mut room = MOST_READINGS;
     for path in &args.files {
         if let Some(points) = ocv_table::read(path)? {
             table.extend(points);
         } else {
-            let recording = read_log(path, &options, room)?;
+            let recording = read_log(path, &args.logs, room)?;
             room -= recording.readings.len();
             recordings.push(recording);
             logs.push(path.display().to_string());
@@ -101,25 +93,11 @@ fn refuse_bad_destination(args: &Args) -> Result<(), InputError> {
     Ok(())
 }
 
-/// Scaled to one cell. Rows that lack the voltage or the current are left out.
-fn read_log(path: &Path, options: &Options, room: usize) -> Result<Recording, InputError> {
-    let mut log = Log::open(path, options)?;
-    let (mut sample, mut readings, mut ambient) = (Sample::default(), Vec::new(), None);
-    while log.next_sample(&mut sample)? {
-        ambient = sample.ambient.or(ambient);
-        let Some((voltage, current)) = sample.voltage.zip(sample.current) else { continue };
-        if readings.len() == room {
-            let cause = format!("{} takes the logs past {MOST_READINGS} rows", path.display());
-            return Err(InputError::new(cause).remedy("fit fewer or shorter logs"));
-        }
-        let (voltage, temperature) = (voltage / f64::from(log.cells()), sample.temperature);
-        readings.push(Reading { at: sample.at, voltage, current, temperature, ambient });
-    }
-    if readings.len() < 2 {
-        let cause = format!("{} has under two rows with a voltage and a current", path.display());
-        return Err(InputError::new(cause).remedy("leave it out"));
-    }
-    for note in log.summary().notes {
+/// Scaled to one cell.
+fn read_log(path: &Path, args: &LogArgs, room: usize) -> Result<Recording, InputError> {
+    let Recorded { mut readings, cells, notes, .. } = logs::read(path, args, room)?;
+    readings.iter_mut().for_each(|it| it.voltage = it.voltage / f64::from(cells));
+    for note in notes {
         eprintln!("{}: {note}", path.display());
     }
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();

@@ -2,6 +2,8 @@
 
 mod cell;
 mod cell_file;
+mod discharges;
+mod logs;
 mod ocv_table;
 
 use clap::Subcommand;
