@@ -1,6 +1,7 @@
 //! Shows a run: while it goes, and its result.
 
 mod keyboard;
+pub mod page;
 pub mod progress;
 pub mod stderr;
 pub mod terminal;
