@@ -1,0 +1,33 @@
+//! A worker runs one sequence, and its guardian watches it. When one dies or hangs, the other ends
+//! it and makes the bench safe.
+//!
+//! The guardian is `gaugerig run` or the daemon, and holds a [`Worker`]. The worker is the hidden
+//! command `gaugerig worker`, and holds a [`Guardian`].
+
+mod protocol;
+mod rescue;
+mod supervisor;
+#[cfg(test)]
+mod tests;
+mod worker_side;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub use protocol::{Files, FrozenRig, Order, Outcome, Reading, Report, Resume, Work};
+pub use rescue::{Rescue, RescueOrder, recover};
+pub use supervisor::{End, Launch, Remote, Worker};
+pub use worker_side::{Guardian, Stop};
+
+/// How often each side sends a heartbeat.
+pub const BEAT: Duration = Duration::from_millis(500);
+
+/// A side that misses this many has hung. They are counted and not timed, so that a side that was
+/// itself held up does not blame the other.
+const MOST_MISSED: u32 = 10;
+
+/// This program, even after an upgrade has replaced its file.
+pub fn own_program() -> PathBuf {
+    let named = std::env::current_exe().ok().filter(|path| path.exists());
+    named.unwrap_or_else(|| "/proc/self/exe".into())
+}
