@@ -11,6 +11,7 @@ pub mod cedv;
 pub mod cell;
 pub mod discharge;
 pub mod gauge;
+pub mod pulse;
 pub mod units;
 
 /// Every gauge that the harness knows.
