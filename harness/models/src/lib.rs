@@ -11,6 +11,7 @@ pub mod cedv;
 pub mod cell;
 pub mod discharge;
 pub mod gauge;
+mod least_squares;
 pub mod pulse;
 pub mod units;
 

@@ -7,7 +7,7 @@ use gaugerig_models::units::{AmpHours, Volts};
 use serde_json::json;
 
 use super::logs::{self, LogArgs, MOST_READINGS, Recorded};
-use super::{cell_file, ocv_table};
+use super::{cell_file, ocv_table, output};
 use crate::cli::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity};
 
@@ -37,7 +37,7 @@ pub struct Args {
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let nominal: Option<AmpHours> = args.capacity.as_deref().map(quantity::typed).transpose()?;
-    refuse_bad_destination(args)?;
+    output::check_destination(&args.out, "--out", &["yaml", "yml"])?;
     let (mut logs, mut recordings, mut table) = (Vec::new(), Vec::new(), Vec::new());
     let mut room = MOST_READINGS;
     for path in &args.files {
@@ -75,22 +75,6 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         print(&report(&args.out, &logs, &fit));
     }
     Ok(Exit::Pass)
-}
-
-fn refuse_bad_destination(args: &Args) -> Result<(), InputError> {
-    let shown = args.out.display();
-    let folder = args.out.parent().filter(|folder| !folder.as_os_str().is_empty());
-    if args.out.is_dir() || folder.is_some_and(|folder| !folder.is_dir()) {
-        let error = InputError::new(format!("cannot write {shown}"));
-        return Err(error.remedy("give --out a file in a folder that exists"));
-    }
-    // `--out *.csv` would otherwise overwrite the first recording.
-    let is_yaml = args.out.extension().is_some_and(|end| end == "yaml" || end == "yml");
-    if args.out.is_file() && !is_yaml {
-        let error = InputError::new(format!("{shown} exists, and is not a .yaml file"));
-        return Err(error.remedy("give --out a name such as my-cell.yaml"));
-    }
-    Ok(())
 }
 
 /// Scaled to one cell.

@@ -5,6 +5,7 @@ mod cell_file;
 mod discharges;
 mod logs;
 mod ocv_table;
+mod output;
 
 use clap::Subcommand;
 

@@ -2,7 +2,6 @@
 
 mod evidence;
 mod guess;
-mod least_squares;
 mod recording;
 mod score;
 mod template;
@@ -13,6 +12,7 @@ pub use score::{FLOOR, Score};
 
 use super::CellProfile;
 use super::table::Place;
+use crate::least_squares;
 use crate::units::{AmpHours, Percent, Seconds};
 use evidence::{Evidence, extremes, spread};
 use template::{Template, Unknowns};

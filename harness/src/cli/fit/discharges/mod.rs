@@ -10,7 +10,7 @@ use gaugerig_models::discharge::Discharge;
 use gaugerig_models::units::{Celsius, Volts};
 
 use self::split::Candidate;
-use super::logs::{self, LogArgs, MOST_READINGS};
+use super::logs::{self, LogArgs, MOST_READINGS, Recorded};
 use crate::input::{InputError, quantity};
 
 /// With no `--empty`, a discharge that ends above this has not reached empty.
@@ -62,10 +62,19 @@ pub struct Discharges {
 
 /// Refuses a file that has no discharge from full to empty.
 pub fn pick(files: &[impl AsRef<Path>], args: &DischargeArgs) -> Result<Discharges, InputError> {
+    pick_with(files, args, |file, room| logs::read(file, &args.logs, room))
+}
+
+/// The same, with each file read by `read`, which is told how many rows it may have.
+pub fn pick_with(
+    files: &[impl AsRef<Path>],
+    args: &DischargeArgs,
+    read: impl Fn(&Path, usize) -> Result<Recorded, InputError>,
+) -> Result<Discharges, InputError> {
     let (mut found, mut notes, mut room) = (Vec::new(), Vec::new(), MOST_READINGS);
     let mut first: Option<(&Path, u32)> = None;
     for file in files.iter().map(AsRef::as_ref) {
-        let log = logs::read(file, &args.logs, room)?;
+        let log = read(file, room)?;
         let (other, cells) = *first.get_or_insert((file, log.cells));
         if cells != log.cells {
             let (other, file, own) = (other.display(), file.display(), log.cells);
