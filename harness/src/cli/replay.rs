@@ -1,6 +1,6 @@
 //! `gaugerig replay`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use gaugerig_models::gauge::{Chemistry, Config, Gauge};
 use gaugerig_models::units::{AmpHours, Percent, Seconds, Typed, Volts};
@@ -9,6 +9,7 @@ use super::{Exit, Failure};
 use crate::diff::{self, Diff, Role, RunResult};
 use crate::input::{InputError, quantity};
 use crate::recording::import::{Log, Options};
+use crate::recording::replayed::{self, Replayed};
 use crate::recording::{self, Event, EventKind, EventReader, GaugeHeader, Header, Sample};
 use crate::rig;
 
@@ -22,6 +23,9 @@ pub struct Args {
     /// The gauge's configuration: a file, or a built-in name
     #[arg(long, value_name = "FILE")]
     config: Option<String>,
+    /// The cell's profile from `fit cell`, for a model that needs its voltage and resistance tables
+    #[arg(long, value_name = "FILE")]
+    cell_model: Option<String>,
     /// The cells in series [default: from the voltage]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=400))]
     cells: Option<u32>,
@@ -34,58 +38,87 @@ pub struct Args {
     /// Set the limit of the state-of-charge error, as in soc_error=5%
     #[arg(long = "set", value_name = "NAME=VALUE")]
     sets: Vec<String>,
-    /// Save result.json in this folder
+    /// Save the result in this folder, with the log in Battery Data Format
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
-    let result = judge(args)?;
-    args.out.as_deref().map(recording::claim).transpose()?;
+    let earlier = Replayed::open(&args.log)?;
+    let source = earlier.as_ref().map_or(&args.log, |(folder, _)| folder);
+    let (result, replayed, options) = judge(args, source, earlier.as_ref().map(|it| &it.1))?;
+    if let Some(out) = &args.out {
+        replayed::save(source, &options, &replayed, out)?;
+    }
     super::run::conclude(&result, args.out.as_deref(), json)
 }
 
-fn judge(args: &Args) -> Result<RunResult, InputError> {
-    let (mut header, mut events) = match recording::run_folder(&args.log) {
+/// What the command line leaves open is as in the `earlier` replay that made `source`.
+fn judge(
+    args: &Args,
+    source: &Path,
+    earlier: Option<&Replayed>,
+) -> Result<(RunResult, Replayed, Options), InputError> {
+    let (mut header, mut events) = match recording::run_folder(source) {
         Some(folder) => EventReader::open(folder).map(|(header, events)| (header, Some(events)))?,
         None => {
-            let name = args.log.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let name = source.file_name().unwrap_or_default().to_string_lossy().into_owned();
             (Header { name, soc_error: diff::SOC_ERROR, ..Header::default() }, None)
         }
     };
     let recorded_gauge = header.gauge.is_some();
-    let gauge = choose_gauge(args, &mut header)?;
+    if let Some(earlier) = earlier {
+        (header.name, header.cells) = (earlier.name.clone(), earlier.cells);
+        (header.empty, header.soc_error) = (earlier.empty, earlier.soc_error);
+    }
+    let (gauge, configured) = choose_gauge(args, earlier, &mut header)?;
     apply_limits(args, &mut header)?;
+    let knows_cells = events.is_some() || earlier.is_some();
+    let earlier_columns = earlier.iter().flat_map(|it| &it.columns);
     let options = Options {
-        columns: args.columns.clone(),
-        cells: args.cells.or(events.as_ref().map(|_| header.cells.max(1))),
+        columns: earlier_columns.chain(&args.columns).cloned().collect(),
+        cells: args.cells.or(knows_cells.then(|| header.cells.max(1))),
         gauge: gauge.map(|gauge| gauge.description()),
     };
-    let mut log = Log::open(&args.log, &options)?;
+    let mut log = Log::open(source, &options)?;
     header.cells = log.cells();
-    let guessed = args.config.is_none() && !recorded_gauge;
+    let guessed = !configured && !recorded_gauge;
+    let chemistry = choose_chemistry(args, gauge)?.or(earlier.and_then(|it| it.chemistry.clone()));
+    let rest_below = if events.is_some() { diff::RUN_REST } else { log.rest_below() };
+    let replayed = Replayed {
+        format: replayed::FORMAT,
+        name: header.name.clone(),
+        cells: header.cells,
+        empty: header.empty,
+        soc_error: header.soc_error,
+        rest_below: earlier.map_or(rest_below, |it| it.rest_below),
+        columns: if events.is_some() { options.columns.clone() } else { Vec::new() },
+        gauge: header.gauge.as_ref().map(|it| it.part.clone()),
+        config: header.gauge.as_ref().filter(|_| configured).map(|it| it.config.clone()),
+        chemistry: chemistry.clone(),
+    };
     let role =
         gauge.map(|gauge| role_of(gauge, &log, recorded_gauge, guessed).map(|role| (gauge, role)));
     let mut assumptions = Vec::new();
     if let Some((gauge, setup)) = gauge.zip(header.gauge.as_mut()) {
         if guessed {
-            let capacity = longest_flow(Log::open(&args.log, &options)?)?;
+            let capacity = longest_flow(Log::open(source, &options)?)?;
             setup.config = default_config(gauge, capacity)?;
             assumptions.push(format!(
                 "With no --config, the model takes the part's defaults, and as design capacity the log's largest charge or discharge: {capacity}. Its own state of charge is judged only with --config"
             ));
         }
+        setup.config.chemistry = chemistry.or(setup.config.chemistry.take());
         if gauge.takes_chemistry() && setup.config.chemistry.is_none() {
             let profile = rig::default_profile()?;
             setup.config.chemistry = Some(Chemistry::of(&profile));
             assumptions.push(format!(
-                "The model takes its voltage and resistance tables from the {}, so its depths and capacities are rough for another cell",
+                "The model takes its voltage and resistance tables from the {}, so its depths and capacities are rough for another cell. --cell-model takes a profile from `fit cell`",
                 profile.name
             ));
         }
     }
-    let rest_below = if events.is_some() { diff::RUN_REST } else { log.rest_below() };
-    let mut diff = Diff::new(&header, role.transpose()?, rest_below);
+    let mut diff = Diff::new(&header, role.transpose()?, replayed.rest_below);
     assumptions.into_iter().for_each(|message| diff.assume(message));
     if events.is_some() {
         diff.event(&Event { at: Seconds::ZERO, kind: EventKind::Started(Box::new(header)) });
@@ -103,20 +136,35 @@ fn judge(args: &Args) -> Result<RunResult, InputError> {
         diff.sample(&sample);
     }
     catch_up(&mut diff, Seconds(f64::INFINITY))?;
-    Ok(RunResult { log: Some(log.summary()), ..diff.finish() })
+    Ok((RunResult { log: Some(log.summary()), ..diff.finish() }, replayed, options))
 }
 
-/// The command line's gauge and configuration, or else the run's own.
+fn choose_chemistry(
+    args: &Args,
+    gauge: Option<&dyn Gauge>,
+) -> Result<Option<Chemistry>, InputError> {
+    let Some(name) = &args.cell_model else { return Ok(None) };
+    if !gauge.is_some_and(|gauge| gauge.takes_chemistry()) {
+        return Err(InputError::new("--cell-model serves only a gauge that holds a cell's tables")
+            .remedy("add --gauge bq27510-g2, or leave it out"));
+    }
+    Ok(Some(Chemistry::of(&rig::find_profile(name)?)))
+}
+
+/// The command line's gauge and configuration, or else the earlier replay's, or else the run's
+/// own. Says whether a user gave the configuration.
 fn choose_gauge(
     args: &Args,
+    earlier: Option<&Replayed>,
     header: &mut Header,
-) -> Result<Option<&'static dyn Gauge>, InputError> {
+) -> Result<(Option<&'static dyn Gauge>, bool), InputError> {
     let recorded = header.gauge.take();
-    let Some(part) = args.gauge.as_ref().or(recorded.as_ref().map(|it| &it.part)) else {
+    let named = args.gauge.as_ref().or(earlier.and_then(|it| it.gauge.as_ref()));
+    let Some(part) = named.or(recorded.as_ref().map(|it| &it.part)) else {
         let remedy = "name the part that it is for, as in --gauge bq27210";
         return match args.config {
             Some(_) => Err(InputError::new("--config needs --gauge").remedy(remedy)),
-            None => Ok(None),
+            None => Ok((None, false)),
         };
     };
     let gauge = super::gauge_named(part)?;
@@ -126,17 +174,19 @@ fn choose_gauge(
             .remedy("leave --gauge out"));
     }
     let sense_tolerance = recorded.as_ref().map_or(Percent::ZERO, |it| it.sense_tolerance);
-    let config = match (&args.config, recorded) {
-        (Some(file), recorded) => {
-            let earlier = recorded.as_ref().map(|it| &it.config);
-            rig::read_config(&rig::find_config(file, None)?, gauge, earlier)?
+    let kept =
+        earlier.filter(|it| it.gauge.as_ref() == Some(&part)).and_then(|it| it.config.clone());
+    let configured = args.config.is_some() || kept.is_some();
+    let config = match (&args.config, kept.or(recorded.map(|it| it.config))) {
+        (Some(file), before) => {
+            rig::read_config(&rig::find_config(file, None)?, gauge, before.as_ref())?
         }
-        (None, Some(recorded)) => recorded.config,
+        (None, Some(before)) => before,
         // Its capacity is put right once the log has been read.
         (None, None) => default_config(gauge, AmpHours(1.0))?,
     };
     header.gauge = Some(GaugeHeader { part, config, sense_tolerance });
-    Ok(Some(gauge))
+    Ok((Some(gauge), configured))
 }
 
 fn default_config(gauge: &dyn Gauge, capacity: AmpHours) -> Result<Config, InputError> {
@@ -185,7 +235,7 @@ fn positive<T: Typed>(text: &str) -> Result<T, InputError> {
 fn lacking(gauge: &dyn Gauge, log: &Log) -> Option<String> {
     let description = gauge.description();
     let (present, missing): (Vec<&str>, Vec<&str>) =
-        description.essential.iter().partition(|name| log.has_registers(&[name]));
+        description.essential.iter().partition(|name| log.has_register(name));
     let has_state = present.iter().any(|name| !description.accuracy.registers.contains(name));
     (has_state && !missing.is_empty()).then(|| missing.join(", "))
 }

@@ -183,6 +183,8 @@ fn refuse_binary(path: &Path, head: &[u8]) -> Result<(), InputError> {
     const EXPORT: &str = "export it as CSV, or save it as plain text";
     // A power cut can leave zeros at the end of a text file.
     let text = head.iter().rposition(|byte| *byte != 0).map_or(head, |last| &head[..=last]);
+    // A Maccor can leave a few stray bytes in a test's description.
+    let controls = text.iter().filter(|byte| **byte < 8).count();
     let (kind, remedy) = match head {
         [b'P', b'K', 3, 4, ..] => {
             ("a spreadsheet or a zip archive", "export the sheet as CSV, or unpack the archive")
@@ -190,7 +192,7 @@ fn refuse_binary(path: &Path, head: &[u8]) -> Result<(), InputError> {
         [0xD0, 0xCF, 0x11, 0xE0, ..] => ("an Office document", EXPORT),
         [0x1F, 0x8B, ..] | [0x28, 0xB5, 0x2F, 0xFD, ..] => ("compressed", "unpack it first"),
         [b'%', b'P', b'D', b'F', ..] => ("a PDF document", EXPORT),
-        _ if text.iter().any(|byte| *byte < 8) => ("binary", EXPORT),
+        _ if text.contains(&0) || controls * 100 > text.len() => ("binary", EXPORT),
         _ => return Ok(()),
     };
     Err(InputError::new(format!("{} is {kind}, not text", path.display())).remedy(remedy))

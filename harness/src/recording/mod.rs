@@ -3,6 +3,7 @@
 mod event;
 mod event_reader;
 pub mod import;
+pub mod replayed;
 mod sample;
 mod writer;
 
@@ -15,6 +16,7 @@ pub use writer::{Writer, claim, round};
 
 pub const SAMPLES: &str = "samples.bdf.csv";
 pub const EVENTS: &str = "events.jsonl";
+pub const REPLAY: &str = "replay.json";
 pub const RESULT: &str = "result.json";
 
 /// The run that `log` is, or whose samples it is.

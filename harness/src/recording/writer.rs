@@ -33,9 +33,19 @@ pub fn claim(folder: &Path) -> Result<(), InputError> {
     std::fs::create_dir_all(folder).map_err(|error| cannot_write(folder, &error))
 }
 
-fn cannot_write(folder: &Path, error: &io::Error) -> InputError {
+pub(super) fn cannot_write(folder: &Path, error: &io::Error) -> InputError {
     InputError::new(format!("cannot write to {}: {error}", folder.display()))
         .remedy("give --out a folder that you can write to")
+}
+
+pub(super) fn heading(register: &Register) -> String {
+    let unit = match register.unit {
+        Unit::ONE => "1",
+        Unit::CELSIUS => "degC",
+        Unit::MICROVOLT => "uV",
+        unit => unit.symbol,
+    };
+    format!("gauge.{} / {unit}", register.name)
 }
 
 impl Writer {
@@ -99,13 +109,7 @@ impl Writer {
              Ambient Temperature / degC,Net Capacity / Ah,Step Count / 1"
         )?;
         for register in self.registers {
-            let unit = match register.unit {
-                Unit::ONE => "1",
-                Unit::CELSIUS => "degC",
-                Unit::MICROVOLT => "uV",
-                unit => unit.symbol,
-            };
-            write!(self.samples, ",gauge.{} / {unit}", register.name)?;
+            write!(self.samples, ",{}", heading(register))?;
         }
         writeln!(self.samples)?;
         self.samples.flush()

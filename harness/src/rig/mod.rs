@@ -30,7 +30,7 @@ pub use instruments::OutputSetup;
 pub use limits::Limits;
 pub use link_settings::{LinkSettings, Parity, Terminator};
 pub use meters::{MeterRole, MeterSetup, Sensor};
-pub use pack::{Pack, default_profile};
+pub use pack::{Pack, default_profile, find_profile};
 
 use crate::input::{InputError, Source, builtin, yaml};
 

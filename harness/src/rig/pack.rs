@@ -89,6 +89,11 @@ pub fn default_profile() -> Result<CellProfile, InputError> {
     read_profile(&default_source())
 }
 
+/// A cell's profile, by its path or its built-in name.
+pub fn find_profile(name: &str) -> Result<CellProfile, InputError> {
+    read_profile(&named::find(name, None, "rigs/cells", "cell")?)
+}
+
 fn read_profile(source: &Source) -> Result<CellProfile, InputError> {
     let profile: CellProfile = yaml::parse(source)?;
     profile.validate().map_err(|why| {

@@ -8,6 +8,7 @@ use gaugerig_models::units::{Amps, Volts};
 use crate::diff;
 use crate::input::InputError;
 use crate::recording::import::{Log, Options};
+use crate::recording::replayed::Replayed;
 use crate::recording::{self, EventReader, Sample};
 
 /// Of all the logs that are held in memory at once.
@@ -39,8 +40,13 @@ pub struct Recorded {
 /// Refuses a log of more than `room` rows.
 pub fn read(path: &Path, args: &LogArgs, room: usize) -> Result<Recorded, InputError> {
     let run = recording::run_folder(path).map(EventReader::open).transpose()?.map(|it| it.0);
-    let cells = args.cells.or(run.as_ref().map(|header| header.cells.max(1)));
-    let mut log = Log::open(path, &Options { columns: args.columns.clone(), cells, gauge: None })?;
+    let (folder, replayed) = Replayed::open(path)?.unzip();
+    let known = replayed.as_ref().map(|it| it.cells).or(run.as_ref().map(|it| it.cells.max(1)));
+    let columns =
+        replayed.iter().flat_map(|it| &it.columns).chain(&args.columns).cloned().collect();
+    let options = Options { columns, cells: args.cells.or(known), gauge: None };
+    let mut log = Log::open(folder.as_deref().unwrap_or(path), &options)?;
+    let rest_below = if run.is_some() { diff::RUN_REST } else { log.rest_below() };
     let (mut sample, mut readings, mut ambient) = (Sample::default(), Vec::new(), None);
     while log.next_sample(&mut sample)? {
         ambient = sample.ambient.or(ambient);
@@ -59,7 +65,7 @@ pub fn read(path: &Path, args: &LogArgs, room: usize) -> Result<Recorded, InputE
     Ok(Recorded {
         path: path.to_owned(),
         cells: log.cells(),
-        rest_below: if run.is_some() { diff::RUN_REST } else { log.rest_below() },
+        rest_below: replayed.map_or(rest_below, |it| it.rest_below),
         full: run.and_then(|header| header.full),
         readings,
         notes: log.summary().notes,

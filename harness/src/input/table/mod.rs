@@ -12,7 +12,7 @@ use super::text::{self, Lines};
 use super::{InputError, Source};
 
 /// The header is sought in this many lines and bytes.
-const HEAD_LINES: usize = 1000;
+const HEAD_LINES: usize = 3000;
 const HEAD_BYTES: usize = 2 * text::MAX_LINE_BYTES;
 /// A quoted field may run over this many lines.
 const MOST_QUOTED_LINES: u64 = 50;
@@ -128,6 +128,12 @@ struct Start {
 fn read_line(lines: &mut Lines, row: &mut Row) -> Result<bool, InputError> {
     let more = lines.read(&mut row.text)?;
     (row.line, row.ended) = (lines.number(), lines.ended());
+    // A spreadsheet that took each line for one cell saves it in quotes.
+    let inner = row.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    if let Some(inner) = inner.filter(|it| !it.contains('"') && it.matches([',', ';']).count() > 1)
+    {
+        row.text = inner.to_owned();
+    }
     Ok(more)
 }
 

@@ -1,9 +1,6 @@
 //! Which column serves each role.
 
-use gaugerig_models::gauge::Description;
-use gaugerig_models::units::Unit;
-
-use super::dialect::Dialect;
+use super::dialect::{self, Dialect};
 use super::role::{Heading, Role, Scale};
 use super::rows::Rows;
 use crate::input::table::Row;
@@ -47,12 +44,18 @@ pub fn is_header(row: &Row, choices: &[Choice]) -> bool {
     if row.width() < 2 || (0..row.width()).any(|column| row.number(column).is_some()) {
         return false;
     }
+    // Neware puts a tab in each field of a comma-separated file, which is then no delimiter.
+    if row.fields().filter(|field| field.trim_end_matches('"').ends_with(',')).count() > 2 {
+        return false;
+    }
     let headings: Vec<_> = row.fields().map(Heading::new).collect();
+    let dialect = Dialect::of(&headings);
     let named = |role: &Role| {
-        headings.iter().any(|heading| {
-            role.rank(&heading.key).is_some()
-                || choices.iter().any(|choice| choice.role == *role && choice.matches(heading))
-        })
+        dialect.own_column(*role, &headings).is_some()
+            || headings.iter().any(|heading| {
+                role.rank(&heading.key).is_some()
+                    || choices.iter().any(|choice| choice.role == *role && choice.matches(heading))
+            })
     };
     Role::ALL.into_iter().filter(|role| role.is_required()).filter(named).count() >= 2
 }
@@ -73,6 +76,8 @@ pub struct Layout {
     pub cell_voltages: Vec<usize>,
     /// The column that tells of a failed read, and its text when the read worked.
     status: Option<(usize, &'static str)>,
+    /// The column whose words give the current its sign.
+    direction: Option<usize>,
 }
 
 impl Layout {
@@ -82,12 +87,13 @@ impl Layout {
         notes: &mut Vec<String>,
     ) -> Result<Self, InputError> {
         let headings = rows.headings();
-        let dialect = Dialect::of(headings);
+        let dialect = rows.dialect();
         let status = dialect.status.and_then(|(key, good)| {
             Some((headings.iter().position(|heading| heading.key == key)?, good))
         });
         let cell_voltages = indices(headings, Heading::is_cell_voltage);
-        let mut layout = Self { dialect, columns: Default::default(), cell_voltages, status };
+        let columns = Default::default();
+        let mut layout = Self { dialect, columns, cell_voltages, status, direction: None };
         for choice in choices {
             layout.columns[choice.role as usize] = chosen(rows, choice)?.map(|index| Column {
                 index,
@@ -103,14 +109,34 @@ impl Layout {
             if let Some(column) = &mut layout.columns[role as usize] {
                 let stated = column.heading.unit.as_deref();
                 let unit = stated.map_or(dialect.unit(role), |unit| role.unit(unit));
-                column.unit = column.unit.or(unit);
+                // Digatron gives a channel's name where the unit of its temperature belongs.
+                let usual = dialect.unit(role).filter(|_| !role.is_required());
+                column.unit = column.unit.or(unit).or(usual);
             }
+        }
+        if layout.column(Role::Current).is_some_and(|current| current.reversed.is_none()) {
+            layout.direction = dialect::column(dialect.direction, headings);
         }
         Ok(layout)
     }
 
     pub fn column(&self, role: Role) -> Option<&Column> {
         self.columns[role as usize].as_ref()
+    }
+
+    /// The current as written, with the sign that the row's own words give it.
+    pub fn signed(&self, row: &Row, current: f64) -> f64 {
+        self.stated_sign(row).map_or(current, |sign| current.abs() * sign)
+    }
+
+    pub fn stated_sign(&self, row: &Row) -> Option<f64> {
+        dialect::direction(row.field(self.direction?))
+    }
+
+    /// Whether the time starts again with each step.
+    pub fn has_step_time(&self) -> bool {
+        let key = self.column(Role::Time).map_or("", |column| &column.heading.key);
+        dialect::place(self.dialect.step_time, key).is_some()
     }
 
     pub fn failed_read(&self, row: &Row) -> bool {
@@ -128,9 +154,13 @@ impl Layout {
     ) -> Result<Option<Column>, InputError> {
         const BY_UNIT_ALONE: usize = 99;
         let headings = rows.headings();
+        let is_taken = |index| self.columns.iter().flatten().any(|column| column.index == index);
+        if let Some(index) = self.dialect.own_column(role, headings).filter(|it| !is_taken(*it)) {
+            let heading = headings[index].clone();
+            return Ok(Some(Column { index, heading, unit: None, reversed: None }));
+        }
         let rank = |index: usize| {
-            let heading = &headings[index];
-            let taken = self.columns.iter().flatten().any(|column| column.index == index);
+            let (heading, taken) = (&headings[index], is_taken(index));
             let fits = heading.unit.as_ref().is_some_and(|unit| role.unit(unit).is_some());
             // `T / K` is no time, and `T / s` no temperature.
             let foreign = !fits
@@ -206,43 +236,4 @@ fn doubt(rows: &Rows, role: Role, found: &[usize]) -> InputError {
     let role = role.name();
     rows.header_error(format!("the {role} could be {}", names.join(" or ")))
         .remedy(format!("choose by name or number, as in `--column \"{role}={first}\"`"))
-}
-
-/// For each register its column, and the factor to its unit. Empty if the log has none of them.
-pub fn registers(
-    rows: &Rows,
-    gauge: &Description,
-) -> Result<Vec<Option<(usize, f64)>>, InputError> {
-    let headings = rows.headings();
-    let mut columns = Vec::new();
-    for register in gauge.registers {
-        let named = |name: &str| name.eq_ignore_ascii_case(register.name);
-        // A run folder's plain columns are the bench's, whatever the gauge calls its registers.
-        let index = match rows.has_gauge_columns() {
-            true => headings.iter().position(|heading| heading.register().is_some_and(named)),
-            false => headings.iter().position(|h| named(&h.text) || named(&h.name)),
-        };
-        let Some(index) = index else {
-            columns.push(None);
-            continue;
-        };
-        let heading = &headings[index];
-        let stated = heading.unit.as_deref().filter(|unit| *unit != "1" && !named(&heading.text));
-        let unit = stated.map_or(Some(register.unit), Unit::parse);
-        let unit = match unit {
-            _ if register.unit == Unit::ONE => Unit::ONE,
-            Some(unit) if unit.dimension == register.unit.dimension => unit,
-            _ if stated == Some(register.unit.symbol) => register.unit,
-            _ => {
-                let cause = format!("`{}` is not in a unit of that register", heading.text);
-                let remedy = format!("give it in {}, or rename the column", register.unit.symbol);
-                return Err(rows.header_error(cause).remedy(remedy));
-            }
-        };
-        columns.push(Some((index, unit.scale / register.unit.scale)));
-    }
-    if columns.iter().all(Option::is_none) {
-        columns.clear();
-    }
-    Ok(columns)
 }

@@ -1,7 +1,10 @@
 //! Reads a run folder or another tool's log as a stream of samples.
 
+#[cfg(test)]
+mod cycler_tests;
 mod dialect;
 mod layout;
+mod registers;
 mod response;
 mod role;
 mod rows;
@@ -59,7 +62,7 @@ impl Log {
         let mut rows = Rows::open(path, &choices)?;
         let mut notes = Vec::new();
         let layout = Layout::find(&rows, &choices, &mut notes)?;
-        let registers = options.gauge.map_or(Ok(Vec::new()), |g| layout::registers(&rows, g))?;
+        let registers = options.gauge.map_or(Ok(Vec::new()), |g| registers::find(&rows, g))?;
         let survey = Survey::take(&mut rows, &layout)?;
         let mut evidence =
             Evidence { rows: &rows, layout: &layout, survey: &survey, notes: &mut notes };
@@ -154,6 +157,17 @@ impl Log {
             ));
         }
         summary
+    }
+
+    /// Whether this register of [`Options::gauge`] has a column.
+    pub fn has_register(&self, name: &str) -> bool {
+        self.registers.contains(&name)
+    }
+
+    /// Whether samples have a [`Sample::temperature`], and a [`Sample::ambient`].
+    pub fn has_temperatures(&self) -> [bool; 2] {
+        let columns = &self.stream.summary.columns;
+        [Role::Temperature, Role::Ambient].map(|role| columns.iter().any(|it| it.role == role))
     }
 
     /// Whether samples have a [`Sample::state_of_charge`].

@@ -43,7 +43,7 @@ pub const VOLT: Scale = scale("V", 1.0, "volt volts vdc");
 pub const MILLIVOLT: Scale = scale("mV", 1e-3, "millivolt millivolts");
 pub const AMP: Scale = scale("A", 1.0, "amp amps ampere amperes");
 pub const MILLIAMP: Scale = scale("mA", 1e-3, "milliamp milliamps milliampere");
-pub const CELSIUS: Scale = scale("degC", 1.0, "c celsius ℃");
+pub const CELSIUS: Scale = scale("degC", 1.0, "c oc celsius ℃");
 pub const KELVIN: Scale = scale("K", 1.0, "kelvin").offset(-273.15);
 pub const DECIKELVIN: Scale = scale("0.1K", 0.1, "dk").offset(-273.15);
 pub const PERCENT: Scale = scale("%", 1.0, "pct percent");
@@ -91,8 +91,9 @@ impl Role {
 
     /// In any letter case: no battery log is in megavolts.
     pub fn unit(self, spelling: &str) -> Option<Scale> {
-        let plain =
-            |text: &str| text.to_lowercase().replace("deg", "").replace(['°', 'º', 'â', ' '], "");
+        /// The degree sign, and what wrong code pages make of it.
+        const DROPPED: [char; 6] = ['°', 'º', 'â', 'ø', char::REPLACEMENT_CHARACTER, ' '];
+        let plain = |text: &str| text.to_lowercase().replace("deg", "").replace(DROPPED, "");
         let spelling = plain(spelling);
         self.units().iter().copied().find(|unit| {
             plain(unit.symbol) == spelling || unit.spellings.split(' ').any(|s| s == spelling)
@@ -145,13 +146,13 @@ pub struct Heading {
 }
 
 impl Heading {
-    /// Reads `Voltage / V`, `Voltage (V)`, `Voltage [V]`, `Voltage, V` and `voltage_v`.
+    /// Reads `Voltage / V`, `Voltage (V)`, `Voltage [V]`, `Voltage, V`, `Voltage#V` and `voltage_v`.
     pub fn new(text: &str) -> Self {
         let is_unit = |unit: &str| Role::ALL.iter().any(|role| role.unit(unit).is_some());
         let (name, unit) = text
             .split_once(['(', '[', '/'])
             .or_else(|| {
-                let (name, unit) = text.rsplit_once(['_', ' ', ',', '-'])?;
+                let (name, unit) = text.rsplit_once(['_', ' ', ',', '-', '#'])?;
                 (unit != "1" && is_unit(unit)).then_some((name, unit))
             })
             .unwrap_or((text, ""));
@@ -174,6 +175,8 @@ impl Heading {
 }
 
 pub fn bare_unit(text: &str) -> Option<String> {
-    let unit = text.trim_matches(['(', ')', '[', ']', ' ']);
+    // Arbin numbers a channel after its unit, as in `Temperature (C)_1`.
+    let text = text.split_once(")_").map_or(text, |(unit, _)| unit);
+    let unit = text.trim_matches(['(', ')', '[', ']', '>', ' ']);
     (!unit.is_empty() && unit != "-").then(|| unit.to_owned())
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::dialect::Dialect;
 use super::layout::{self, Choice};
 use super::role::{Heading, Role, bare_unit};
 use crate::input::InputError;
@@ -10,6 +11,11 @@ use crate::input::table::{Row, Table};
 pub struct Rows {
     table: Table,
     headings: Vec<Heading>,
+    dialect: &'static Dialect,
+    /// The leading columns that only a row for a cycle or a step fills.
+    indent: usize,
+    /// How often the header came again, in a dialect that resumes.
+    pub resumptions: u32,
     /// The first row, which was read to see whether it holds units.
     first: Option<Row>,
     /// The last field of the row before.
@@ -29,7 +35,22 @@ impl Rows {
                 heading.unit = heading.unit.take().or_else(|| bare_unit(unit));
             }
         }
-        Ok(Self { table, headings, first, last_field: String::new(), skipped: 0 })
+        if let Some(first) = &first {
+            name_auxiliary_temperatures(&mut headings, first);
+            if table.is_spaced() && first.width() == headings.len() + 1 {
+                // The space between a date and its time makes two fields of them.
+                let date = headings.iter().position(|heading| heading.key == "datetime");
+                date.into_iter().for_each(|date| headings.insert(date + 1, Heading::new("")));
+            }
+        }
+        let dialect = Dialect::of(&headings);
+        let indent = headings.iter().take_while(|it| dialect.nested && it.text.is_empty()).count();
+        let last_field = String::new();
+        Ok(Self { table, headings, dialect, indent, resumptions: 0, first, last_field, skipped: 0 })
+    }
+
+    pub fn dialect(&self) -> &'static Dialect {
+        self.dialect
     }
 
     pub fn headings(&self) -> &[Heading] {
@@ -52,6 +73,13 @@ impl Rows {
                 None if self.table.next_row(row)? => {}
                 None => return Ok(false),
             }
+            if (0..self.indent).any(|column| !row.field(column).is_empty()) {
+                continue;
+            }
+            if self.dialect.resumes && row.field(0) == self.headings[0].text {
+                self.resumptions += 1;
+                continue;
+            }
             let last_field = row.field(width - 1);
             let long = (width..row.width()).any(|column| !row.field(column).is_empty());
             let short = row.width() < width && (self.table.is_spaced() || !row.ended());
@@ -64,6 +92,20 @@ impl Rows {
                 return Ok(true);
             }
             self.skipped += 1;
+        }
+    }
+}
+
+/// Maccor writes the unit of `Aux #1` in the next column of every row, and a probe that is not
+/// plugged in reads thousands of degrees under zero.
+fn name_auxiliary_temperatures(headings: &mut [Heading], first: &Row) {
+    for index in 1..headings.len() {
+        let is_pair = headings[index].key == "units" && headings[index - 1].key.starts_with("aux");
+        let unit = first.field(index);
+        let is_live = first.number(index - 1).is_some_and(|value| value.abs() < 400.0);
+        if is_pair && is_live && Role::Temperature.unit(unit).is_some() {
+            headings[index - 1].key = "auxtemperature".to_owned();
+            headings[index - 1].unit = Some(unit.to_owned());
         }
     }
 }

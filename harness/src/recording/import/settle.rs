@@ -79,6 +79,10 @@ impl Evidence<'_> {
     fn plausible(&self, role: Role, median: f64, voltage: Option<Scale>) -> Option<Scale> {
         let spread = self.survey.spread(role);
         match (role, median) {
+            (Role::Time, _) if !self.layout.dialect.calendar.is_empty() => {
+                let pace = self.survey.pace.seconds?;
+                role.units().iter().copied().find(|unit| (0.4..2.5).contains(&(pace / unit.factor)))
+            }
             (Role::Time, _) => match (self.survey.numbers.first, median) {
                 (1e12..1e13, _) => Some(role::MILLISECOND),
                 (1e9..1e10, _) | (_, 0.02..900.0) => Some(role::SECOND),
@@ -123,8 +127,14 @@ impl Evidence<'_> {
         let against = response.against / (response.with + response.against);
         let (text, symbol) = (&column.heading.text, unit.symbol);
         let keep = format!("`--column \"current={text}:+{symbol}\"` keeps it as written");
+        let is_ambiguous = against > 0.5 || (against > 0.1 && response.signs != [true; 2]);
+        let is_open = self.layout.dialect.often_unsigned
+            && !self.survey.has_negative_current
+            && response.peak() > 0.0
+            && response.with + response.against == 0.0;
         match column.reversed {
             Some(reversed) => Ok(reversed),
+            None if self.survey.has_directions => Ok(false),
             None if against > 0.9 => {
                 self.notes.push(format!(
                     "the sign of `{text}` is reversed, as the voltage shows that this log counts \
@@ -132,7 +142,15 @@ impl Evidence<'_> {
                 ));
                 Ok(true)
             }
-            None if against > 0.5 || (against > 0.1 && response.signs != [true; 2]) => {
+            None if is_open => {
+                let cause = format!("the sign of `{text}` cannot be told from the file");
+                Err(self.rows.header_error(cause).remedy(format!(
+                    "{} exports often have none, and the voltage hardly moves; export the `State` \
+                     or `MD` column too, or else {keep} and `:-{symbol}` reverses it",
+                    self.layout.dialect.name
+                )))
+            }
+            None if is_ambiguous => {
                 let cause = format!("the sign of `{text}` does not tell charge from discharge");
                 Err(self.rows.header_error(cause).remedy(format!(
                     "the voltage both rises and falls under one sign; export a signed current, or \

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts};
 
 use super::layout::Layout;
+use super::registers::RegisterColumn;
 use super::role::{Role, Scale};
 use super::rows::Rows;
 use super::screen::{Reading, Record, Screen, WINDOW};
@@ -27,7 +28,7 @@ pub struct Plan {
     pub time: (usize, TimeForm),
     /// In the order of the summary's columns, after the time.
     pub readings: Vec<(Role, usize, Scale)>,
-    pub registers: Vec<Option<(usize, f64)>>,
+    pub registers: Vec<Option<RegisterColumn>>,
     /// `None` for our own recordings, which are taken as written.
     pub screen: Option<Screen>,
 }
@@ -43,10 +44,19 @@ pub struct Stream {
     /// What to add to a time as written. Known from the first row on.
     shift: Option<f64>,
     last_read_at: f64,
+    has_step_time: bool,
+    /// As many as the time has been carried over.
+    resumptions: u32,
     /// The last good value handed on, by role.
     last: [Option<f64>; 6],
     noted_wrap: Option<&'static str>,
     pub summary: LogSummary,
+}
+
+/// Without the last digits that a change of unit leaves, so that it can be written out exactly.
+fn tidy(value: f64) -> f64 {
+    // Adding zero turns -0 into 0.
+    (value * 1e9).round() / 1e9 + 0.0
 }
 
 impl Stream {
@@ -54,6 +64,8 @@ impl Stream {
         Self {
             path: path.to_owned(),
             rows,
+            has_step_time: plan.layout.has_step_time(),
+            resumptions: 0,
             plan,
             row: Row::default(),
             window: VecDeque::new(),
@@ -102,7 +114,7 @@ impl Stream {
         };
         let (row, plan) = (&self.row, &self.plan);
         let failed = plan.layout.failed_read(row);
-        let read = |column: usize| match row.number(column) {
+        let read = |column: usize, value: Option<f64>| match value {
             Some(value) if !failed => Reading::Value(value),
             _ if row.field(column).is_empty() => Reading::Blank,
             _ => Reading::Corrupt,
@@ -110,26 +122,32 @@ impl Stream {
         let mut record = std::mem::take(&mut self.spare);
         (record.line, record.at) = (row.line(), at);
         for &(role, column, unit) in &plan.readings {
-            record.readings[role as usize] = match (read(column), &plan.screen) {
+            record.readings[role as usize] = match (read(column, row.number(column)), &plan.screen)
+            {
                 (Reading::Value(value), Some(screen))
                     if is_sentinel(value) || !screen.is_possible(role, unit.apply(value)) =>
                 {
                     Reading::Corrupt
                 }
-                (Reading::Value(value), _) => Reading::Value(unit.apply(value)),
+                (Reading::Value(value), Some(_)) => {
+                    let is_current = role == Role::Current;
+                    let value = if is_current { plan.layout.signed(row, value) } else { value };
+                    Reading::Value(tidy(unit.apply(value)))
+                }
+                (Reading::Value(value), None) => Reading::Value(unit.apply(value)),
                 (missing, _) => missing,
             };
         }
         record.registers.clear();
         record.registers.extend(plan.registers.iter().map(|column| {
-            let (column, factor) = (*column)?;
-            let reading = read(column);
+            let (column, value) = column.map(|column| (column.index, column.read(row)))?;
+            let reading = read(column, value);
             // A column that also serves a role is counted there.
             if reading.value().is_none() && plan.readings.iter().all(|used| used.1 != column) {
                 self.summary.blank_readings += u64::from(reading == Reading::Blank);
                 self.summary.corrupt_readings += u64::from(reading == Reading::Corrupt);
             }
-            Some(reading.value()? * factor)
+            reading.value()
         }));
         self.window.push_back(record);
     }
@@ -138,8 +156,19 @@ impl Stream {
         let (column, form) = self.plan.time;
         let written = form.seconds(&self.row, column)?;
         let is_elapsed = matches!(form, TimeForm::Number(_)) && written < UNIX_TIME;
+        let resumed = std::mem::replace(&mut self.resumptions, self.rows.resumptions);
+        let resumed = resumed < self.resumptions;
         let shift = self.shift.get_or_insert(if is_elapsed { 0.0 } else { -written });
-        if let Some((wrap, why)) = form.wrap(self.last_read_at - (written + *shift)) {
+        let back = self.last_read_at - (written + *shift);
+        if back > 1e-5 && (self.has_step_time || resumed) {
+            *shift = self.last_read_at;
+            let line = self.row.line();
+            self.summary.notes.extend(resumed.then(|| {
+                format!(
+                    "the test was resumed at line {line}, and its time is counted on from there"
+                )
+            }));
+        } else if let Some((wrap, why)) = form.wrap(back) {
             *shift += wrap;
             if self.noted_wrap.replace(why) != Some(why) {
                 self.summary.notes.push(format!("the time {why}, at line {}", self.row.line()));
@@ -147,7 +176,7 @@ impl Stream {
         }
         let at = written + *shift;
         // A difference of two large times carries their rounding.
-        self.last_read_at = if *shift == 0.0 { at } else { (at * 1e6).round() / 1e6 };
+        self.last_read_at = if *shift == 0.0 { tidy(at) } else { (at * 1e6).round() / 1e6 };
         Some(self.last_read_at)
     }
 

@@ -1,6 +1,7 @@
 //! A first pass over a log, in flat memory, for what its header does not say.
 //! Everything here is in the log's own units, which are not known yet.
 
+use super::dialect;
 use super::layout::Layout;
 use super::response::{Point, Response};
 use super::role::Role;
@@ -77,6 +78,33 @@ impl Times {
     }
 }
 
+/// How fast a bare time runs, by the dates beside it.
+#[derive(Default)]
+pub struct Pace {
+    first: Option<(f64, String)>,
+    /// The seconds that one of its units lasts.
+    pub seconds: Option<f64>,
+}
+
+impl Pace {
+    /// Dates are whole seconds, and a test may be paused later on.
+    const ENOUGH_S: f64 = 20.0;
+
+    /// Says whether more rows are wanted.
+    fn push(&mut self, time: f64, date: &str) -> bool {
+        let (start, start_date) = self.first.get_or_insert_with(|| (time, date.to_owned()));
+        let since = |day_first| {
+            Some(time::date_time(date, day_first)? - time::date_time(start_date, day_first)?)
+        };
+        let passed = [true, false].into_iter().filter_map(since).filter(|it| *it >= 0.0);
+        let Some(passed) = passed.reduce(f64::min) else { return true };
+        if passed >= 2.0 && time > *start {
+            self.seconds = Some(passed / (time - *start));
+        }
+        passed < Self::ENOUGH_S || self.seconds.is_none()
+    }
+}
+
 #[derive(Default)]
 pub struct Survey {
     pub rows: u64,
@@ -88,6 +116,10 @@ pub struct Survey {
     spreads: [Spread; 6],
     pub cell_voltages: Vec<Spread>,
     pub response: Response,
+    pub pace: Pace,
+    pub has_negative_current: bool,
+    /// Whether a row has said in words which way its current flows.
+    pub has_directions: bool,
 }
 
 impl Survey {
@@ -95,18 +127,24 @@ impl Survey {
         let mut survey = Self::default();
         survey.cell_voltages.resize_with(layout.cell_voltages.len(), Spread::default);
         let mut row = Row::default();
+        let mut calendar = dialect::column(layout.dialect.calendar, rows.headings());
         while rows.next(&mut row)? {
             survey.rows += 1;
             if let Some(column) = layout.column(Role::Time) {
                 survey.push_time(&row, column.index);
+                if let Some((date, time)) = calendar.zip(row.number(column.index)) {
+                    calendar = survey.pace.push(time, row.field(date)).then_some(date);
+                }
             }
             if layout.failed_read(&row) {
                 continue;
             }
             let at = |column: usize| row.number(column).filter(|value| !is_sentinel(*value));
             let read = |role: Role| at(layout.column(role)?.index);
-            let (voltage, current) =
-                (read(Role::Voltage).filter(|v| *v > 0.0), read(Role::Current));
+            let voltage = read(Role::Voltage).filter(|v| *v > 0.0);
+            let current = read(Role::Current).map(|current| layout.signed(&row, current));
+            survey.has_directions |= layout.stated_sign(&row).is_some();
+            survey.has_negative_current |= current.is_some_and(|current| current < 0.0);
             survey.spreads[Role::Voltage as usize].push(|| voltage);
             survey.spreads[Role::Current as usize].push(|| current);
             for role in [Role::Temperature, Role::Ambient, Role::Soc] {

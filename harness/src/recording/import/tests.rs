@@ -16,7 +16,7 @@ fn read_as(name: &str, text: &str, columns: &[&str]) -> Result<(Vec<Sample>, Log
     Ok((samples, log.summary()))
 }
 
-fn read(text: &str, columns: &[&str]) -> Result<(Vec<Sample>, LogSummary), String> {
+pub(super) fn read(text: &str, columns: &[&str]) -> Result<(Vec<Sample>, LogSummary), String> {
     read_as("samples.bdf.csv", text, columns)
 }
 

@@ -48,14 +48,29 @@ impl TimeForm {
     }
 }
 
-/// `13:05`, `13:05:09.5`, `1:05:09 PM`.
+/// A time of day, or one with days before it: Maccor's `2d 13:05:09` and `:2:13:05:09`, and
+/// `2.13:05:09`.
 pub fn clock(text: &str) -> Option<f64> {
+    let with_days = match text.strip_prefix(':') {
+        Some(fields) => fields.split_once(':'),
+        None => text.split_once(['d', '.']).filter(|(days, _)| !days.contains(':')),
+    };
+    let (days, time) = with_days.unwrap_or(("0", text));
+    Some(f64::from(days.parse::<u16>().ok()?) * DAY + time_of_day(time.trim_start())?)
+}
+
+/// `13:05`, `13:05:09.5`, `1:05:09 PM`, and Neware's `13:05:09:500`.
+fn time_of_day(text: &str) -> Option<f64> {
     let digits = text.trim_end_matches(|c: char| c.is_ascii_alphabetic() || c == ' ');
     let mut parts = digits.splitn(3, ':');
     let hours: u32 = parts.next()?.parse().ok()?;
     let minutes: u8 = parts.next()?.parse().ok()?;
     let seconds = parts.next().unwrap_or("0");
-    let seconds: f64 = seconds.parse().or_else(|_| seconds.replace(',', ".").parse()).ok()?;
+    if seconds.split_once(':').is_some_and(|(_, thousandths)| thousandths.len() != 3) {
+        return None;
+    }
+    let seconds: f64 =
+        seconds.parse().or_else(|_| seconds.replace([',', ':'], ".").parse()).ok()?;
     let hours = match text[digits.len()..].trim() {
         "AM" | "am" => hours % 12,
         "PM" | "pm" => hours % 12 + 12,
@@ -86,7 +101,7 @@ pub fn date_time(text: &str, day_first: bool) -> Option<f64> {
     let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     let (time, zone) = time.split_at(time.find(['+', '-']).unwrap_or(time.len()));
     let midnight = date.duration_since(Date::constant(2000, 1, 1)).as_secs_f64();
-    Some(midnight + clock(time.trim())? - zone_offset(zone)?)
+    Some(midnight + time_of_day(time.trim())? - zone_offset(zone)?)
 }
 
 fn month(name: &str) -> Option<i16> {
