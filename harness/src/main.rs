@@ -11,6 +11,7 @@ mod rig;
 mod runner;
 mod sequence;
 mod ti_files;
+mod trace;
 
 fn main() -> std::process::ExitCode {
     cli::main()

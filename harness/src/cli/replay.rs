@@ -12,6 +12,7 @@ use crate::recording::import::{Log, Options};
 use crate::recording::replayed::{self, Replayed};
 use crate::recording::{self, Event, EventKind, EventReader, GaugeHeader, Header, Sample};
 use crate::rig;
+use crate::trace::{self, Digest};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -46,7 +47,10 @@ pub struct Args {
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let earlier = Replayed::open(&args.log)?;
     let source = earlier.as_ref().map_or(&args.log, |(folder, _)| folder);
-    let (result, replayed, options) = judge(args, source, earlier.as_ref().map(|it| &it.1))?;
+    let (mut result, replayed, options) = judge(args, source, earlier.as_ref().map(|it| &it.1))?;
+    if let Some(folder) = recording::run_folder(source) {
+        trace::warn_if_altered(&mut result, folder);
+    }
     if let Some(out) = &args.out {
         replayed::save(source, &options, &replayed, out)?;
     }
@@ -136,7 +140,16 @@ fn judge(
         diff.sample(&sample);
     }
     catch_up(&mut diff, Seconds(f64::INFINITY))?;
-    Ok((RunResult { log: Some(log.summary()), ..diff.finish() }, replayed, options))
+    let mut result = RunResult { log: Some(log.summary()), ..diff.finish() };
+    let digests = match recording::run_folder(source) {
+        Some(folder) => Digest::of_recording(folder),
+        None if source.is_dir() => {
+            Digest::of_file(&source.join(recording::SAMPLES)).map(|it| vec![it])
+        }
+        None => Digest::of_file(source).map(|it| vec![it]),
+    };
+    result.trace.recording = digests.map_err(|error| InputError::io(source, &error))?;
+    Ok((result, replayed, options))
 }
 
 fn choose_chemistry(
@@ -179,7 +192,9 @@ fn choose_gauge(
     let configured = args.config.is_some() || kept.is_some();
     let config = match (&args.config, kept.or(recorded.map(|it| it.config))) {
         (Some(file), before) => {
-            rig::read_config(&rig::find_config(file, None)?, gauge, before.as_ref())?
+            let source = rig::find_config(file, None)?;
+            header.provenance.inputs.push(Digest::of_source(&source));
+            rig::read_config(&source, gauge, before.as_ref())?
         }
         (None, Some(before)) => before,
         // Its capacity is put right once the log has been read.

@@ -25,6 +25,9 @@ pub struct Setup {
     /// Pick a simulated rig's noise and tolerances [default: 1]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// The serial number of the unit under test [default: the gauge's own, if it has one]
+    #[arg(long, value_name = "TEXT", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    serial: Option<String>,
 }
 
 /// A sequence that was checked against its rig. No instrument has been opened.
@@ -38,7 +41,8 @@ impl Setup {
     /// A `rehearsal` is checked against the rig as it is, and then runs on its twin.
     pub fn prepare(&self, sequence: &str, rehearsal: bool) -> Result<Prepared, InputError> {
         let sequence = sequence::load(sequence)?;
-        let rig = rig::load(&self.rig, sequence.gauge())?;
+        let rig = Rig { serial: self.serial.clone(), ..rig::load(&self.rig, sequence.gauge())? };
+        rig.refuse_overdue()?;
         let voltmeter = rig.meter(rig::MeterRole::Voltmeter);
         if rig.charger.is_none() && rig.load.is_none() && voltmeter.is_none() {
             let cause = format!("nothing on the rig `{}` measures the cell's voltage", rig.name);

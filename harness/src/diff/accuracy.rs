@@ -1,10 +1,11 @@
 //! The verdict on each discharge's state-of-charge error.
 
-use gaugerig_models::units::{AmpHours, Percent, Seconds};
+use gaugerig_models::units::{AmpHours, Percent, Seconds, Unit};
 
 use super::phases::Phase;
 use super::result::{Check, Kind, Verdict};
 use super::soc_error::{Accuracy, SocError};
+use super::{Bound, Worst};
 use crate::clock::stamp;
 use crate::recording::Header;
 
@@ -71,6 +72,7 @@ fn check(error: &SocError, phase: &Phase, header: &Header) -> Check {
         AmpHours::from_milli(error.capacity_mah),
     );
     let mut check = Check::new(Kind::Accuracy, "soc-error", verdict, error.at_s, message);
+    check.worst = Some(Worst::new(error.max_pct.0, Bound::Upper, limit.0, doubt.0, Unit::PERCENT));
     check.rule = Some(format!(
         "from full to empty, the reported state of charge stays within {} points of the truth",
         limit.0

@@ -16,11 +16,7 @@ pub fn judge(at: Seconds, gauge: &dyn Gauge, intended: &Config, found: &Config) 
         if held == wanted {
             continue;
         }
-        let listed = gauge.description().parameter(name).and_then(|it| it.listing);
-        let [held, wanted] = [(found, held), (intended, wanted)].map(|(config, stored)| {
-            let value = gauge.get(config, name).filter(|_| listed.is_some_and(|it| !it.hex));
-            value.map_or_else(|| format!("{stored:#04x}"), |value| value.to_string())
-        });
+        let [held, wanted] = [found, intended].map(|it| crate::trace::shown(gauge, it, name));
         let list = match gauge.location_basis(intended, name) {
             Some(Basis::Documented) => &mut confirmed,
             _ => &mut unconfirmed,

@@ -4,10 +4,12 @@ use gaugerig_models::gauge::{
     Basis, Command, Config, Description, Expected, Follower, Gauge, Goal, Note, Notes, Obstacle,
     Readings, Rule, Signal,
 };
-use gaugerig_models::units::{Quantity, Seconds};
+use gaugerig_models::units::{Quantity, Seconds, Unit};
 
+use super::bands::Bands;
 use super::gaps::{GAP, Gaps};
 use super::result::{Check, Findings, Kind, Verdict};
+use super::{Bound, Worst};
 
 pub struct Conformance {
     description: &'static Description,
@@ -22,6 +24,7 @@ pub struct Conformance {
     strays: Vec<Stray>,
     /// One for each rule that was put to the test.
     checks: Vec<(&'static Rule, Check)>,
+    bands: Bands,
     gaps: Gaps,
 }
 
@@ -49,6 +52,7 @@ impl Conformance {
             complete,
             strays: Vec::new(),
             checks: Vec::new(),
+            bands: Bands::new(description.registers.len(), description.settling),
             gaps: Gaps::new(Kind::Conformance, description.registers.iter().map(|it| it.name)),
         }
     }
@@ -155,7 +159,7 @@ impl Conformance {
         };
         if (value - expected.value).abs() <= expected.band {
             self.check(expected.rule, at);
-            return;
+            return self.bands.inside(at, &expected, value);
         }
         let same = |stray: &Stray| {
             (stray.expected.signal, stray.expected.rule.basis)
@@ -168,6 +172,7 @@ impl Conformance {
         if at - self.strays[index].since >= self.description.settling {
             let stray = self.strays.remove(index);
             self.diverge(stray.expected.rule, stray.since, self.describe(&stray));
+            self.bands.diverged(&stray.expected, stray.gauge);
             self.model.adopt(expected.signal, gauge);
         }
     }
@@ -210,7 +215,16 @@ impl Conformance {
         self.check(rule, at).merge(verdict, at, || message + note);
     }
 
-    pub fn finish(self, end: Seconds, checks: &mut Vec<Check>) {
+    pub fn finish(mut self, end: Seconds, checks: &mut Vec<Check>) {
+        for used in std::mem::take(&mut self.bands.most) {
+            let unit = self.description.registers[used.register].unit;
+            let unit = if unit == Unit::CELSIUS { Unit::KELVIN } else { unit };
+            let check = self.check(used.rule, end);
+            // A rule that was broken by an event has no figure that shows it.
+            if check.verdict == Verdict::Pass || used.error > used.band {
+                check.worst = Some(Worst::new(used.error, Bound::Upper, used.band, 0.0, unit));
+            }
+        }
         checks.extend(self.checks.into_iter().map(|(_, check)| check).chain(self.gaps.finish(end)));
     }
 }

@@ -4,6 +4,7 @@ use gaugerig_models::gauge::{Accuracy, Basis, Measured};
 use gaugerig_models::units::{Amps, Dimension, Ohms, Percent, Quantity, Seconds};
 
 use super::result::{Check, Kind, Verdict};
+use super::{Bound, Worst};
 use crate::bench::Uncertainty;
 use crate::recording::Sample;
 
@@ -44,8 +45,8 @@ struct Channel {
     block: Block,
     previous: Block,
     check: Option<Check>,
-    /// The error that came nearest to its limit, and that limit.
-    nearest: (f64, f64),
+    /// The error that came nearest to its limit or furthest past it, that limit, and the uncertainty.
+    nearest: [f64; 3],
     unresolved: bool,
 }
 
@@ -124,8 +125,8 @@ impl Channel {
             self.unresolved = true;
             return;
         };
-        if verdict == Verdict::Pass && error * self.nearest.1 >= self.nearest.0 * limit {
-            self.nearest = (error, limit);
+        if error * self.nearest[1] >= self.nearest[0] * limit {
+            self.nearest = [error, limit, uncertainty];
         }
         let mut check = (self.check.take()).unwrap_or_else(|| {
             Check::new(Kind::Measurement, self.name, Verdict::Pass, at, String::new())
@@ -161,7 +162,7 @@ impl Measurement {
             block: Block::default(),
             previous: Block::default(),
             check: None,
-            nearest: (0.0, 1.0),
+            nearest: [0.0, 1.0, 0.0],
             unresolved: false,
         };
         let channels = [
@@ -275,9 +276,15 @@ impl Measurement {
                 not_judged.push(format!("The gauge's {}: {why}", channel.name));
                 continue;
             };
+            let [error, limit, doubt] = channel.nearest.map(|it| channel.show_difference(it));
+            check.worst = Some(Worst::of(
+                error.value,
+                Bound::Upper,
+                limit.value,
+                doubt.value,
+                error.dimension,
+            ));
             if check.verdict == Verdict::Pass {
-                let [error, limit] =
-                    <[f64; 2]>::from(channel.nearest).map(|it| channel.show_difference(it));
                 check.message =
                     format!("{} at worst {error} off the bench (limit {limit})", channel.register);
             }

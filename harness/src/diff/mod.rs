@@ -1,6 +1,7 @@
 //! Judges a recording, as a stream. A live run, a rehearsal and a replay all come through here.
 
 mod accuracy;
+mod bands;
 mod configuration;
 mod conformance;
 mod gaps;
@@ -10,6 +11,7 @@ mod result;
 pub mod soc_error;
 mod stand_in;
 mod verdict;
+mod worst;
 
 use gaugerig_models::gauge::{Config, Gauge, Readings};
 use gaugerig_models::units::{Amps, Percent, Seconds, Volts};
@@ -20,10 +22,14 @@ use gaps::Gaps;
 use measurement::Measurement;
 use phases::Phases;
 use result::Findings;
-pub use result::{Check, FORMAT as RESULT_FORMAT, Kind, RunResult, Verdict};
+pub use result::{
+    Check, FORMAT as RESULT_FORMAT, Kind, RunResult, SnapshotOutcome, SnapshotState, Verdict,
+};
 use stand_in::StandIn;
+pub use worst::{Bound, Worst};
 
 use crate::recording::{Ending, Event, EventKind, Header, Sample};
+use crate::trace::{self, Trace};
 
 /// The largest state-of-charge error that passes, unless the user says otherwise.
 pub const SOC_ERROR: Percent = Percent(3.0);
@@ -72,6 +78,7 @@ enum Model {
 
 pub struct Diff {
     header: Header,
+    trace: Trace,
     model: Model,
     phases: Phases,
     /// In the bench's voltage and current, if there is a bench.
@@ -127,6 +134,7 @@ impl Diff {
         };
         Self {
             header: header.clone(),
+            trace: Trace::new(header),
             model,
             phases: Phases::new(phases::Settings { rest_below, cells, empty, full }),
             bench_gaps: header.uncertainty.map(|_| Gaps::new(Kind::Measurement, BENCH_COLUMNS)),
@@ -211,7 +219,14 @@ impl Diff {
             (EventKind::Step { pulsed, .. }, Model::Beside { measurement: Some(it), .. }) => {
                 it.pulsed = *pulsed;
             }
-            (EventKind::Identified { config, .. }, Model::Beside { gauge, conformance, .. }) => {
+            (EventKind::ReadBack { config }, Model::Beside { gauge, .. }) => {
+                self.trace.config_after = trace::listed(*gauge, config);
+            }
+            (
+                EventKind::Identified { identity, config, serial, firmware },
+                Model::Beside { gauge, conformance, .. },
+            ) => {
+                self.trace.identified(identity, serial, firmware, trace::listed(*gauge, config));
                 conformance.identified(config);
                 let intended = self.header.gauge.iter().map(|setup| &setup.config);
                 self.checks.extend(intended.map(|it| configuration::judge(at, *gauge, it, config)));
@@ -245,8 +260,9 @@ impl Diff {
                 let value = value.as_deref().unwrap_or("missing");
                 self.findings.push("capture", at, format!("{name} is {value}"));
             }
-            (EventKind::Expected { name, verdict, message }, _) => {
-                self.expected(Check::new(Kind::Expect, name, *verdict, at, message.clone()));
+            (EventKind::Expected { name, verdict, message, worst }, _) => {
+                let check = Check::new(Kind::Expect, name, *verdict, at, message.clone());
+                self.expected(Check { worst: worst.clone(), ..check });
             }
             (EventKind::Exported { file, earlier: Some(earlier) }, _) => {
                 self.findings.push("export", at, format!("The earlier {file} is now {earlier}"));
@@ -276,7 +292,10 @@ impl Diff {
             return self.checks.push(check);
         }
         match self.checks.iter_mut().rev().find(|known| known.name == check.name) {
-            Some(known) => known.merge(check.verdict, check.at, || check.message),
+            Some(known) => {
+                known.merge(check.verdict, check.at, || check.message);
+                check.worst.into_iter().for_each(|worst| worst.keep_in(&mut known.worst));
+            }
             None => self.checks.push(check),
         }
     }

@@ -6,8 +6,10 @@ use gaugerig_models::gauge::Stage;
 use gaugerig_models::units::Seconds;
 use serde::{Deserialize, Serialize};
 
+use super::Worst;
 use super::phases::Phase;
 use crate::recording::import::LogSummary;
+use crate::trace::Trace;
 
 pub const FORMAT: u32 = 1;
 
@@ -47,6 +49,29 @@ pub struct RunResult {
     pub not_judged: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log: Option<LogSummary>,
+    #[serde(default)]
+    pub trace: Trace,
+    /// With `--snapshots`. Its verdict is among the checks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub snapshot: Option<SnapshotOutcome>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SnapshotOutcome {
+    pub name: String,
+    pub state: SnapshotState,
+    /// A unified diff, from the accepted snapshot to this run's. Empty unless it changed.
+    pub diff: String,
+    /// The `.snap.new` that waits for review.
+    pub pending: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SnapshotState {
+    Matched,
+    Changed,
+    Missing,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -56,6 +81,7 @@ pub enum Kind {
     Conformance,
     Accuracy,
     Expect,
+    Snapshot,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -76,6 +102,9 @@ pub struct Check {
     /// How often it went wrong again.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub repeats: u64,
+    /// If it compares a figure with a limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub worst: Option<Worst>,
 }
 
 fn is_zero(count: &u64) -> bool {
@@ -93,6 +122,7 @@ impl Check {
             rule: None,
             source: None,
             repeats: 0,
+            worst: None,
         }
     }
 

@@ -1,12 +1,14 @@
 //! From all that was judged to one result.
 
+use gaugerig_models::units::Seconds;
+
 use super::result::{self, Check, RunResult, Verdict};
 use super::{Diff, Model, accuracy};
 use crate::recording::Ending;
 
 impl Diff {
     pub fn finish(self) -> RunResult {
-        let Self { header, model, mut checks, mut findings, last, ended, .. } = self;
+        let Self { header, model, mut checks, mut findings, last, ended, mut trace, .. } = self;
         let mut not_judged = Vec::new();
         let phases = self.phases.finish();
         if let Model::Beside { conformance, measurement, .. } = model {
@@ -36,6 +38,8 @@ impl Diff {
             }
             _ => sum_up(&checks, header.gauge.is_some()),
         };
+        // A simulated run's time is not the calendar's.
+        trace.flag_overdue(if header.simulated { Seconds::ZERO } else { last });
         RunResult {
             format: result::FORMAT,
             verdict,
@@ -52,6 +56,8 @@ impl Diff {
             findings: findings.finish(last),
             not_judged,
             log: None,
+            trace,
+            snapshot: None,
         }
     }
 }

@@ -18,29 +18,32 @@ struct Contents {
     path: PathBuf,
     builtin: bool,
     text: String,
+    /// As they are on the disk, if the text was read from there.
+    bytes: Option<Vec<u8>>,
     /// The offset of each line feed.
     line_ends: Vec<usize>,
 }
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        Ok(Self::new(path, text::read(path, MAX_BYTES)?))
+        let bytes = text::read_bytes(path, MAX_BYTES)?;
+        Ok(Self::of(path.into(), false, text::decode(path, bytes.clone())?, Some(bytes)))
     }
 
     /// Text from elsewhere, such as the command line. Messages call it `name`.
     pub fn new(name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
-        Self::of(name.into(), false, text.into())
+        Self::of(name.into(), false, text.into(), None)
     }
 
-    fn of(path: PathBuf, builtin: bool, text: String) -> Self {
+    fn of(path: PathBuf, builtin: bool, text: String, bytes: Option<Vec<u8>>) -> Self {
         let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        Self(Arc::new(Contents { path, builtin, text, line_ends }))
+        Self(Arc::new(Contents { path, builtin, text, bytes, line_ends }))
     }
 
     /// The embedded file at a path such as `rigs/sim.yaml`.
     pub fn builtin(path: &str) -> Option<Self> {
         let text = builtin::text(path)?.to_owned();
-        Some(Self::of(path.into(), true, text))
+        Some(Self::of(path.into(), true, text, None))
     }
 
     /// The file that this one names, relative to its own folder.
@@ -79,6 +82,11 @@ impl Source {
 
     pub fn text(&self) -> &str {
         &self.0.text
+    }
+
+    /// The file as it was saved, in its own encoding and with its own line ends.
+    pub fn bytes(&self) -> &[u8] {
+        self.0.bytes.as_deref().unwrap_or(self.0.text.as_bytes())
     }
 
     /// The place of a line, counted from 1.

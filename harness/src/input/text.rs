@@ -15,11 +15,19 @@ const HEAD_BYTES: u64 = 512;
 
 /// The whole of a file of at most `limit` bytes, as UTF-8 with LF line ends.
 pub fn read(path: &Path, limit: u64) -> Result<String, InputError> {
+    decode(path, read_bytes(path, limit)?)
+}
+
+pub(super) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
     let bytes = take(&mut open_file(path)?, limit.saturating_add(1), path)?;
     if bytes.len() as u64 > limit {
         let cause = format!("{} is larger than the limit of {}", path.display(), size(limit));
         return Err(InputError::new(cause).remedy("check that this is the file you meant"));
     }
+    Ok(bytes)
+}
+
+pub(super) fn decode(path: &Path, bytes: Vec<u8>) -> Result<String, InputError> {
     let mut lines = Lines::new(path, Cursor::new(bytes))?;
     let (mut text, mut line) = (String::new(), String::new());
     while lines.read(&mut line)? {

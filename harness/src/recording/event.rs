@@ -7,7 +7,8 @@ use gaugerig_models::units::{Percent, Seconds, Volts};
 use serde::{Deserialize, Serialize};
 
 use crate::bench::Uncertainty;
-use crate::diff::Verdict;
+use crate::diff::{Verdict, Worst};
+use crate::trace::Provenance;
 
 /// The version of a run folder: its samples and its events.
 pub const FORMAT: u32 = 1;
@@ -36,6 +37,14 @@ pub enum EventKind {
     /// The configuration that the gauge was found to hold.
     Identified {
         identity: String,
+        config: Config,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        serial: Option<String>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        firmware: Option<String>,
+    },
+    /// The configuration that the run left in the gauge.
+    ReadBack {
         config: Config,
     },
     Sent {
@@ -69,6 +78,8 @@ pub enum EventKind {
         name: String,
         verdict: Verdict,
         message: String,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        worst: Option<Worst>,
     },
     /// The gauge broke this rule of its bus, so that the run could not go on.
     Violated {
@@ -131,6 +142,8 @@ pub struct Header {
     #[serde(rename = "soc_error_pct")]
     pub soc_error: Percent,
     pub gauge: Option<GaugeHeader>,
+    #[serde(default)]
+    pub provenance: Provenance,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

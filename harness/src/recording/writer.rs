@@ -68,7 +68,7 @@ impl Writer {
             for (name, sources) in inputs {
                 for (index, source) in sources.iter().enumerate() {
                     let own_name = source.path().file_name().unwrap_or_default().to_string_lossy();
-                    writer.keep(if index == 0 { name } else { &own_name }, source.text())?;
+                    writer.keep(if index == 0 { name } else { &own_name }, source.bytes())?;
                 }
             }
             Ok(writer)
@@ -76,15 +76,19 @@ impl Writer {
         create().map_err(|error| cannot_write(folder, &error))
     }
 
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// Saves a copy of an input, and never over another file.
-    fn keep(&self, name: &str, text: &str) -> io::Result<()> {
+    fn keep(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
         let numbered = (2..).map(|number| format!("{number}-{name}"));
         for name in std::iter::once(name.to_owned()).chain(numbered).filter(|name| name != RESULT) {
             match std::fs::read(self.folder.join(&name)) {
-                Ok(present) if present == text.as_bytes() => break,
+                Ok(present) if present == bytes => break,
                 Ok(_) => {}
                 Err(_) => {
-                    return File::create_new(self.folder.join(name))?.write_all(text.as_bytes());
+                    return File::create_new(self.folder.join(name))?.write_all(bytes);
                 }
             }
         }

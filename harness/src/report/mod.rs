@@ -1,10 +1,14 @@
 //! Shows a run: while it goes, and its result.
 
+pub mod facts;
+pub mod junit;
 mod keyboard;
+pub mod markdown;
 pub mod page;
 pub mod progress;
 pub mod stderr;
 pub mod terminal;
+pub mod text;
 
 use std::io;
 use std::path::Path;
@@ -15,13 +19,20 @@ use crate::diff::RunResult;
 use crate::input::InputError;
 use crate::recording::RESULT;
 
-/// Writes `result.json`, whole or not at all.
+/// Writes `result.json`, and the same for CI as JUnit and Markdown.
 pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
     let mut text = serde_json::to_vec_pretty(result)?;
     text.push(b'\n');
-    let partial = folder.join(format!("{RESULT}.partial"));
-    std::fs::write(&partial, text)?;
-    std::fs::rename(partial, folder.join(RESULT))
+    write_whole(&folder.join(RESULT), text)?;
+    write_whole(&folder.join(junit::FILE), junit::render("gaugerig", [result])?)?;
+    write_whole(&folder.join(markdown::FILE), markdown::render([result]))
+}
+
+/// Writes a file whole, or not at all.
+pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
+    let partial = path.with_added_extension("partial");
+    std::fs::write(&partial, contents)?;
+    std::fs::rename(partial, path)
 }
 
 /// Reads the `result.json` of a run's folder.

@@ -185,10 +185,10 @@ fn verdict(page: &mut Page, result: &RunResult) {
         };
         page.line(&indent, state);
     }
+    for warning in &result.trace.warnings {
+        page.0 += &format!("{indent}Warning: {warning}.\n");
+    }
     if result.simulated {
-        page.line(
-            &indent,
-            "This run was simulated: it tests the sequence and the harness, not a real gauge.",
-        );
+        page.line(&indent, super::facts::SIMULATED);
     }
 }

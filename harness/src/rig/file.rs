@@ -24,6 +24,9 @@ pub struct RigFile {
     pub room: Option<Text>,
     /// How long a run tries to reach an instrument that it has lost, before it stops. Default 10 min.
     pub reconnect_for: Option<Text>,
+    /// What becomes of a run when an instrument's calibration is overdue. Default: flag.
+    #[serde(default)]
+    pub overdue_calibration: Overdue,
     #[serde(default)]
     pub instruments: InstrumentsFile,
     pub gauge: Option<GaugeFile>,
@@ -107,6 +110,7 @@ pub struct MeterFile {
     pub probe: Option<Text>,
     /// Of the shunt (default 1 %) or the probe (default 0.5 K).
     pub tolerance: Option<Text>,
+    pub calibration: Option<CalibrationFile>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -122,6 +126,7 @@ pub struct OutputFile {
     pub channel: Option<Located<u8>>,
     /// Whether the instrument's sense terminals are wired to the cell. Default false.
     pub remote_sense: Option<Located<bool>>,
+    pub calibration: Option<CalibrationFile>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -141,6 +146,29 @@ pub struct ChamberFile {
     pub unit: Option<u8>,
     /// The Modbus register of a temperature probe on the cell, such as 28906.
     pub cell_probe: Option<u16>,
+    pub calibration: Option<CalibrationFile>,
+}
+
+/// From the instrument's certificate.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CalibrationFile {
+    /// When it was calibrated, such as 2026-03-01.
+    pub date: Option<Text>,
+    /// The last day on which that holds.
+    pub due: Text,
+    /// The certificate's number.
+    pub certificate: Option<Text>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub enum Overdue {
+    /// It runs, and each report warns of it.
+    #[default]
+    Flag,
+    /// It does not start.
+    Refuse,
 }
 
 #[derive(Deserialize, JsonSchema)]

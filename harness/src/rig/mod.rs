@@ -2,6 +2,7 @@
 
 mod adapter;
 mod address;
+mod calibration;
 mod chamber;
 mod config;
 mod file;
@@ -22,6 +23,7 @@ use gaugerig_models::gauge::{Config, Gauge};
 use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts, Watts};
 
 pub use address::{Address, Link};
+pub use calibration::Calibration;
 pub use chamber::{CHAMBERS, ChamberSetup, Controller};
 pub use config::{find_config, read_config, read_own_config};
 pub use file::check_format;
@@ -83,6 +85,11 @@ pub struct Rig {
     pub load: Option<OutputSetup>,
     pub chamber: Option<ChamberSetup>,
     pub meters: Vec<MeterSetup>,
+    /// By role.
+    pub calibrations: std::collections::BTreeMap<String, Calibration>,
+    pub overdue_calibration: file::Overdue,
+    /// Of the unit that is on the rig, as the user gives it.
+    pub serial: Option<String>,
 }
 
 /// One box on the bench.

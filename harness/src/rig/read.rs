@@ -128,6 +128,9 @@ fn assemble(
         load,
         chamber,
         meters,
+        calibrations: super::calibration::read(fitted, source)?,
+        overdue_calibration: file.overdue_calibration,
+        serial: None,
     };
     if kind != Kind::Real {
         rig.fit_profiles_to_simulators();

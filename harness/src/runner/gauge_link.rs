@@ -7,7 +7,7 @@ use gaugerig_models::units::Quantity;
 
 use super::Halt;
 use crate::bench::Bench;
-use crate::recording::Ending;
+use crate::recording::{Ending, EventKind};
 use crate::rig::{Kind, Rig};
 use crate::sequence::Program;
 
@@ -70,6 +70,16 @@ impl GaugeLink {
     /// What the gauge holds now.
     pub async fn read_back(&mut self, bench: &mut Bench) -> Result<Identity, Halt> {
         Ok(self.driver.identify(bus(bench)?).await?)
+    }
+
+    /// What the run leaves in the gauge, for the record.
+    pub async fn parting(&mut self, bench: &mut Bench) -> EventKind {
+        match self.read_back(bench).await {
+            Ok(found) => EventKind::ReadBack { config: found.config },
+            Err(Halt { message, .. }) => EventKind::Warning {
+                message: format!("The configuration could not be read at the end: {message}"),
+            },
+        }
     }
 
     /// Loads the configuration into a gauge that has lost it with its power, or that may have.

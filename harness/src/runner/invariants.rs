@@ -1,11 +1,11 @@
 //! The `always` conditions of every step that is running, checked at every sample.
 
-use gaugerig_models::units::Seconds;
+use gaugerig_models::units::{Seconds, Unit};
 
 use super::Halt;
 use super::sampler::{Mark, Sampler};
 use super::steps::FRESH_READINGS;
-use crate::diff::{GAP, Verdict};
+use crate::diff::{GAP, Verdict, Worst};
 use crate::recording::EventKind;
 use crate::sequence::{Condition, Step};
 
@@ -15,6 +15,18 @@ pub struct Invariant<'a> {
     start: Mark,
     last_known: Option<Seconds>,
     longest_unknown: Seconds,
+    /// Whether the bench's uncertainty has left it open.
+    doubtful: bool,
+    worst: Option<Worst>,
+}
+
+/// Why a condition is neither passed nor failed.
+pub fn too_near(worst: Option<&Worst>) -> String {
+    let figures = worst.map(|it| {
+        let doubt = format!("{} {}", Unit::ONE.show(it.uncertainty, 2), it.unit);
+        format!(": {it}, and the bench is good to {}", doubt.trim_end())
+    });
+    format!("lies inside the bench's uncertainty{}", figures.unwrap_or_default())
 }
 
 impl<'a> Sampler<'a> {
@@ -27,6 +39,8 @@ impl<'a> Sampler<'a> {
             start,
             last_known: None,
             longest_unknown: Seconds::ZERO,
+            doubtful: false,
+            worst: None,
         }));
     }
 
@@ -38,11 +52,17 @@ impl<'a> Sampler<'a> {
                 continue;
             }
             let signals = self.signals_of_step((start, None));
-            match condition.holds(&signals) {
-                Some(true) => self.invariants[index].last_known = Some(now),
-                None => {
+            let judged = condition.judge(&signals);
+            match judged.surely {
+                None if condition.holds(&signals).is_none() => {
                     let longest = &mut self.invariants[index].longest_unknown;
                     *longest = longest.max(now - last_known.unwrap_or(start.0));
+                }
+                None | Some(true) => {
+                    let it = &mut self.invariants[index];
+                    it.last_known = Some(now);
+                    it.doubtful |= judged.surely.is_none();
+                    judged.worst.into_iter().for_each(|worst| worst.keep_in(&mut it.worst));
                 }
                 Some(false) => {
                     let what = format!(
@@ -73,11 +93,12 @@ impl<'a> Sampler<'a> {
                 _ if it.longest_unknown > GAP => {
                     (Verdict::Inconclusive, format!("lacked a reading for {}", it.longest_unknown))
                 }
+                _ if it.doubtful => (Verdict::Inconclusive, too_near(it.worst.as_ref())),
                 _ => (Verdict::Pass, "held throughout".to_owned()),
             };
             let (name, message) =
                 (format!("always {}", it.condition), format!("{}: {what}", it.step.origin));
-            self.recorder.event(EventKind::Expected { name, verdict, message })?;
+            self.recorder.event(EventKind::Expected { name, verdict, message, worst: it.worst })?;
         }
         Ok(())
     }

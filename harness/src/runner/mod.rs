@@ -111,10 +111,10 @@ pub async fn run(job: Job<'_>, interrupt: impl Future<Output = &'static str>) ->
             outcome = without_panic(steps::run(&mut sampler)) => outcome,
         },
     };
-    let gauge = sampler.into_gauge();
+    let mut gauge = sampler.into_gauge();
     let unsafe_because = bench.make_safe().await;
     tracing::info!(confirmed = unsafe_because.is_empty(), "switched the outputs off");
-    if let Some(mut gauge) = gauge
+    if let Some(gauge) = &mut gauge
         && let Err(halt) = gauge.restore(&mut bench).await
     {
         let message = format!("The gauge keeps the sequence's configuration: {}", halt.message);
@@ -122,6 +122,12 @@ pub async fn run(job: Job<'_>, interrupt: impl Future<Output = &'static str>) ->
         let _ = recorder.event(EventKind::Warning { message });
     }
     let halt = outcome.err().unwrap_or(Halt::new(Ending::Completed, "Every step ran"));
+    // After any other ending, the gauge may be out of reach and the user in a hurry.
+    let orderly =
+        halt.violated.is_none() && matches!(halt.ending, Ending::Completed | Ending::Failed);
+    if let Some(gauge) = gauge.as_mut().filter(|_| orderly && program.uses_gauge) {
+        let _ = recorder.event(gauge.parting(&mut bench).await);
+    }
     if let Some(rule) = halt.violated {
         let (rule, message) = (rule.name.to_owned(), halt.message.clone());
         if let Err(unrecorded) = recorder.event(EventKind::Violated { rule, message }) {

@@ -11,6 +11,7 @@ use crate::diff::{self, Diff, Role, RunResult};
 use crate::recording::{self, Ending, Event, EventKind, GaugeHeader, Header, Sample, Writer};
 use crate::rig::{Kind, Rig};
 use crate::sequence::Program;
+use crate::trace::{Digest, Provenance};
 
 pub struct Recorder {
     header: Header,
@@ -61,6 +62,7 @@ impl Recorder {
                 config: setup.config.clone(),
                 sense_tolerance: setup.sense_tolerance,
             }),
+            provenance: Provenance::of(program, rig),
         };
         let gauge = setup.map(|setup| setup.part);
         Self {
@@ -138,6 +140,11 @@ impl Recorder {
             let kind = EventKind::Ended { ending: Ending::Error, message, safe };
             self.diff.event(&Event { at: self.at, kind });
         }
-        self.diff.finish()
+        let mut result = self.diff.finish();
+        match self.writer.map(|writer| Digest::of_recording(writer.folder())).transpose() {
+            Ok(digests) => result.trace.recording = digests.unwrap_or_default(),
+            Err(error) => result.trace.warnings.push(format!("The recording has no hash: {error}")),
+        }
+        result
     }
 }

@@ -13,7 +13,7 @@ use crate::bench::{Bench, Drive, Guard, Uncertainty};
 use crate::clock::Clock;
 use crate::recording::{self, Ending, EventKind, Sample};
 use crate::rig::Rig;
-use crate::sequence::{Latches, Program, Signals};
+use crate::sequence::{Doubt, Doubts, Latches, Program, Signals};
 
 pub struct Sampler<'a> {
     pub program: &'a Program,
@@ -24,6 +24,7 @@ pub struct Sampler<'a> {
     pub outlook: Outlook,
     pub sample: Sample,
     pub captures: Vec<Option<f64>>,
+    pub doubts: Doubts,
     /// The time and the net charge at which the latest timed step began, and at which it ended.
     pub step_span: (Mark, Option<Mark>),
     pub steps_begun: u64,
@@ -87,6 +88,11 @@ impl<'a> Sampler<'a> {
             outlook: Outlook::new(program, rig),
             sample: Sample { gauge: recorded, ..Sample::default() },
             captures: vec![None; program.captures],
+            doubts: Doubts {
+                bench: Uncertainty::of(rig),
+                charge: Doubt::default(),
+                captures: vec![Doubt::default(); program.captures],
+            },
             step_span: Default::default(),
             steps_begun: 0,
             invariants: Vec::new(),
@@ -131,6 +137,7 @@ impl<'a> Sampler<'a> {
             latches: &self.latches,
             model: self.recorder.diff.model(),
             captures: &self.captures,
+            doubts: &self.doubts,
         }
     }
 
@@ -204,6 +211,8 @@ impl<'a> Sampler<'a> {
             && let Some((since, before)) = self.last_current.replace((sample.at, current))
         {
             self.charge += (current + before) / 2.0 * (sample.at - since);
+            let doubt = Doubt::of_current(&self.doubts.bench, current);
+            self.doubts.charge = self.doubts.charge + doubt * ((sample.at - since) / Seconds::HOUR);
         }
 
         let trip = self.interlock.check(sample, self.gauge_temperature, failure.as_deref());

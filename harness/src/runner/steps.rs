@@ -2,17 +2,18 @@
 
 use std::rc::Rc;
 
-use gaugerig_models::gauge::Basis;
+use gaugerig_models::gauge::{Basis, Identity};
 use gaugerig_models::units::{Celsius, Kelvins, Seconds};
 
 use super::Halt;
 use super::following::Following;
 use super::gauge_link::GaugeLink;
+use super::invariants::too_near;
 use super::sampler::Sampler;
 use crate::bench::Drive;
 use crate::diff::Verdict;
 use crate::recording::{Ending, EventKind};
-use crate::sequence::{Action, Condition, End, Handler, Output, Profile, Step, Timed};
+use crate::sequence::{Action, Condition, End, Handler, Judgement, Output, Profile, Step, Timed};
 
 /// Instruments refresh their readings about once a second, so a step's conditions wait this long
 /// after its output went on.
@@ -30,9 +31,8 @@ pub async fn run(sampler: &mut Sampler<'_>) -> Result<(), Halt> {
     if program.uses_gauge {
         sampler.load_config().await?;
         let found = linked(&mut sampler.gauge)?.identify(sampler.bench).await?;
-        sampler
-            .recorder
-            .event(EventKind::Identified { identity: found.text, config: found.config })?;
+        let Identity { text: identity, serial, firmware, config } = found;
+        sampler.recorder.event(EventKind::Identified { identity, config, serial, firmware })?;
     }
     let outcome = sampler.steps(&program.steps, true).await;
     if outcome.as_ref().is_err_and(|halt| halt.ending != Ending::Failed || halt.violated.is_some())
@@ -107,8 +107,9 @@ impl<'a> Sampler<'a> {
                 .await?;
                 self.tick().await?;
             }
-            Action::Capture { slot, name, value } => {
-                let value = self.retry(|it| value.evaluate(&it.signals())).await?;
+            Action::Capture { slot, name, value: source } => {
+                let value = self.retry(|it| source.evaluate(&it.signals())).await?;
+                self.doubts.captures[*slot] = source.doubt(&self.signals());
                 self.captures[*slot] = value.map(|it| it.value);
                 let (name, value) = (name.clone(), value.map(|it| it.to_string()));
                 self.recorder.event(EventKind::Captured { name, value })?;
@@ -247,7 +248,13 @@ impl<'a> Sampler<'a> {
     pub fn fail(&mut self, step: &Step, condition: &Condition, what: &str) -> Result<(), Halt> {
         let message = format!("{}: `{condition}` {what}", step.origin);
         let (name, verdict) = (step.title.clone(), Verdict::Fail);
-        self.recorder.event(EventKind::Expected { name, verdict, message: message.clone() })?;
+        let worst = condition.judge(&self.signals()).worst;
+        self.recorder.event(EventKind::Expected {
+            name,
+            verdict,
+            message: message.clone(),
+            worst,
+        })?;
         Err(Halt::new(Ending::Failed, message))
     }
 
@@ -260,14 +267,29 @@ impl<'a> Sampler<'a> {
         basis: Basis,
     ) -> Result<(), Halt> {
         let start = self.sample.at;
-        while that.holds(&self.signals()) != Some(true) && !self.passed(within, start) {
+        // The figure of a sample at which it may have held.
+        let mut doubtful = None;
+        loop {
+            let judged = that.judge(&self.signals());
+            if judged.surely.is_none() && that.holds(&self.signals()).is_some() {
+                doubtful = Some(judged.worst);
+            }
+            if judged.surely == Some(true) || self.passed(within, start) {
+                break;
+            }
             self.rest().await?;
             self.tick().await?;
         }
         let waited =
             if within > Seconds::ZERO { format!(" within {within}") } else { String::new() };
-        let (verdict, what) = match (self.retry(|it| that.holds(&it.signals())).await?, basis) {
+        let known = self.retry(|it| that.holds(&it.signals())).await?.is_some();
+        let Judgement { surely, mut worst } = that.judge(&self.signals());
+        let (verdict, what) = match (surely, basis) {
             (Some(true), _) => (Verdict::Pass, "held".to_owned()),
+            _ if doubtful.is_some() || known && surely.is_none() => {
+                worst = doubtful.unwrap_or(worst);
+                (Verdict::Inconclusive, too_near(worst.as_ref()))
+            }
             (Some(false), Basis::Documented) => (Verdict::Fail, format!("did not hold{waited}")),
             (Some(false), Basis::Assumed) => {
                 (Verdict::Inconclusive, format!("did not hold{waited}, but rests on an assumption"))
@@ -276,7 +298,7 @@ impl<'a> Sampler<'a> {
         };
         let message =
             format!("{}: `{that}` {what}; {}", step.origin, that.witness(&self.signals()));
-        self.recorder.event(EventKind::Expected { name, verdict, message })
+        self.recorder.event(EventKind::Expected { name, verdict, message, worst })
     }
 
     async fn chamber(

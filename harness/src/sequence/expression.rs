@@ -1,5 +1,6 @@
 //! Expressions over signals, checked by dimension.
 
+mod doubt;
 mod latches;
 mod lexer;
 mod names;
@@ -13,6 +14,7 @@ use std::fmt;
 use gaugerig_models::gauge::Readings;
 use gaugerig_models::units::{AmpHours, Amps, Celsius, Quantity, Seconds, Volts};
 
+pub use doubt::{Doubt, Doubts, Judgement};
 pub use latches::Latches;
 pub(super) use lexer::is_name_character;
 pub(super) use names::{Binding, Names};
@@ -37,6 +39,7 @@ pub struct Signals<'a> {
     pub model: &'a Readings,
     /// One for each of the program's captures, in its dimension's base unit.
     pub captures: &'a [Option<f64>],
+    pub doubts: &'a Doubts,
 }
 
 /// An expression that is true or false. It shows as it was written, with parameters filled in.
@@ -47,6 +50,11 @@ impl Condition {
     /// `None` if a missing reading leaves it open.
     pub fn holds(&self, signals: &Signals<'_>) -> Option<bool> {
         self.0.term.node.evaluate(signals).map(|truth| truth != 0.0)
+    }
+
+    /// As a limit: with the instruments' uncertainty.
+    pub fn judge(&self, signals: &Signals<'_>) -> Judgement {
+        self.0.term.node.judge(signals, false)
     }
 
     /// Whether it reads a flag that has just shown, and that reading clears.
@@ -76,5 +84,9 @@ pub struct Value(pub(super) Term);
 impl Value {
     pub fn evaluate(&self, signals: &Signals<'_>) -> Option<Quantity> {
         Some(Quantity::new(self.0.node.evaluate(signals)?, self.0.kind.dimension()))
+    }
+
+    pub fn doubt(&self, signals: &Signals<'_>) -> Doubt {
+        self.0.node.doubt(signals).unwrap_or_default()
     }
 }

@@ -10,7 +10,7 @@ mod program;
 #[cfg(test)]
 mod tests;
 
-pub use expression::{Condition, Latches, Signals, Value};
+pub use expression::{Condition, Doubt, Doubts, Judgement, Latches, Signals, Value};
 pub use file::{Sequence, load, load_builtin, schema};
 pub use program::{
     Action, End, Handler, Judging, Output, Profile, Program, SetPoint, Step, Task, Timed,

@@ -7,8 +7,13 @@ use crate::bench::Drive;
 use crate::rig::Rig;
 
 impl Program {
-    /// The settings that would doom it. They are those in force at its goal, or else the rig's.
+    /// What the user should know before it starts.
     pub fn warnings(&self, rig: &Rig) -> Vec<String> {
+        [rig.overdue(), self.doomed_by(rig)].concat()
+    }
+
+    /// The settings that would doom it. They are those in force at its goal, or else the rig's.
+    fn doomed_by(&self, rig: &Rig) -> Vec<String> {
         let Some(gauge) = rig.gauge.as_ref().filter(|_| self.uses_gauge) else { return Vec::new() };
         let goal = self.steps.iter().position(|step| matches!(step.action, Action::Goal(_)));
         let mut config = gauge.config.clone();

@@ -19,6 +19,8 @@ pub struct Program {
     pub uses_gauge: bool,
     /// Each parameter with the value in force, as written.
     pub params: Vec<(String, String)>,
+    /// What `--set` gave.
+    pub sets: std::collections::BTreeMap<String, String>,
     /// The rig's limits, as the sequence narrows them.
     pub limits: Limits,
     pub sample_every: Seconds,

@@ -102,7 +102,8 @@ impl gauge::Driver for Driver {
             found.push((key, self.reader.word(bus, code).await?));
         }
         let counts = found.into_iter().map(|(key, word)| (key, word.into()));
-        Ok(Identity { text, config: eeprom::config(self.sense, counts) })
+        let config = eeprom::config(self.sense, counts);
+        Ok(Identity { text, serial: Some(serial.to_string()), firmware: None, config })
     }
 
     async fn sample(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError> {

@@ -96,10 +96,9 @@ impl gauge::Driver for Driver {
             (false, false) => "full access",
         };
         let [minor, major] = firmware.to_le_bytes();
-        let text = format!(
-            "bq27510-G2, firmware {major:x}.{minor:02x}, chemistry {chemistry:04x}, {access}"
-        );
-        Ok(Identity { text, config })
+        let firmware = format!("{major:x}.{minor:02x}");
+        let text = format!("bq27510-G2, firmware {firmware}, chemistry {chemistry:04x}, {access}");
+        Ok(Identity { text, serial: None, firmware: Some(firmware), config })
     }
 
     async fn sample(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError> {

@@ -92,7 +92,8 @@ impl gauge::Driver for Driver {
         }
         // The part has no type register.
         let bytes = eeprom.bytes.map(|byte| format!("{byte:02X}")).join(" ");
-        Ok(Identity { text: format!("EEPROM {bytes}"), config: working.into() })
+        let text = format!("EEPROM {bytes}");
+        Ok(Identity { text, serial: None, firmware: None, config: working.into() })
     }
 
     async fn sample(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError> {

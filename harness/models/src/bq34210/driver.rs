@@ -258,7 +258,9 @@ impl gauge::Driver for Driver {
         }
         let shown = version.iter().take(6).map(|byte| format!("{byte:02X}")).collect::<Vec<_>>();
         let simulated = if self.simulated == Some(true) { ", simulated" } else { "" };
-        Ok(Identity { text: format!("FW_VERSION {}{simulated}", shown.join(" ")), config })
+        let firmware = shown.join(" ");
+        let text = format!("FW_VERSION {firmware}{simulated}");
+        Ok(Identity { text, serial: None, firmware: Some(firmware), config })
     }
 
     async fn sample(&mut self, bus: &mut dyn Bus, into: &mut Readings) -> Result<(), BusError> {

@@ -44,6 +44,9 @@ pub enum BusError {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Identity {
     pub text: String,
+    /// Each if the part has one.
+    pub serial: Option<String>,
+    pub firmware: Option<String>,
     /// The configuration in force.
     pub config: Config,
 }

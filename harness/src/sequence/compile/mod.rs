@@ -100,6 +100,7 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
         sources: compiler.sources,
         uses_gauge: sequence.gauge().is_some(),
         params,
+        sets: settings.iter().map(|it| it.written()).collect(),
         limits: compiler.limits,
         sample_every: compiler.sample_every,
         judging,

@@ -36,6 +36,12 @@ impl Setting {
         })
     }
 
+    /// The name and the value.
+    pub fn written(&self) -> (String, String) {
+        let value = self.source.text().split_once('=').unwrap_or_default().1;
+        (self.name.value.clone(), value.trim().to_owned())
+    }
+
     /// The value as a list: `a,b` or `[a, b]`.
     fn list(&self) -> ScalarOrList {
         let set = self.source.text().trim_end();

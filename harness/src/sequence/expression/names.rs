@@ -6,22 +6,45 @@ use std::rc::Rc;
 use gaugerig_models::gauge::Description;
 use gaugerig_models::units::{Dimension, Quantity, Seconds};
 
-use super::Signals;
 use super::node::Node;
 use super::term::{Expression, Kind, Term};
+use super::{Doubt, Signals};
 use crate::input::{InputError, suggest};
 use crate::rig::{GaugeSetup, Pack};
 
-type Reader = fn(&Signals<'_>) -> Option<f64>;
+type Reader<T> = fn(&Signals<'_>) -> Option<T>;
 
-const BENCH: [(&str, Dimension, Reader); 7] = [
-    ("bench.voltage", Dimension::Voltage, |signals| Some(signals.voltage?.0)),
-    ("bench.current", Dimension::Current, |signals| Some(signals.current?.0)),
-    ("bench.temperature", Dimension::Temperature, |signals| Some(signals.temperature?.0)),
-    ("bench.charge", Dimension::Charge, |signals| Some(signals.charge.0)),
-    ("bench.time", Dimension::Time, |signals| Some(signals.time.0)),
-    ("step.charge", Dimension::Charge, |signals| Some(signals.step_charge.0)),
-    ("step.time", Dimension::Time, |signals| Some(signals.step_time.0)),
+/// The host's clock is far better than any limit on a gauge's.
+const EXACT: Reader<Doubt> = |_| Some(Doubt::default());
+
+const BENCH: [(&str, Dimension, Reader<f64>, Reader<Doubt>); 7] = [
+    (
+        "bench.voltage",
+        Dimension::Voltage,
+        |it| Some(it.voltage?.0),
+        |it| Some(Doubt::of_voltage(&it.doubts.bench, it.voltage?)),
+    ),
+    (
+        "bench.current",
+        Dimension::Current,
+        |it| Some(it.current?.0),
+        |it| Some(Doubt::of_current(&it.doubts.bench, it.current?)),
+    ),
+    (
+        "bench.temperature",
+        Dimension::Temperature,
+        |it| Some(it.temperature?.0),
+        |it| Some(Doubt::of_temperature(&it.doubts.bench)),
+    ),
+    ("bench.charge", Dimension::Charge, |it| Some(it.charge.0), |it| Some(it.doubts.charge)),
+    ("bench.time", Dimension::Time, |it| Some(it.time.0), EXACT),
+    (
+        "step.charge",
+        Dimension::Charge,
+        |it| Some(it.step_charge.0),
+        |it| Some(Doubt::of_charge(&it.doubts.bench, it.step_charge, it.step_time)),
+    ),
+    ("step.time", Dimension::Time, |it| Some(it.step_time.0), EXACT),
 ];
 
 /// A parameter's value.
@@ -100,8 +123,8 @@ impl<'a> Names<'a> {
                 self.captures.get(capture).ok_or_else(|| self.unknown_param(capture))?;
             return Ok(Term::new(Node::Capture(*slot), *kind));
         }
-        if let Some((_, dimension, read)) = BENCH.iter().find(|(known, ..)| *known == name) {
-            return Ok(Term::new(Node::Bench(*read), Kind::Quantity(*dimension)));
+        if let Some((_, dimension, read, doubt)) = BENCH.iter().find(|(known, ..)| *known == name) {
+            return Ok(Term::new(Node::Bench(*read, *doubt), Kind::Quantity(*dimension)));
         }
         if let Some((_, value)) = self.cell().into_iter().find(|(known, _)| *known == name) {
             return Ok(constant(value));

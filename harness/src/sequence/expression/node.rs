@@ -4,19 +4,22 @@ use std::cmp::Ordering;
 use std::rc::Rc;
 
 use gaugerig_models::gauge::Signal;
+use gaugerig_models::units::Dimension;
 
-use super::Signals;
+use super::{Doubt, Signals};
 
 #[derive(Clone, Debug)]
 pub enum Node {
     Constant(f64),
-    Bench(fn(&Signals<'_>) -> Option<f64>),
+    Bench(fn(&Signals<'_>) -> Option<f64>, fn(&Signals<'_>) -> Option<Doubt>),
     /// With the size of the register's unit.
     Gauge(Signal, f64),
     Model(Signal, f64),
     Capture(usize),
     Unary(Unary, Rc<Node>),
     Binary(Binary, Rc<[Node; 2]>),
+    /// A comparison of quantities. One of truths is a `Binary`.
+    Limit(Comparison, Dimension, Rc<[Node; 2]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +57,7 @@ impl Node {
     pub fn evaluate(&self, signals: &Signals<'_>) -> Option<f64> {
         match self {
             Self::Constant(value) => Some(*value),
-            Self::Bench(read) => read(signals).filter(|value| value.is_finite()),
+            Self::Bench(read, _) => read(signals).filter(|value| value.is_finite()),
             Self::Gauge(signal, scale) => {
                 Some(signals.latches.read(*signal, signals.gauge)? * scale)
             }
@@ -64,6 +67,8 @@ impl Node {
             Self::Binary(operator, operands) => {
                 operator.apply(operands[0].evaluate(signals), operands[1].evaluate(signals))
             }
+            Self::Limit(comparison, _, sides) => Binary::Compare(*comparison)
+                .apply(sides[0].evaluate(signals), sides[1].evaluate(signals)),
         }
     }
 
@@ -120,6 +125,17 @@ impl Binary {
 }
 
 impl Comparison {
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::More,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            Self::AtLeast => Self::Less,
+            Self::More => Self::AtMost,
+        }
+    }
+
     /// Values that differ only by floating-point rounding, as 4200 mV and 4.2 V do, are equal.
     pub fn holds(self, left: f64, right: f64) -> bool {
         const ROUNDING: f64 = 1e-12;

@@ -85,6 +85,11 @@ pub fn binary(operator: Binary, left: Part, right: Part, text: &str) -> Result<P
     if factor != 1.0 {
         node = node.and_then(|node| Node::binary(Binary::Multiply, node, Node::Constant(factor)));
     }
+    if let (Some(Node::Binary(Binary::Compare(comparison), sides)), Kind::Quantity(dimension)) =
+        (&node, common)
+    {
+        node = Some(Node::Limit(*comparison, dimension, sides.clone()));
+    }
     match node {
         Some(node) => Ok(Part { term: Term::new(node, kind), bytes }),
         None => Err(Mistake::new(bytes, "this is too large to work out", "check its numbers")),

@@ -4,7 +4,8 @@ use gaugerig_models::gauge::Readings;
 use gaugerig_models::units::{AmpHours, Amps, Celsius, Seconds, Volts};
 
 use super::{compile, sim};
-use crate::sequence::{Action, Condition, Signals};
+use crate::bench::Uncertainty;
+use crate::sequence::{Action, Condition, Doubts, Signals};
 
 fn condition(text: &str) -> Condition {
     let yaml = format!(
@@ -14,6 +15,16 @@ fn condition(text: &str) -> Condition {
     let program = compile(&yaml).unwrap_or_else(|error| panic!("{text}: {error}"));
     let Action::Expect { that, .. } = &program.steps[1].action else { panic!("not an expect") };
     that.clone()
+}
+
+/// Good to 6.7 mV at 3.7 V, to 7 mA at -500 mA, and to 0.5 K.
+fn bench() -> Uncertainty {
+    let current = serde_json::json!({ "gain_pct": 1, "offset_a": 0.002 });
+    let all = serde_json::json!({
+        "voltage": { "gain_pct": 0.1, "offset_v": 0.003 }, "temperature_k": 0.5,
+        "charge_current": current, "discharge_current": current,
+    });
+    serde_json::from_value(all).unwrap()
 }
 
 /// A sample in which the model has no readings.
@@ -38,6 +49,7 @@ fn at_a_sample<T>(look: impl FnOnce(&Signals<'_>) -> T) -> T {
         gauge: &gauge,
         model: &Readings::missing(description),
         captures: &[Some(0.65)],
+        doubts: &Doubts { bench: bench(), ..Doubts::default() },
     })
 }
 
@@ -45,6 +57,48 @@ fn at_a_sample<T>(look: impl FnOnce(&Signals<'_>) -> T) -> T {
 fn all_give(expected: Option<bool>, texts: &[&str]) {
     for text in texts {
         assert_eq!(at_a_sample(|signals| condition(text).holds(signals)), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_limit_inside_the_benchs_uncertainty_is_left_open() {
+    for (text, surely) in [
+        ("bench.voltage < 3.707 V", Some(true)),
+        ("bench.voltage < 3.706 V", None),
+        ("bench.voltage < 3.694 V", None),
+        ("bench.voltage < 3.693 V", Some(false)),
+        ("not (3.706 V < bench.voltage)", None),
+        ("bench.voltage == 3.701 V", None),
+        ("bench.voltage != 3.71 V", Some(true)),
+        ("(bench.voltage < 3.706 V) == gauge.EDV1", None),
+        ("bench.voltage < 3.706 V or gauge.EDV1", Some(true)),
+        ("bench.voltage < 3.706 V and not gauge.EDV1", Some(false)),
+        ("abs(bench.current + 500 mA) <= 6 mA", None),
+        ("abs(bench.current + 500 mA) <= 8 mA", Some(true)),
+        ("max(bench.temperature, 0 °C) < 27.4 °C", None),
+        // 2.5 mAh of gain, and 1 mAh of offset in half an hour.
+        ("step.charge < -247 mAh", None),
+        ("step.charge < -246 mAh", Some(true)),
+        // One instrument's errors cancel.
+        ("abs(step.charge / bench.current - 30 min) < 1 s", Some(true)),
+        ("gauge.VOLT == 3.7 V", Some(true)),
+    ] {
+        assert_eq!(at_a_sample(|it| condition(text).judge(it)).surely, surely, "{text}");
+    }
+}
+
+#[test]
+fn the_comparison_that_decides_gives_the_figure() {
+    for (text, figure) in [
+        ("gauge.NAC <= 500 mAh", Some("400 mAh (at most 500 mAh)")),
+        ("300 mAh < gauge.NAC and gauge.NAC < 800 mAh", Some("400 mAh (at least 300 mAh)")),
+        ("not (gauge.NAC > 450 mAh or gauge.RSOC < 10 %)", Some("400 mAh (at most 450 mAh)")),
+        ("gauge.NAC > 450 mAh or gauge.RSOC > 10 %", Some("50 % (at least 10 %)")),
+        ("gauge.NAC < 450 mAh and not gauge.EDV1", None),
+        ("gauge.NAC == 400 mAh", None),
+    ] {
+        let worst = at_a_sample(|it| condition(text).judge(it)).worst;
+        assert_eq!(worst.map(|it| it.to_string()).as_deref(), figure, "{text}");
     }
 }
 

@@ -1,0 +1,63 @@
+//! SHA-256 of files, as `sha256sum` gives it.
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
+
+use crate::diff::RunResult;
+use crate::input::Source;
+use crate::recording::{EVENTS, RESULT, SAMPLES};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Digest {
+    pub file: String,
+    pub sha256: String,
+    /// Whether the file is part of gaugerig.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub builtin: bool,
+}
+
+impl Digest {
+    pub fn of_source(source: &Source) -> Self {
+        Self {
+            file: source.path().display().to_string(),
+            sha256: format!("{:x}", Sha256::digest(source.bytes())),
+            builtin: source.is_builtin(),
+        }
+    }
+
+    /// Under its own name, without the folder.
+    pub fn of_file(path: &Path) -> io::Result<Self> {
+        let mut hash = Sha256::new();
+        io::copy(&mut BufReader::with_capacity(1 << 16, File::open(path)?), &mut hash)?;
+        let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Ok(Self { file, sha256: format!("{:x}", hash.finalize()), builtin: false })
+    }
+
+    /// Of a run's samples and events. They are read back once they are whole, so that sampling
+    /// pays nothing, and it does not matter how many processes wrote them.
+    pub fn of_recording(folder: &Path) -> io::Result<Vec<Self>> {
+        [SAMPLES, EVENTS].iter().map(|name| Self::of_file(&folder.join(name))).collect()
+    }
+}
+
+/// Compares the recording that was just judged with the one that its run left in `folder`.
+pub fn warn_if_altered(replayed: &mut RunResult, folder: &Path) {
+    let trace = &mut replayed.trace;
+    let noted = crate::report::load(folder).map(|run| run.trace.recording).unwrap_or_default();
+    // Older runs, and those that were killed, never had hashes.
+    if noted.is_empty() && trace.sequence.is_some() && replayed.safe.is_some() {
+        trace.warnings.push(format!(
+            "The recording may have been altered: the {RESULT} that held its hashes is missing or damaged"
+        ));
+    }
+    for then in noted.iter().filter(|then| !trace.recording.contains(then)) {
+        trace.warnings.push(format!(
+            "The recording was altered after the run: {} no longer has the SHA-256 {}",
+            then.file, then.sha256
+        ));
+    }
+}
