@@ -10,6 +10,7 @@ mod report;
 mod rig;
 mod runner;
 mod sequence;
+mod snapshot;
 mod ti_files;
 mod trace;
 

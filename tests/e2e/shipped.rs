@@ -1,39 +1,53 @@
 //! The shipped sequences on the simulated bench: their snapshots, and the faults that they catch.
 
+use std::path::Path;
+
 use serde_json::Value;
 
-use crate::support::{Desk, listed};
+use crate::support::{Desk, Output, listed};
+
+const LEARNING: &str = "bq27210/learning-cycle";
+
+/// Each with the rule that it breaks, and what the result says.
+const BQ27210_FAULTS: [(&str, &str, &str); 3] = [
+    ("current-gain", "current", "AI: gauge 5"),
+    ("no-learn", "learning", "LMD: gauge 815.7 mAh against model "),
+    ("early-edv1", "edv1", "EDV1: gauge set against model clear"),
+];
 
 fn run(sequence: &str, options: &[&str], code: i32) -> Value {
     Desk::new().run(&[&["run", sequence, "--json"], options].concat()).exits(code).json()
 }
 
-/// What a run did and found, without the figures that noise would change.
-fn outline(result: &Value) -> String {
-    let list = |key: &str, line: &dyn Fn(&Value) -> String| {
-        let lines = result[key].as_array().unwrap().iter().map(|it| format!("  {}\n", line(it)));
-        format!("{key}:\n{}", lines.collect::<String>())
-    };
-    let text = |value: &Value| value.as_str().unwrap().to_owned();
-    let phase = |it: &Value| {
-        let tens = (it["charge_mah"].as_f64().unwrap() / 10.0).round() as i64;
-        format!("{} {} mAh", text(&it["kind"]), tens * 10)
-    };
-    let check = |it: &Value| ["kind", "name", "verdict"].map(|key| text(&it[key])).join(": ");
-    let sections =
-        [list("phases", &phase), list("findings", &|it| text(&it["rule"])), list("checks", &check)];
-    format!("verdict: {}\n{}", text(&result["verdict"]), sections.concat())
+/// Runs a sequence against its accepted snapshot, as `edit` leaves that.
+fn run_against_snapshot(
+    sequence: &str,
+    options: &[&str],
+    edit: fn(&str) -> String,
+) -> (Desk, Output) {
+    let (desk, file) = (Desk::new(), format!("reports/{}.snap", sequence.replace('/', "__")));
+    let renew = format!(
+        "Once you know why, delete {file}, then: \
+         gaugerig run {sequence} --snapshots reports && gaugerig accept reports"
+    );
+    let accepted = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(&file));
+    desk.write(&file, edit(&accepted.expect(&renew)));
+    let output = desk.run(&[&["run", sequence, "--snapshots", "reports"], options].concat());
+    let matches = output.code == Some(0) && output.stdout.contains("and the snapshot matches");
+    assert!(matches, "{options:?}\n{}\n{renew}", output.stdout);
+    (desk, output)
+}
+
+/// The seed that made a snapshot has no noise to excuse: every line must come, and charges agree.
+fn strictly(snapshot: &str) -> String {
+    snapshot.replace("\n? ", "\n  ") + "  charge: 5 mAh\n"
 }
 
 macro_rules! snapshots {
     ($($test:ident $sequence:literal)*) => {
         $(#[test]
         fn $test() {
-            let outline = outline(&run($sequence, &[], 0));
-            insta::with_settings!(
-                { snapshot_path => "../../reports", prepend_module_to_snapshot => false, omit_expression => true },
-                { insta::assert_snapshot!($sequence.replace('/', "__"), outline) }
-            );
+            run_against_snapshot($sequence, &[], strictly);
         })*
 
         #[test]
@@ -76,8 +90,7 @@ snapshots! {
 
 #[test]
 fn the_screen_says_what_was_done_and_judged_and_where_the_results_are() {
-    let desk = Desk::new();
-    let output = desk.run(&["run", "bq27210/learning-cycle"]).exits(0);
+    let (desk, output) = run_against_snapshot(LEARNING, &["--seed", "2"], str::to_owned);
     let output = (output.says("charge at 500 mA to 4.2 V until gauge.IMIN"))
         .says("Does the gauge measure right?")
         .says("PASS  All")
@@ -89,20 +102,17 @@ fn the_screen_says_what_was_done_and_judged_and_where_the_results_are() {
 }
 
 #[test]
-fn a_healthy_bq27210_passes_with_every_seed() {
-    for seed in 2..=20 {
-        run("bq27210/learning-cycle", &["--seed", &seed.to_string()], 0);
+fn a_healthy_bq27210_passes_and_matches_its_snapshot_with_every_seed() {
+    // The tests above have seeds 1 and 2.
+    for seed in 3..=20 {
+        run_against_snapshot(LEARNING, &["--seed", &seed.to_string()], str::to_owned);
     }
 }
 
 #[test]
 fn each_bq27210_fault_is_named_first() {
-    for (fault, rule, contrast) in [
-        ("current-gain", "current", "AI: gauge 5"),
-        ("no-learn", "learning", "LMD: gauge 815.7 mAh against model "),
-        ("early-edv1", "edv1", "EDV1: gauge set against model clear"),
-    ] {
-        let result = run("bq27210/learning-cycle", &["--fault", fault], 1);
+    for (fault, rule, contrast) in BQ27210_FAULTS {
+        let result = run(LEARNING, &["--fault", fault], 1);
         let checks = result["checks"].as_array().unwrap();
         let first = checks.iter().find(|it| it["verdict"] != "pass").unwrap();
         assert_eq!(first["name"], rule);
@@ -117,7 +127,11 @@ fn each_bq27210_fault_is_named_first() {
 fn every_gauge_fault_fails_the_sequences_that_claim_it() {
     for fault in listed("faults") {
         for sequence in fault["caught_by"].as_array().unwrap() {
-            run(sequence.as_str().unwrap(), &["--fault", fault["name"].as_str().unwrap()], 1);
+            let name = fault["name"].as_str().unwrap();
+            let tested_above = sequence == LEARNING && BQ27210_FAULTS.iter().any(|it| it.0 == name);
+            if !tested_above {
+                run(sequence.as_str().unwrap(), &["--fault", name], 1);
+            }
         }
     }
 }

@@ -27,6 +27,13 @@ impl Desk {
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_gaugerig"));
         command.args(args).current_dir(self.0.path());
+        // Whether these tests run in CI must not change what they see.
+        let of_ci = |name: &String| {
+            ["CI", "GITHUB_", "TF_BUILD", "GAUGERIG_COMMIT"].iter().any(|it| name.starts_with(it))
+        };
+        for name in std::env::vars_os().filter_map(|it| it.0.into_string().ok()).filter(of_ci) {
+            command.env_remove(name);
+        }
         command
     }
 

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use crate::diff::Verdict;
 use crate::input::InputError;
 
-pub const HELP: &str = "Exit codes: 0 pass, 1 the gauge failed, 2 bad input, \
+pub const HELP: &str = "Exit codes: 0 pass, 1 the gauge or a snapshot failed, 2 bad input, \
     3 bench error or safety trip, 4 inconclusive, 130 interrupted.";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -14,6 +14,7 @@ mod schema;
 mod session;
 mod signals;
 mod sim;
+mod snapshots;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -52,6 +53,10 @@ enum Command {
     Check(check::Args),
     /// Judge a run's folder, or another tool's log
     Replay(replay::Args),
+    /// Show each changed snapshot, and ask what to do with it
+    Review(snapshots::Args),
+    /// Accept changed snapshots
+    Accept(snapshots::Args),
     /// Read, command or program a rig's gauge, and leave its instruments alone
     #[command(subcommand)]
     Gauge(gauge::Command),
@@ -94,6 +99,8 @@ pub fn main() -> ExitCode {
         Command::Rig(command) => rig::run(&command, cli.json),
         Command::Run(args) => run::run(&args, cli.json),
         Command::Check(args) => check::run(&args, cli.json),
+        Command::Review(args) => snapshots::review(&args, cli.json),
+        Command::Accept(args) => snapshots::accept(&args, cli.json),
         Command::Replay(args) => replay::run(&args, cli.json),
     };
     stderr::flush();

@@ -42,6 +42,8 @@ pub struct Args {
     /// Save the result in this folder, with the log in Battery Data Format
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    snapshots: super::snapshots::Flag,
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
@@ -54,6 +56,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     if let Some(out) = &args.out {
         replayed::save(source, &options, &replayed, out)?;
     }
+    args.snapshots.compare(&mut result)?;
     super::run::conclude(&result, args.out.as_deref(), json)
 }
 

@@ -18,10 +18,13 @@ pub struct Args {
     /// The folder for the recording and the result [default: a new one in runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    snapshots: super::snapshots::Flag,
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let prepared = args.setup.prepare(&args.sequence, false)?;
+    args.snapshots.prepare(&prepared)?;
     let Prepared { program, rig, .. } = &prepared;
     let folder = args.out.clone().unwrap_or_else(|| new_folder(&args.sequence));
     let gauge = rig.gauge.as_ref().filter(|_| program.uses_gauge).map(|it| it.part.description());
@@ -40,7 +43,8 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     for warning in program.warnings(rig) {
         report::stderr::line(format!("Warning: {warning}\n"));
     }
-    let result = prepared.run(Some(writer), &mut Screen::new())?;
+    let mut result = prepared.run(Some(writer), &mut Screen::new())?;
+    args.snapshots.apply(&mut result);
     conclude(&result, Some(&folder), json)
 }
 

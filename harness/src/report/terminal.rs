@@ -7,7 +7,7 @@ use gaugerig_models::units::{AmpHours, Seconds};
 
 use crate::clock::stamp;
 use crate::diff::phases::{self, Phase};
-use crate::diff::{Check, Kind, RunResult, Verdict};
+use crate::diff::{Check, Kind, RunResult, SnapshotOutcome, SnapshotState, Verdict};
 use crate::recording::import::LogSummary;
 
 const WIDTH: usize = 100;
@@ -36,6 +36,7 @@ pub fn render(result: &RunResult, folder: Option<&Path>) -> String {
     }
     let not_judged = result.not_judged.iter().map(|it| ("  ".to_owned(), it.clone()));
     page.section("Not judged", not_judged.collect());
+    snapshot(&mut page, result);
     page.0.push('\n');
     verdict(&mut page, result);
     if let Some(folder) = folder {
@@ -164,6 +165,21 @@ fn check_lines(result: &RunResult, kind: Kind) -> Vec<Line> {
         _ => lines.extend(texts.map(|text| (lead(Verdict::Pass), text))),
     }
     lines
+}
+
+fn snapshot(page: &mut Page, result: &RunResult) {
+    let Some(SnapshotOutcome { name, state, diff, pending }) = &result.snapshot else { return };
+    let outcome = match state {
+        SnapshotState::Matched => "matches",
+        SnapshotState::Changed => "differs (- accepted, + this run)",
+        SnapshotState::Missing => "does not exist yet",
+    };
+    page.0 += &format!("\nThe snapshot {name} {outcome}\n{diff}");
+    match pending {
+        Some(file) => page.0 += &format!("To look at it and accept it: gaugerig review {file}\n"),
+        None if *state != SnapshotState::Matched => page.0 += "A failed run cannot be accepted.\n",
+        None => {}
+    }
 }
 
 fn verdict(page: &mut Page, result: &RunResult) {

@@ -37,3 +37,24 @@ pub fn markdown(text: &str) -> String {
     }
     escaped
 }
+
+/// For the middle of a line of CSV that has no quotes, such as a comment. A spreadsheet would start
+/// a cell at each separator in it, and none of them may be a formula or open a quote.
+pub fn unquoted_csv(text: &str) -> String {
+    let (mut safe, mut starts_cell) = (String::new(), true);
+    for c in plain(text).chars() {
+        safe.extend((starts_cell && "=+-@".contains(c)).then_some('\''));
+        safe.push(if c == '"' { '\'' } else { c });
+        starts_cell = c == ',' || c == ';' || starts_cell && c == ' ';
+    }
+    safe
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn no_cell_of_a_comment_is_a_formula() {
+        let safe = super::unquoted_csv("=A1,\"=B1; @C1,\n+1, bq27510-G2");
+        assert_eq!(safe, "'=A1,'=B1; '@C1,␊+1, bq27510-G2");
+    }
+}

@@ -29,6 +29,14 @@ pub struct Program {
     pub steps: Vec<Rc<Step>>,
 }
 
+impl Program {
+    /// The name of its file, without folder and ending.
+    pub fn stem(&self) -> String {
+        let stem = self.sources.first().and_then(|source| source.path().file_stem());
+        stem.unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
 /// What the sequence tells the diff.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Judging {

@@ -82,7 +82,9 @@ pub fn sheet_read_from(part: &dyn Gauge, found: &Identity, simulated: bool) -> S
     let now = jiff::Timestamp::now().strftime("%a %b %d %H:%M:%S %Y");
     sheet.notes.insert(1, format!("File created {now}"));
     let kind = if simulated { "a simulated gauge" } else { "a gauge" };
-    sheet.notes.push(format!("Read from {kind}: {}", found.text.replace(char::is_control, " ")));
+    sheet
+        .notes
+        .push(format!("Read from {kind}: {}", crate::report::text::unquoted_csv(&found.text)));
     let (read, all) = coverage(part, &found.config);
     sheet
         .notes

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
+use super::Trace;
 use crate::diff::RunResult;
 use crate::input::Source;
 use crate::recording::{EVENTS, RESULT, SAMPLES};
@@ -47,7 +48,10 @@ impl Digest {
 /// Compares the recording that was just judged with the one that its run left in `folder`.
 pub fn warn_if_altered(replayed: &mut RunResult, folder: &Path) {
     let trace = &mut replayed.trace;
-    let noted = crate::report::load(folder).map(|run| run.trace.recording).unwrap_or_default();
+    let Trace { recording: noted, warnings, .. } =
+        crate::report::load(folder).map(|run| run.trace).unwrap_or_default();
+    // The copy that `replay --out` made of an altered recording is no less altered.
+    trace.warnings.extend(warnings.into_iter().filter(|it| it.starts_with("The recording")));
     // Older runs, and those that were killed, never had hashes.
     if noted.is_empty() && trace.sequence.is_some() && replayed.safe.is_some() {
         trace.warnings.push(format!(

@@ -6,13 +6,14 @@ mod origin;
 use std::collections::BTreeMap;
 
 use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::Seconds;
+use gaugerig_models::units::{Ohms, Percent, Seconds};
 use jiff::{SignedDuration, Timestamp, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
 pub use digest::{Digest, warn_if_altered};
 pub use origin::Origin;
 
+use crate::bench::Uncertainty;
 use crate::recording::Header;
 use crate::rig::{Calibration, Rig};
 use crate::sequence::Program;
@@ -24,6 +25,7 @@ pub struct Provenance {
     /// The sequence's file name, without folder and ending.
     pub sequence: Option<String>,
     pub serial: Option<String>,
+    pub capacity_mah: Option<f64>,
     pub sets: BTreeMap<String, String>,
     /// Both by role.
     pub models: BTreeMap<String, String>,
@@ -38,7 +40,8 @@ impl Provenance {
         let folder = sequence.filter(|it| !it.is_builtin()).and_then(|it| it.path().parent());
         let models = rig.devices().into_iter().map(|it| (it.role.to_owned(), it.model.to_owned()));
         Self {
-            sequence: sequence.and_then(|it| Some(it.path().file_stem()?.to_string_lossy().into())),
+            sequence: Some(program.stem()),
+            capacity_mah: Some(rig.pack.capacity.milli()),
             serial: rig.serial.clone(),
             sets: program.sets.clone(),
             models: models.collect(),
@@ -74,7 +77,14 @@ pub struct Trace {
     /// As read from the gauge before the first step, and after the last. Empty if it was not read.
     pub config_before: BTreeMap<String, String>,
     pub config_after: BTreeMap<String, String>,
+    /// The pack's, by the rig.
+    pub capacity_mah: Option<f64>,
+    pub cells: Option<u32>,
+    pub sense_ohm: Option<Ohms>,
+    pub sense_tolerance_pct: Option<Percent>,
     pub instruments: Vec<Instrument>,
+    /// What the limits were judged with.
+    pub uncertainty: Option<Uncertainty>,
     #[serde(flatten)]
     pub origin: Origin,
     pub inputs: Vec<Digest>,
@@ -118,6 +128,11 @@ impl Trace {
             seed: header.seed,
             faults: header.faults.clone(),
             serial: known.serial,
+            capacity_mah: known.capacity_mah,
+            cells: Some(header.cells),
+            sense_ohm: header.gauge.as_ref().map(|it| it.config.sense),
+            sense_tolerance_pct: header.gauge.as_ref().map(|it| it.sense_tolerance),
+            uncertainty: header.uncertainty,
             origin: known.origin,
             inputs: known.inputs,
             ..Self::default()

@@ -95,6 +95,11 @@ impl Gauge for Bq2063 {
         Some(Eeprom::from(config).cells())
     }
 
+    fn unsteady_findings(&self) -> &'static [&'static str] {
+        // A count that is just right at a threshold needs no correction.
+        &["edv-correction:"]
+    }
+
     fn empty_voltage(&self, config: &Config) -> Volts {
         let eeprom = Eeprom::from(config);
         let settings = eeprom.settings();

@@ -138,6 +138,11 @@ impl Gauge for Bq27510G2 {
         warnings::of(config, plan)
     }
 
+    fn unsteady_findings(&self) -> &'static [&'static str] {
+        // They go by a slope of microvolts a second, read in millivolts.
+        &["ocv-window:", "µV/s"]
+    }
+
     fn empty_voltage(&self, config: &Config) -> Volts {
         Flash::of(config).typed("terminate_voltage")
     }

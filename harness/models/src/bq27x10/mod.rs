@@ -104,6 +104,11 @@ impl Gauge for Bq27x10 {
             .then(|| "it has no design capacity: set `design_capacity` or `ILMD`".to_owned())
     }
 
+    fn unsteady_findings(&self) -> &'static [&'static str] {
+        // It is whatever one sample catches of a steep fall.
+        &["vdq-fast-drop:"]
+    }
+
     fn empty_voltage(&self, config: &Config) -> Volts {
         Coefficients::from(config).edvf()
     }

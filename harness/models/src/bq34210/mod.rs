@@ -123,6 +123,11 @@ impl Gauge for Bq34210 {
         true
     }
 
+    fn unsteady_findings(&self) -> &'static [&'static str] {
+        // A count that is just right needs no correction, and a slope is a difference of noisy Rcells.
+        &["edv-correction:", "slope is"]
+    }
+
     fn empty_voltage(&self, config: &Config) -> Volts {
         let cedv = Settings::read(config, false).cedv;
         cedv.threshold(Edv::Zero, cedv.design_capacity / Seconds::HOUR / 5.0, Celsius(25.0), 0)

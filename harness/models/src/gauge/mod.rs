@@ -93,6 +93,12 @@ pub trait Gauge: Sync {
         &[]
     }
 
+    /// Words that mark a finding, written as `rule: message`, whose figures or whose very coming
+    /// noise decides. A snapshot does not insist on it.
+    fn unsteady_findings(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// The settings that doom this plan, each with its remedy.
     fn warnings(&self, _config: &Config, _plan: &Plan) -> Vec<String> {
         Vec::new()
