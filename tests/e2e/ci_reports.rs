@@ -36,7 +36,7 @@ fn a_gauge_fails_a_bench_errs_and_an_open_question_is_no_pass() {
 #[ignore = "needs Python"]
 fn other_peoples_parsers_find_a_users_text_as_text() {
     let text =
-        "=1+1,=A1 <b>&amp;\"'</b> ]]> | `x` *y* _z_ [a](b) ![c](d) ~~e~~ \\ $f$ http://g.example";
+        "=1+1,=A1 <b>&amp;\"'</b> ]]> | `x` *y* _z_ [a](b) ![c](d) ~~e~~ \\ #f http://g.example";
     let quoted = serde_json::json!(text);
     let desk = Desk::new();
     let expect = format!("- expect: {{ name: {quoted}, that: gauge.EDVF }}\n");

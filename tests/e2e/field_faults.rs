@@ -141,7 +141,8 @@ fn f18_every_chamber_goes_through_zero_on_every_link() {
     let steps = "
 - chamber: { to: 1 °C, soak: 10 s }
 - chamber: { to: -3.3 °C, within: 0.2 K, soak: 1 min }
-- expect: bench.temperature > -3.6 °C and bench.temperature < -3 °C";
+# A reading from -3.6 °C to -3 °C, since a chamber is good to 0.5 K.
+- expect: bench.temperature > -4.1 °C and bench.temperature < -2.5 °C";
     for model in ["watlow-f4", "watlow-f4t", "espec"] {
         for at in [SERIAL, "TCPIP::127.0.0.1::2::SOCKET"] {
             let instruments =

@@ -16,7 +16,7 @@ steps:
   - discharge: { at: 800 mA, for: 3 min }
   - expect: abs(step.charge + 40 mAh) < 1 mAh
   - discharge: { at: 1.5 W, for: 1 min }
-  - expect: abs(bench.voltage * bench.current + 1.5 W) < 15 mW
+  - expect: { name: power, that: abs(bench.voltage * bench.current + 1.5 W) < 50 mW }
   - discharge: { profile: load.csv, for: 1 min }
   - expect: abs(step.charge + 5 mAh) < 0.5 mAh
   - rest: 10 s
@@ -92,6 +92,8 @@ fn one_sequence_passes_a_good_gauge_and_fails_a_bad_one_on_every_instrument() {
         let desk = desk(&bench);
         let result = desk.run(&RUN).exits(0).json();
         assert_eq!(checks(&result, "current")[0]["verdict"], "pass");
+        // The sequence's own limit leaves room for the uncertainty of the coarsest load.
+        assert!(checks(&result, "power")[0]["worst"]["value"].as_f64().unwrap() < 15.0);
         let result = desk.run(&with_fault).exits(1).json();
         let failed = format!("{:?}", failures(&result));
         assert_eq!(first_failures.get_or_insert(failed.clone()), &failed);

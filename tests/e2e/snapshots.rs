@@ -73,10 +73,10 @@ fn noise_changes_no_file_and_insta_reads_it() {
 fn a_change_fails_is_shown_everywhere_and_can_be_reviewed() {
     let desk = with_accepted_snapshot();
     let accepted = desk.read(SNAP);
-    desk.write("short.yaml", SEQUENCE.replace("10 min", "20 min"));
+    desk.write("short.yaml", SEQUENCE.replace("10 min", "15 min"));
     let result = run(&desk, &["--seed=2", "--out=run"]).exits(1).json();
     assert_eq!((&result["verdict"], changed_lines(&result).len()), (&"fail".into(), 2));
-    let (was, now) = ("-  discharge 83", "+  discharge 166");
+    let (was, now) = ("-  discharge 83", "+  discharge 124");
     for file in ["run/result.json", "run/junit.xml", "run/summary.md"] {
         assert!(desk.read(file).contains(was) && desk.read(file).contains(now), "{file}");
     }
@@ -130,7 +130,7 @@ fn a_damaged_snapshot_is_refused_before_the_run() {
 #[test]
 fn a_snapshot_of_format_1_still_matches_its_run() {
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored");
-    let (desk, name) = (Desk::new(), "bq27210__Stored_run-HASH.snap");
+    let (desk, name) = (Desk::new(), "bq27210__Stored_run-8b5fe131.snap");
     desk.write(name, std::fs::read(format!("{stored}/snapshot-format-1/{name}")).unwrap());
     let replay = ["replay", &format!("{stored}/run-format-1"), "--snapshots", "."];
     desk.run(&replay).exits(0).says("the snapshot matches");

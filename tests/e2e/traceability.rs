@@ -163,9 +163,10 @@ fn an_overdue_calibration_is_flagged_or_refused_as_the_rig_says() {
 
 #[test]
 fn an_expectation_inside_the_benchs_uncertainty_is_inconclusive() {
-    // By its data sheet, the load reads 500 mA to 2.25 mA.
+    // By its data sheet, the load reads 500 mA to 2.25 mA on this rig.
     let desk = desk(
-        "steps:
+        "gauge: bq27210
+steps:
 - discharge: { at: 500 mA, for: 12 min, always: [bench.current < -499 mA, bench.current < -490 mA] }
 - capture: { drawn: -step.charge }
 - expect: { name: near, that: $drawn < 100.1 mAh }
@@ -175,8 +176,9 @@ fn an_expectation_inside_the_benchs_uncertainty_is_inconclusive() {
 - expect: { name: missed, that: $drawn < 98 mAh }",
     );
     let result = run(&desk, &[]).exits(1).json();
-    let verdicts =
-        result["checks"].as_array().unwrap().iter().map(|it| it["verdict"].as_str().unwrap());
+    let expectations =
+        result["checks"].as_array().unwrap().iter().filter(|it| it["kind"] == "expect");
+    let verdicts = expectations.map(|it| it["verdict"].as_str().unwrap());
     let expected = ["inconclusive", "pass", "inconclusive", "inconclusive", "pass", "pass", "fail"];
     assert_eq!(Vec::from_iter(verdicts), expected, "{result:#}");
     let worst = &checks(&result, "missed")[0]["worst"];
