@@ -135,7 +135,11 @@ impl Outline {
             stays.iter().any(|run| run.len() >= 12)
                 || (range.len() >= 50 && share(range, &|it| it == *end) > 0.45)
         };
-        let ends = [(trace.highest, &self.settled), (trace.lowest, &self.quiet)];
+        let mut ends = vec![(trace.highest, &self.settled)];
+        // A line at 0 V may well be quieter than the supply that gives the top.
+        if trace.lowest > (2.0 * trace.resolution).max(self.height() / 50.0) {
+            ends.push((trace.lowest, &self.quiet));
+        }
         let noisy = self.noise >= 0.6 * trace.resolution;
         ends.into_iter().find(|end| noisy && flattened(end)).map(|(end, _)| end)
     }

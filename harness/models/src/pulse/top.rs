@@ -16,11 +16,11 @@ const ROUNDED_OFF: f64 = 0.1;
 /// The overshoot and the dip in means of `widest` samples, or in shorter means down to single
 /// samples where those show more than their noise explains.
 pub fn excursions(trace: &Trace, outline: &Outline, widest: usize) -> [Excursion; 2] {
-    let mut width = widest.clamp(1, outline.top.len().div_ceil(4));
-    let mut found = at_width(trace, outline, width);
+    let widest = widest.clamp(1, outline.top.len().div_ceil(4));
+    let (mut width, mut found) = (widest, at_width(trace, outline, widest, widest));
     while width > 1 {
         width = width.div_ceil(8);
-        for (kept, finer) in found.iter_mut().zip(at_width(trace, outline, width)) {
+        for (kept, finer) in found.iter_mut().zip(at_width(trace, outline, width, widest)) {
             if finer.reading.value - finer.reading.uncertainty > kept.reading.value {
                 *kept = finer;
             }
@@ -29,18 +29,24 @@ pub fn excursions(trace: &Trace, outline: &Outline, widest: usize) -> [Excursion
     found
 }
 
-fn at_width(trace: &Trace, outline: &Outline, width: usize) -> [Excursion; 2] {
+fn at_width(trace: &Trace, outline: &Outline, width: usize, widest: usize) -> [Excursion; 2] {
     let stride = width.div_ceil(8);
     let starts = (outline.top.start..=outline.top.end - width).step_by(stride);
     let means: Vec<f64> = starts.map(|at| trace.mean(at..at + width) - outline.level).collect();
     let crest = (0..means.len()).max_by(|a, b| means[*a].total_cmp(&means[*b])).unwrap_or(0);
 
     // A trough has higher ground on both sides, which tells it from the ends of the edges.
+    // That ground is taken from the widest means, or their noise would count twice.
+    let ground = |index: usize| {
+        let at = outline.top.start + index * stride;
+        let start = if index < crest { (at + width).saturating_sub(widest) } else { at };
+        trace.mean(start..(start + widest).min(trace.len())) - outline.level
+    };
     let mut trough = (0.0, crest);
     let mut descend = |towards_crest: &mut dyn Iterator<Item = usize>| {
         let mut rim = f64::MIN;
         for index in towards_crest {
-            rim = rim.max(means[index]).min(0.0);
+            rim = rim.max(ground(index)).min(0.0);
             if rim - means[index] > trough.0 {
                 trough = (rim - means[index], index);
             }
