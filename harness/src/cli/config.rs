@@ -1,17 +1,20 @@
 //! `gaugerig config`: works on configuration files, and opens no instrument.
 
 mod convert;
+mod eeprom;
 
 use std::path::PathBuf;
 
 use gaugerig_models::gauge::{Config, Gauge};
+use gaugerig_models::units::Ohms;
 use serde_json::{Value, json};
 
 use super::{Exit, Failure};
-use crate::input::{InputError, Source};
+use crate::input::{InputError, Source, quantity};
 use crate::rig;
 use crate::ti_files::flashstream::Stream;
 use crate::ti_files::{self, Difference, Entry, Form, Sheet, listing};
+use eeprom::Eeprom;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -20,6 +23,22 @@ pub enum Command {
         /// A .gg.csv, .gg or .gm.fs file of any TI gauge, a YAML configuration, or a built-in name
         file: String,
         /// Write it to a new .gg.csv, .gg or .yaml file
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+        /// Decode these ten EEPROM bytes, in hex from 0x76 up. FILE is then bq27010 or bq27210
+        #[arg(long, value_name = "HEX", num_args = 1.., requires = "sense")]
+        bytes: Vec<String>,
+        /// The sense resistor that gives --bytes their meaning, such as 20mOhm
+        #[arg(long, value_name = "RESISTANCE", requires = "bytes")]
+        sense: Option<String>,
+    },
+    /// Turn physical values into the ten EEPROM bytes of a bq27010 or bq27210
+    Calc {
+        /// bq27010 or bq27210
+        part: String,
+        /// YAML with `sense` and `parameters`, or a built-in configuration
+        design: String,
+        /// Write the configuration to a new .yaml, .gg.csv or .gg file
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
     },
@@ -49,7 +68,22 @@ impl Loaded {
             return Ok(Self { sheet: form.read(&source)?, source, own: None });
         }
         let (part, config) = rig::read_own_config(&source)?;
-        Ok(Self { source, sheet: listing::sheet_of(part, &config), own: Some((part, config)) })
+        Ok(Self::own(source, part, config))
+    }
+
+    fn own(source: Source, part: &'static dyn Gauge, config: Config) -> Self {
+        Self { source, sheet: listing::sheet_of(part, &config), own: Some((part, config)) }
+    }
+
+    fn from_bytes(part: &str, bytes: &[String], sense: &str) -> Result<Self, InputError> {
+        let (part, sense) = (eeprom::part_named(part)?, quantity::typed::<Ohms>(sense)?);
+        let config = eeprom::from_hex(&bytes.join(" "), sense)?;
+        Ok(Self::own(Source::new("--bytes", ""), part, config))
+    }
+
+    fn eeprom(&self) -> Option<Eeprom> {
+        let (part, config) = self.own.as_ref().filter(|(part, _)| eeprom::is_known(*part))?;
+        Some(Eeprom::new(*part, config, None))
     }
 
     fn device(&self) -> Option<&str> {
@@ -59,13 +93,36 @@ impl Loaded {
 
 pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
     match command {
-        Command::Show { file, out } => {
-            let loaded = Loaded::read(file)?;
+        Command::Show { file, out, bytes, sense } => {
+            let loaded = match sense {
+                Some(sense) => Loaded::from_bytes(file, bytes, sense)?,
+                None => Loaded::read(file)?,
+            };
             out.as_deref().map(|out| convert::write(&loaded, out)).transpose()?;
             match out {
                 _ if json => super::print_json(&document(&loaded)),
                 Some(out) => super::print(&format!("Wrote {}", out.display())),
-                None => super::print(&printable(&list(&loaded.sheet))),
+                None => {
+                    let text = loaded.eeprom().map_or_else(|| list(&loaded.sheet), |it| it.yaml());
+                    super::print(&printable(&text));
+                }
+            }
+            Ok(Exit::Pass)
+        }
+        Command::Calc { part, design, out } => {
+            let (part, source) = (eeprom::part_named(part)?, rig::find_config(design, None)?);
+            let (config, wanted) = rig::read_design(&source, part)?;
+            let eeprom = Eeprom::new(part, &config, Some(wanted));
+            let text = printable(&eeprom.yaml());
+            match out {
+                Some(out) if convert::is_yaml(out) => convert::save(out, &text)?,
+                Some(out) => convert::write(&Loaded::own(source, part, config), out)?,
+                None => {}
+            }
+            match out {
+                _ if json => super::print_json(&eeprom.json()),
+                Some(out) => super::print(&format!("{text}# Wrote {}", out.display())),
+                None => super::print(&text),
             }
             Ok(Exit::Pass)
         }
@@ -106,13 +163,17 @@ fn document(loaded: &Loaded) -> Value {
         }
         parameter
     });
-    json!({
+    let mut document = json!({
         "format": 1,
         "device": loaded.device(),
         "part": listing::part_of(sheet).map(|part| part.description().part),
         "header": Vec::from_iter(sheet.notes.iter().filter(|note| !note.is_empty())),
         "parameters": Vec::from_iter(parameters),
-    })
+    });
+    if let Some(eeprom) = loaded.eeprom() {
+        document["eeprom"] = eeprom.json()["eeprom"].take();
+    }
+    document
 }
 
 pub(super) fn difference_json(difference: &Difference<'_>) -> Value {

@@ -30,6 +30,16 @@ pub struct ConfigFile {
     parameters: Located<Parameters>,
 }
 
+/// A configuration whose part the command line names.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct DesignFile {
+    format: Option<Located<u32>>,
+    part: Option<Text>,
+    sense: Text,
+    parameters: Located<Parameters>,
+}
+
 /// A configuration as the rig gave it, for the rig file that `sim serve` writes.
 #[derive(Clone)]
 pub(super) enum Written {
@@ -58,6 +68,19 @@ pub fn read_config(
 pub fn read_own_config(source: &Source) -> Result<(&'static dyn Gauge, Config), InputError> {
     let part = read_part(&yaml::parse::<ConfigFile>(source)?.part, source)?;
     Ok((part, read_config(source, part, None)?))
+}
+
+/// A YAML configuration that need not name its part, with each parameter as it was written.
+pub fn read_design(
+    source: &Source,
+    part: &dyn Gauge,
+) -> Result<(Config, Vec<(String, String)>), InputError> {
+    let file: DesignFile = yaml::parse(source)?;
+    check_format(file.format.as_ref(), source)?;
+    file.part.iter().try_for_each(|named| check_part(named, source, part, "design"))?;
+    let config = part.blank_config(positive(&file.sense, source)?);
+    let config = lay(&file.parameters.value, part, config, &file.parameters.place(source))?;
+    Ok((config, pairs(&file.parameters.value)))
 }
 
 /// The part's defaults, on the board that `board` describes.
@@ -154,8 +177,12 @@ pub fn read_setup(
 }
 
 fn written(parameters: &Parameters) -> Written {
+    Written::Parameters(pairs(parameters))
+}
+
+fn pairs(parameters: &Parameters) -> Vec<(String, String)> {
     let pairs = parameters.0.iter().map(|(name, value)| (name.value.clone(), value.value.clone()));
-    Written::Parameters(pairs.collect())
+    pairs.collect()
 }
 
 fn read_file(

@@ -25,7 +25,7 @@ use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts, Watts};
 pub use address::{Address, Link};
 pub use calibration::Calibration;
 pub use chamber::{CHAMBERS, ChamberSetup, Controller};
-pub use config::{find_config, read_config, read_own_config};
+pub use config::{find_config, read_config, read_design, read_own_config};
 pub use file::check_format;
 pub use gaugerig_sim::Carrier;
 pub use instruments::OutputSetup;

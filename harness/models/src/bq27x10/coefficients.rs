@@ -23,8 +23,8 @@ pub const BYTE_NAMES: [&str; 10] = [
 /// Some bits of one byte.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Field {
-    byte: usize,
-    shift: u8,
+    pub byte: usize,
+    pub shift: u8,
     pub width: u8,
 }
 

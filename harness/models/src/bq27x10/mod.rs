@@ -17,9 +17,10 @@ pub mod registers;
 mod rules;
 mod state;
 
-pub use coefficients::Coefficients;
+pub use coefficients::{BYTE_NAMES, Coefficients};
 pub use commands::{MODE_COMMAND_BITS, Operation};
 pub use firmware::Firmware;
+pub use parameters::{Decoded, decode};
 pub use state::State;
 
 use crate::gauge::{

@@ -2,7 +2,7 @@
 
 use super::coefficients::{self as field, BYTE_NAMES, Coefficients, Field};
 use crate::gauge::{OutOfRange, Parameter};
-use crate::units::{Dimension, Quantity};
+use crate::units::{Dimension, Quantity, Unit};
 
 struct Entry {
     parameter: Parameter,
@@ -116,6 +116,40 @@ pub fn get(coefficients: &Coefficients, name: &str) -> Option<Quantity> {
     Some(Quantity::new((entry.decode)(coefficients, entry.field), entry.parameter.dimension))
 }
 
+/// One field of the EEPROM, as it stands.
+pub struct Decoded {
+    pub name: &'static str,
+    /// Counted from 0x76.
+    pub byte: usize,
+    /// The field's bits within the byte.
+    pub mask: u8,
+    pub code: u8,
+    pub value: Quantity,
+}
+
+impl Decoded {
+    /// With enough digits to give the same code when it is typed back.
+    pub fn shown(&self) -> String {
+        match self.value.dimension {
+            Dimension::Ratio => Unit::PERCENT.show(self.value.value, 3),
+            Dimension::Current => Unit::MILLIAMP.show(self.value.value * 1000.0, 2),
+            _ => self.value.to_string(),
+        }
+    }
+}
+
+/// Every field, byte by byte.
+pub fn decode(coefficients: &Coefficients) -> Vec<Decoded> {
+    let decoded = |Entry { parameter, field, decode, .. }: &Entry| Decoded {
+        name: parameter.name,
+        byte: field.byte,
+        mask: field.largest() << field.shift,
+        code: coefficients.field(*field),
+        value: Quantity::new(decode(coefficients, *field), parameter.dimension),
+    };
+    ENTRIES[BYTE_NAMES.len()..].iter().map(decoded).collect()
+}
+
 /// `wanted` is in the parameter's base unit.
 pub fn set(coefficients: &mut Coefficients, name: &str, wanted: f64) -> Result<(), OutOfRange> {
     let entry = find(name).ok_or_else(|| OutOfRange { allowed: "a known parameter".into() })?;
@@ -154,4 +188,43 @@ pub fn set(coefficients: &mut Coefficients, name: &str, wanted: f64) -> Result<(
     };
     coefficients.set_field(entry.field, *code);
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::units::Ohms;
+
+    fn as_printed(field: &Decoded) -> f64 {
+        let text = field.shown();
+        let (number, unit) = text.split_once(' ').unwrap_or((&text, ""));
+        number.parse::<f64>().unwrap() * Unit::parse(unit).unwrap_or(Unit::ONE).scale
+    }
+
+    #[test]
+    fn every_value_of_every_byte_is_encoded_as_it_was_decoded() {
+        for milliohms in [2.0, 7.3, 10.0, 20.0, 33.0, 50.0] {
+            for code in 0..=u8::MAX {
+                let sense = Ohms::from_milli(milliohms);
+                let mut bytes: [u8; 10] =
+                    std::array::from_fn(|at| code.wrapping_add(at as u8 * 25));
+                // The one bit that belongs to no field.
+                bytes[3] &= 0x7F;
+                let fields = decode(&Coefficients { bytes, sense });
+                for read in [|field: &Decoded| field.value.value, as_printed] {
+                    let mut again = Coefficients { bytes: bytes.map(|byte| !byte), sense };
+                    again.bytes[3] &= 0x7F;
+                    for field in &fields {
+                        let name = field.name;
+                        assert!(
+                            set(&mut again, name, read(field)).is_ok(),
+                            "{name}: {}",
+                            field.shown()
+                        );
+                    }
+                    assert_eq!(again.bytes, bytes, "with {sense}");
+                }
+            }
+        }
+    }
 }

@@ -10,24 +10,31 @@ use crate::rig;
 use crate::ti_files::{self, Form, listing};
 
 pub fn write(loaded: &Loaded, out: &Path) -> Result<(), InputError> {
-    let is_yaml = out.extension().is_some_and(|ending| ending == "yaml" || ending == "yml");
     let text = match Form::of_name(out) {
         Some(form) => form.write(&loaded.sheet)?,
-        None if is_yaml => yaml(loaded)?,
+        None if is_yaml(out) => yaml(loaded)?,
         None => {
             let cause = format!("the name {} does not say which form to write", out.display());
             return Err(InputError::new(cause).remedy("end it in .gg.csv, .gg or .yaml"));
         }
     };
-    ti_files::save_new(out, &text).map_err(|error| {
-        InputError::new(format!("cannot write {}: {error}", out.display()))
-            .remedy("give --out a new name, in a folder that you can write to")
-    })?;
+    save(out, &text)?;
     let mut entries = loaded.sheet.entries.iter();
     if Form::of_name(out) == Some(Form::Gg) && entries.any(|it| !it.unit.is_empty()) {
         tracing::warn!("a .gg file holds names and values alone: units and addresses are left out");
     }
     Ok(())
+}
+
+pub fn is_yaml(out: &Path) -> bool {
+    out.extension().is_some_and(|ending| ending == "yaml" || ending == "yml")
+}
+
+pub fn save(out: &Path, text: &str) -> Result<(), InputError> {
+    ti_files::save_new(out, text).map_err(|error| {
+        InputError::new(format!("cannot write {}: {error}", out.display()))
+            .remedy("give --out a new name, in a folder that you can write to")
+    })
 }
 
 fn yaml(loaded: &Loaded) -> Result<String, InputError> {
