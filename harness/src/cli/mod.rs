@@ -7,6 +7,7 @@ mod fit;
 mod gauge;
 mod list;
 mod offer;
+mod pulse;
 mod replay;
 mod rig;
 mod run;
@@ -60,7 +61,7 @@ enum Command {
     /// Read, command or program a rig's gauge, and leave its instruments alone
     #[command(subcommand)]
     Gauge(gauge::Command),
-    /// Show, convert and compare gauge configurations
+    /// Show, convert, compare and calculate gauge configurations
     #[command(subcommand)]
     Config(config::Command),
     /// Check a bench, or switch it off
@@ -68,6 +69,8 @@ enum Command {
     Rig(rig::Command),
     /// Derive parameters from recordings
     Fit(fit::Args),
+    /// Judge a scope's capture of the PGM pulse of a bq27010 or bq27210
+    Pulse(pulse::Args),
     /// List the built-in sequences, rigs, instruments, gauges and faults
     List(list::Args),
     /// Print the JSON Schema of a kind of file, for editors
@@ -93,6 +96,7 @@ pub fn main() -> ExitCode {
         Command::Config(command) => config::run(&command, cli.json),
         Command::Gauge(command) => gauge::run(&command, cli.json),
         Command::Fit(args) => fit::run(args, cli.json),
+        Command::Pulse(args) => pulse::run(&args, cli.json),
         Command::List(args) => list::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
         Command::Sim(command) => sim::run(command, cli.json),
