@@ -117,6 +117,7 @@ fn a_damaged_capture_is_refused_with_its_cause() {
         ("time,volts\n0,1\n".to_owned(), "fewer than two"),
         (good.replace("0.010000,21", "0.010000,"), "it.csv:402"),
         (good.replace("0.010000,21", "0.010000,NaN"), "no voltage for `volts`"),
+        (good.replace("-0.010000,", "n/a,"), "it.csv:2:"),
         (good.replace("0.010000,21", "soon,21"), "has no time"),
         ([&lines[..400], &lines[420..]].concat().join("\n"), "do not rise evenly"),
         (good.replace("time,", "Frequency (Hz),"), "is not a time"),

@@ -88,7 +88,13 @@ fn trace(title: &str, waveform: &Waveform, part: RangeInclusive<usize>, limits: 
         (nanoseconds / 1e6, samples[index].0)
     };
     let [low, high] = limits.level;
+    let (bottom, top) = samples
+        .iter()
+        .fold((0.0, high.0), |(bottom, top): (f64, f64), it| (bottom.min(it.0), top.max(it.0)));
+    // Room for the labels above the upper limit.
+    let margin = (top - bottom) / 20.0;
     Chart::new(title, "Time / ms", "Voltage / V")
+        .range(Axis::Y, bottom - margin..=top + 3.0 * margin)
         .line("PGM", kept.into_iter().map(point))
         .limit(Axis::Y, low.0, &low.to_string())
         .limit(Axis::Y, high.0, &high.to_string())

@@ -175,8 +175,11 @@ impl Columns {
     }
 
     /// Whether a row can be one of samples. Units and settings come before the first that is.
-    pub fn is_sample(&self, row: &Row) -> bool {
-        row.number(self.clock.column.unwrap_or(0)).is_some()
+    pub fn is_sample(&self, table: &Table, row: &Row) -> bool {
+        // Under a header that names the time, a voltage without one is a damaged sample.
+        let has_voltage = self.channels.first().is_some_and(|it| row.number(it.column).is_some());
+        let time = self.clock.column.unwrap_or(0);
+        row.number(time).is_some() || (has_voltage && is_time(&table.header()[time]))
     }
 
     /// Takes what a row between the header and the samples says of their units.

@@ -37,7 +37,7 @@ pub fn read(path: &Path, channel: Option<&str>) -> Result<Capture, InputError> {
         if !table.next_row(&mut row)? {
             let error = table.header_error("no samples follow this header");
             return Err(error.remedy("export the waveform itself as CSV, with times and volts"));
-        } else if columns.is_sample(&row) {
+        } else if columns.is_sample(&table, &row) {
             break;
         }
         columns.note_units(&table, &row)?;
