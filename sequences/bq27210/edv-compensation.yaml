@@ -18,6 +18,8 @@ steps:
             in: $rates
             steps:
               - note: $rate at $temperature
+              # The reset sets EDV1 anew, and AI should have forgotten the last load by then.
+              - rest: 15 s
               # What one condition taught the gauge must not carry over to the next.
               - send: FRST
               # Charging in the cold plates lithium.

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from markdown_it import MarkdownIt
 
 folder, text = Path(sys.argv[1]), sys.argv[2]
-serial = f"{text}␁␛[31m␊# h\ufffd\ufffd"
+serial = f"{text}␁␛[31m␊# h\ufffd\\u{{202e}}"
 label = f"{text}, bq27210, unit {serial} (simulated)"
 reply = f"{text}␀␍␊,DL3A"
 

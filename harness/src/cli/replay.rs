@@ -53,10 +53,10 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     if let Some(folder) = recording::run_folder(source) {
         trace::warn_if_altered(&mut result, folder);
     }
+    args.snapshots.compare(&mut result)?;
     if let Some(out) = &args.out {
         replayed::save(source, &options, &replayed, out)?;
     }
-    args.snapshots.compare(&mut result)?;
     super::run::conclude(&result, args.out.as_deref(), json)
 }
 

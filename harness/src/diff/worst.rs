@@ -31,8 +31,10 @@ pub enum Bound {
 impl Worst {
     /// From figures in `unit`.
     pub fn new(value: f64, bound: Bound, limit: f64, uncertainty: f64, unit: Unit) -> Self {
-        // Adding zero turns -0 into 0.
-        let tidy = |figure: f64| (figure * 1e4).round() / 1e4 + 0.0;
+        // JSON has no infinity, and adding zero turns -0 into 0.
+        let finite =
+            |figure: f64| if figure.abs() < 1e300 { figure } else { 1e300_f64.copysign(figure) };
+        let tidy = |figure: f64| (finite(figure) * 1e4).round() / 1e4 + 0.0;
         let margin = if bound == Bound::Upper { limit - value } else { value - limit };
         let has_share = tidy(limit) != 0.0 && unit.dimension != Dimension::Temperature;
         Self {

@@ -3,14 +3,8 @@
 /// On one line, with a visible stand-in for each character that XML forbids, a terminal obeys, or
 /// that reorders the text round it.
 pub fn plain(text: &str) -> String {
-    const CONTROL_PICTURES: u32 = 0x2400;
-    let visible = |c: char| match c {
-        '\0'..' ' => char::from_u32(CONTROL_PICTURES + u32::from(c)).unwrap_or('?'),
-        '\u{7f}'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
-        '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
-        _ => c,
-    };
-    text.chars().map(visible).collect()
+    let one_line = super::page::visible(text).replace('\n', "␊").replace('\t', "␉");
+    one_line.replace(['\u{2028}', '\u{2029}', '\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
 /// For anywhere in GitHub's or GitLab's Markdown, a table's cell included.

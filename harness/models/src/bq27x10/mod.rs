@@ -106,8 +106,8 @@ impl Gauge for Bq27x10 {
     }
 
     fn unsteady_findings(&self) -> &'static [&'static str] {
-        // It is whatever one sample catches of a steep fall.
-        &["vdq-fast-drop:"]
+        // They give what one reading catches of a steep fall, and of a current that has just ended.
+        &["vdq-fast-drop:", "Taper not detected"]
     }
 
     fn empty_voltage(&self, config: &Config) -> Volts {
