@@ -15,16 +15,23 @@ pub fn stamp(at: Seconds) -> String {
 pub struct Clock {
     start: Instant,
     speed: f64,
+    /// What it read at `start`.
+    offset: Seconds,
 }
 
 impl Clock {
     /// Starts at zero, and runs `speed` times as fast as tokio's clock.
     pub fn start(speed: f64) -> Self {
-        Self { start: Instant::now(), speed }
+        Self { start: Instant::now(), speed, offset: Seconds::ZERO }
+    }
+
+    /// A clock of the same speed that reads `now` at this moment.
+    pub fn set_to(self, now: Seconds) -> Self {
+        Self { offset: now, ..Self::start(self.speed) }
     }
 
     pub fn now(&self) -> Seconds {
-        Seconds(self.start.elapsed().as_secs_f64() * self.speed)
+        self.offset + Seconds(self.start.elapsed().as_secs_f64() * self.speed)
     }
 
     /// How long a stretch of bench time takes on tokio's clock.
@@ -33,7 +40,7 @@ impl Clock {
     }
 
     pub async fn sleep_until(&self, at: Seconds) {
-        tokio::time::sleep_until(self.start + self.real(at)).await;
+        tokio::time::sleep_until(self.start + self.real(at - self.offset)).await;
     }
 
     pub async fn sleep(&self, time: Seconds) {

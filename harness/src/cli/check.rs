@@ -89,7 +89,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
             warnings.iter().for_each(|it| super::print(&format!("{sequence}: warning: {it}")));
         }
         let mut extremes = Extremes::default();
-        let result = prepared.run(None, &mut extremes)?;
+        let result = prepared.run(prepared.recorder(None), &mut extremes)?;
         let stand_ins = prepared.rig.stand_ins().into_iter().map(str::to_owned).collect();
         let rehearsal = Rehearsal { sequence, warnings, extremes, stand_ins, result };
         if !json {

@@ -1,5 +1,6 @@
 //! How a command ends.
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use crate::diff::Verdict;
@@ -18,6 +19,25 @@ pub enum Exit {
     Interrupted = 130,
 }
 
+impl Exit {
+    pub fn of_code(code: u8) -> Self {
+        let others =
+            [Self::Pass, Self::Fail, Self::BadInput, Self::Inconclusive, Self::Interrupted];
+        others.into_iter().find(|exit| *exit as u8 == code).unwrap_or(Self::BenchError)
+    }
+
+    /// As `--json` gives it.
+    pub fn verdict(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::BadInput | Self::BenchError => "error",
+            Self::Inconclusive => "inconclusive",
+            Self::Interrupted => "aborted",
+        }
+    }
+}
+
 impl From<Exit> for ExitCode {
     fn from(exit: Exit) -> Self {
         Self::from(exit as u8)
@@ -30,6 +50,17 @@ pub enum Failure {
     Input(InputError),
     /// The bench or the host let the command down.
     Bench(String),
+    /// Another process has the rig or the run's folder.
+    Busy(String),
+}
+
+impl std::fmt::Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Input(error) => error.fmt(f),
+            Self::Bench(message) | Self::Busy(message) => f.write_str(message),
+        }
+    }
 }
 
 impl From<InputError> for Failure {
@@ -39,12 +70,21 @@ impl From<InputError> for Failure {
 }
 
 impl Failure {
+    pub(super) fn cannot_start(error: std::io::Error) -> Self {
+        Self::Bench(format!("cannot start: {error}"))
+    }
+
     pub(super) fn report(self, json: bool) -> Exit {
         let (exit, error) = match self {
             Self::Input(error) => (Exit::BadInput, error),
             Self::Bench(message) => (Exit::BenchError, InputError::new(message)),
+            Self::Busy(message) => {
+                let remedy = "wait for it to end, or stop it with `gaugerig rig safe RIG`";
+                (Exit::BenchError, InputError::new(message).remedy(remedy))
+            }
         };
-        eprint!("{}", error.render());
+        // Stderr may be on the disk that is full.
+        let _ = write!(std::io::stderr(), "{}", error.render());
         if json {
             super::print_json(
                 &serde_json::json!({ "format": 1, "verdict": "error", "error": error.to_json() }),

@@ -104,6 +104,7 @@ impl Target {
         in_real_time: bool,
         work: impl AsyncFnOnce(&mut Connection) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
+        let _lock = super::holding::adapter(&self.rig, "`gaugerig gauge`")?;
         let in_process = self.rig.kind == Kind::InProcess;
         let mut runtime = tokio::runtime::Builder::new_current_thread();
         let runtime = runtime.enable_all().start_paused(in_process && !in_real_time).build();

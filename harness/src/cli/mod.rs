@@ -5,18 +5,24 @@ mod config;
 mod exit;
 mod fit;
 mod gauge;
+mod guardian;
+mod holding;
 mod list;
 mod offer;
 mod pulse;
 mod replay;
+mod resume;
 mod rig;
 mod run;
+mod run_folder;
 mod schema;
 mod session;
 mod signals;
 mod sim;
 mod snapshots;
+mod worker;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -46,10 +52,28 @@ struct Cli {
     trace: Option<PathBuf>,
 }
 
+/// The global flags, for a command that starts a worker.
+struct Flags {
+    json: bool,
+    verbose: u8,
+    trace: Option<PathBuf>,
+}
+
+impl Flags {
+    fn passed_on(&self) -> Vec<OsString> {
+        let mut flags = vec![OsString::from("-v"); self.verbose.into()];
+        flags.extend(self.json.then(|| "--json".into()));
+        flags.extend(self.trace.iter().flat_map(|file| ["--trace".into(), file.into()]));
+        flags
+    }
+}
+
 #[derive(Subcommand)]
 enum Command {
     /// Run a sequence on a rig, and judge it
     Run(run::Args),
+    /// Go on with a run that was cut short
+    Resume(resume::Args),
     /// Validate sequences, and rehearse them on the rig's simulated twin
     Check(check::Args),
     /// Judge a run's folder, or another tool's log
@@ -78,6 +102,12 @@ enum Command {
     /// The simulated bench
     #[command(subcommand)]
     Sim(sim::Command),
+    /// For a guardian alone: one run
+    #[command(hide = true)]
+    Worker,
+    /// For a guardian alone: makes a bench safe
+    #[command(hide = true)]
+    Rescue,
 }
 
 pub fn main() -> ExitCode {
@@ -92,6 +122,8 @@ pub fn main() -> ExitCode {
     if let Some(Err(error)) = cli.trace.as_deref().map(crate::bench::trace::start) {
         return Failure::from(error).report(cli.json).into();
     }
+    let trace = cli.trace.and_then(|file| std::path::absolute(file).ok());
+    let flags = Flags { json: cli.json, verbose: cli.verbose, trace };
     let outcome: Result<Exit, Failure> = match cli.command {
         Command::Config(command) => config::run(&command, cli.json),
         Command::Gauge(command) => gauge::run(&command, cli.json),
@@ -101,7 +133,10 @@ pub fn main() -> ExitCode {
         Command::Schema(args) => schema::run(&args),
         Command::Sim(command) => sim::run(command, cli.json),
         Command::Rig(command) => rig::run(&command, cli.json),
-        Command::Run(args) => run::run(&args, cli.json),
+        Command::Run(args) => run::run(&args, &flags),
+        Command::Resume(args) => resume::run(&args, &flags),
+        Command::Worker => worker::run(cli.json),
+        Command::Rescue => holding::rescue(),
         Command::Check(args) => check::run(&args, cli.json),
         Command::Review(args) => snapshots::review(&args, cli.json),
         Command::Accept(args) => snapshots::accept(&args, cli.json),

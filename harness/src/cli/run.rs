@@ -1,11 +1,16 @@
 //! `gaugerig run`.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use gaugerig_daemon::guardian::Work;
+
+use super::run_folder::{self, Opened};
 use super::session::{Prepared, Setup};
-use super::{Exit, Failure};
+use super::snapshots::Flag;
+use super::{Exit, Failure, Flags};
 use crate::diff::RunResult;
-use crate::recording::Writer;
+use crate::input::{InputError, files};
 use crate::report::{self, progress::Screen};
 use crate::rig::Kind;
 
@@ -19,33 +24,48 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
-    snapshots: super::snapshots::Flag,
+    snapshots: Flag,
 }
 
-pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
-    let prepared = args.setup.prepare(&args.sequence, false)?;
-    args.snapshots.prepare(&prepared)?;
-    let Prepared { program, rig, .. } = &prepared;
-    let folder = args.out.clone().unwrap_or_else(|| new_folder(&args.sequence));
-    let gauge = rig.gauge.as_ref().filter(|_| program.uses_gauge).map(|it| it.part.description());
-    let inputs = [("sequence.yaml", &program.sources[..]), ("rig.yaml", &rig.sources[..])];
-    let writer = Writer::create(&folder, gauge, inputs)?;
+pub fn run(args: &Args, flags: &Flags) -> Result<Exit, Failure> {
+    let (out, snapshots) = (args.out.clone(), args.snapshots.snapshots.clone());
+    start(Work { out, snapshots, ..args.setup.work(&args.sequence) }, flags)
+}
 
-    report::stderr::line(format!(
-        "{}: {} on a cell of {}, on the {} rig `{}`\nRecording to {}\n",
-        program.name,
-        gauge.map_or("no gauge", |gauge| gauge.part),
-        rig.pack.capacity,
-        if rig.kind == Kind::Real { "real" } else { "simulated" },
-        rig.name,
-        folder.display(),
-    ));
-    for warning in program.warnings(rig) {
-        report::stderr::line(format!("Warning: {warning}\n"));
+/// Runs in this process if the simulator does, and else in a worker that this process guards.
+pub(super) fn start(mut work: Work, flags: &Flags) -> Result<Exit, Failure> {
+    work.foreground = true;
+    let prepared = prepare(&work)?;
+    if prepared.rig.kind != Kind::InProcess {
+        // A pipe cannot be read twice.
+        work.files =
+            files::freeze(&[&prepared.program.sources[..], &prepared.rig.sources].concat());
+        return super::guardian::watch(&work, flags);
     }
-    let mut result = prepared.run(Some(writer), &mut Screen::new())?;
-    args.snapshots.apply(&mut result);
-    conclude(&result, Some(&folder), json)
+    let (folder, opened) = run_folder::open(&work, &prepared, Duration::ZERO)?;
+    let mut result = match opened {
+        Opened::Ready(recorder) => prepared.run(*recorder, &mut Screen::new())?,
+        Opened::Over(result, _) => *result,
+    };
+    finish(&work, &mut result, &folder.path, flags.json)
+}
+
+/// All that can be refused before a run, in this process or in a worker.
+pub(super) fn prepare(work: &Work) -> Result<Prepared, InputError> {
+    let prepared = Prepared::of(work, false)?;
+    Flag { snapshots: work.snapshots.clone() }.prepare(&prepared)?;
+    Ok(prepared)
+}
+
+/// All that follows a run, in this process or in a worker.
+pub(super) fn finish(
+    work: &Work,
+    result: &mut RunResult,
+    folder: &Path,
+    json: bool,
+) -> Result<Exit, Failure> {
+    Flag { snapshots: work.snapshots.clone() }.apply(result);
+    conclude(result, Some(folder), json)
 }
 
 /// Saves and shows a result.
@@ -65,22 +85,4 @@ pub(super) fn conclude(
         // The document on stdout must stay the only one.
         Err(error) => Failure::Bench(format!("cannot save the result: {error}")).report(false),
     })
-}
-
-/// `runs/DATE-TIME-SEQUENCE`, in UTC. It is made here, so that no other run takes the same name.
-fn new_folder(sequence: &str) -> PathBuf {
-    let name = Path::new(sequence).file_stem().unwrap_or_default().to_string_lossy();
-    let stem = format!("runs/{}-{name}", jiff::Timestamp::now().strftime("%Y%m%d-%H%M%S"));
-    // Whatever else goes wrong, the writer meets it again and reports it.
-    let _ = std::fs::create_dir("runs");
-    let mut folder = PathBuf::from(&stem);
-    for number in 2.. {
-        match std::fs::create_dir(&folder) {
-            Err(error) if error.kind() == std::io::ErrorKind::AlreadyExists => {
-                folder = format!("{stem}-{number}").into();
-            }
-            _ => break,
-        }
-    }
-    folder
 }

@@ -1,14 +1,16 @@
 //! What `run` and `check` share: from the arguments to a finished run.
 
 use clap::Args;
+use gaugerig_daemon::guardian::{Files, Work};
+use gaugerig_models::gauge::Description;
 
 use super::Failure;
 use crate::bench::{self, Simulation};
 use crate::diff::RunResult;
-use crate::input::InputError;
+use crate::input::{InputError, files};
 use crate::recording::Writer;
 use crate::rig::{self, Kind, Rig};
-use crate::runner::{self, Job, Recorder, Watcher};
+use crate::runner::{self, Halt, Job, Recorder, Watcher};
 use crate::sequence::{self, Program};
 
 #[derive(Args)]
@@ -38,10 +40,32 @@ pub struct Prepared {
 }
 
 impl Setup {
-    /// A `rehearsal` is checked against the rig as it is, and then runs on its twin.
+    pub fn work(&self, sequence: &str) -> Work {
+        Work {
+            sequence: sequence.to_owned(),
+            rig: self.rig.clone(),
+            sets: self.sets.clone(),
+            faults: self.faults.clone(),
+            seed: self.seed,
+            serial: self.serial.clone(),
+            ..Work::default()
+        }
+    }
+
     pub fn prepare(&self, sequence: &str, rehearsal: bool) -> Result<Prepared, InputError> {
-        let sequence = sequence::load(sequence)?;
-        let rig = Rig { serial: self.serial.clone(), ..rig::load(&self.rig, sequence.gauge())? };
+        Prepared::of(&self.work(sequence), rehearsal)
+    }
+}
+
+impl Prepared {
+    /// A `rehearsal` is checked against the rig as it is, and then runs on its twin.
+    pub fn of(work: &Work, rehearsal: bool) -> Result<Self, InputError> {
+        let (frozen, bundle) = (&work.files, work.bundle.as_deref());
+        let sequence = files::within(frozen, bundle, || sequence::load(&work.sequence))?;
+        // No file of a job may stand in for one of its rig's.
+        let of_rig = if bundle.is_some() { &Files::new() } else { frozen };
+        let rig = files::within(of_rig, None, || rig::load(&work.rig, sequence.gauge()))?;
+        let rig = Rig { serial: work.serial.clone(), ..rig };
         rig.refuse_overdue()?;
         let voltmeter = rig.meter(rig::MeterRole::Voltmeter);
         if rig.charger.is_none() && rig.load.is_none() && voltmeter.is_none() {
@@ -50,9 +74,9 @@ impl Setup {
                 "the interlock needs a charger, a load or a voltmeter; `gauge read` does not",
             ));
         }
-        let program = sequence.compile(&rig, &self.sets)?;
+        let program = files::within(frozen, bundle, || sequence.compile(&rig, &work.sets))?;
         let rig = if rehearsal { rig.twin() } else { rig };
-        if rig.kind != Kind::InProcess && (self.seed.is_some() || !self.faults.is_empty()) {
+        if rig.kind != Kind::InProcess && (work.seed.is_some() || !work.faults.is_empty()) {
             let cause = format!(
                 "--fault and --seed need a rig simulated in this process, and `{}` is not",
                 rig.name
@@ -61,29 +85,39 @@ impl Setup {
                 InputError::new(cause).remedy("leave them out, or give them to `sim serve`")
             );
         }
-        let simulation = Simulation { seed: self.seed.unwrap_or(1), faults: self.faults.clone() };
+        let simulation = Simulation { seed: work.seed.unwrap_or(1), faults: work.faults.clone() };
         simulation.check(&rig)?;
-        Ok(Prepared { program, rig, simulation })
+        Ok(Self { program, rig, simulation })
     }
-}
 
-impl Prepared {
-    pub fn run(
+    /// The gauge whose registers are recorded.
+    pub fn gauge(&self) -> Option<&'static Description> {
+        self.rig.gauge.as_ref().filter(|_| self.program.uses_gauge).map(|it| it.part.description())
+    }
+
+    pub fn recorder(&self, writer: Option<Writer>) -> Recorder {
+        Recorder::new(&self.program, &self.rig, &self.simulation, writer)
+    }
+
+    /// Until the run ends, or a signal comes.
+    pub fn run(&self, recorder: Recorder, watcher: &mut dyn Watcher) -> Result<RunResult, Failure> {
+        super::rig::block_on(self.rig.kind, async {
+            let interrupt = super::signals::first().map_err(Failure::cannot_start)?;
+            self.run_until(recorder, watcher, interrupt).await
+        })
+    }
+
+    pub async fn run_until(
         &self,
-        writer: Option<Writer>,
+        recorder: Recorder,
         watcher: &mut dyn Watcher,
+        stop: impl Future<Output = impl Into<Halt>>,
     ) -> Result<RunResult, Failure> {
         let Self { program, rig, simulation } = self;
         let in_process = rig.kind == Kind::InProcess;
-        let host = |error: std::io::Error| Failure::Bench(format!("cannot start: {error}"));
-        let mut runtime = tokio::runtime::Builder::new_current_thread();
-        runtime.enable_all().start_paused(in_process).build().map_err(host)?.block_on(async {
-            let interrupt = super::signals::first().map_err(host)?;
-            let simulator = in_process.then(|| bench::simulate(rig, simulation, 1.0)).transpose();
-            let simulator = simulator.map_err(|error| Failure::Bench(error.to_string()))?;
-            let recorder = Recorder::new(program, rig, simulation, writer);
-            let job = Job { program, rig, simulator: simulator.as_ref(), recorder, watcher };
-            Ok(runner::run(job, interrupt).await)
-        })
+        let simulator = in_process.then(|| bench::simulate(rig, simulation, 1.0)).transpose();
+        let simulator = simulator.map_err(|error| Failure::Bench(error.to_string()))?;
+        let job = Job { program, rig, simulator: simulator.as_ref(), recorder, watcher };
+        Ok(runner::run(job, stop).await)
     }
 }

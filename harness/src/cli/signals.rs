@@ -37,6 +37,13 @@ pub fn first() -> io::Result<impl Future<Output = &'static str>> {
     Ok(async { listener.await.unwrap_or("the end of the process") })
 }
 
+/// Nobody may interrupt the switching off. Tokio never gives a signal back, so this lasts.
+pub fn ignore() -> Result<(), super::Failure> {
+    super::rig::block_on(crate::rig::Kind::Real, async {
+        first().map(drop).map_err(super::Failure::cannot_start)
+    })
+}
+
 fn ignores_hangup() -> bool {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));

@@ -12,6 +12,7 @@ use crate::recording::Header;
 pub fn judge(
     phases: &[Phase],
     header: &Header,
+    restarted: Option<Seconds>,
     checks: &mut Vec<Check>,
     not_judged: &mut Vec<String>,
 ) {
@@ -29,7 +30,11 @@ pub fn judge(
                 let why = format!("not learned yet, and up to {} off", points(error.max_pct));
                 not_judged.push(about(error.start_s, &why));
             }
-            Accuracy::Judged(error) => checks.push(check(error, phase, header)),
+            Accuracy::Judged(error) => {
+                let mut check = check(error, phase, header);
+                restarted.iter().filter(|at| at.0 <= phase.end_s).for_each(|at| check.doubt(*at));
+                checks.push(check);
+            }
         }
     }
     match incomplete.len() {

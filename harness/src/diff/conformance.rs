@@ -102,6 +102,11 @@ impl Conformance {
         self.last = self.last.filter(|last| *last >= at);
     }
 
+    /// The model starts afresh at the next sample.
+    pub fn restart(&mut self) {
+        self.last = None;
+    }
+
     pub fn configured(&mut self, config: &Config) {
         self.model.configured(config);
     }

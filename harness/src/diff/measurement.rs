@@ -184,6 +184,14 @@ impl Measurement {
         }
     }
 
+    /// Nothing from before `at` says that a signal is steady.
+    pub fn restart(&mut self, at: Seconds) {
+        for channel in &mut self.channels {
+            (channel.block, channel.previous) = Default::default();
+        }
+        (self.block_start, self.soak) = (at, None);
+    }
+
     pub fn push(&mut self, sample: &Sample, gauge: &Measured) {
         if sample.at - self.block_start >= self.block {
             self.close_block();

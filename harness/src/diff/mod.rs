@@ -91,6 +91,8 @@ pub struct Diff {
     is_run: bool,
     /// When a lost link first kept the run from following its sequence.
     disturbed: Option<Seconds>,
+    /// When a gap before a resumption first did.
+    restarted: Option<Seconds>,
     /// Whether the sequence has set a goal that is still within reach.
     pursuing: bool,
     obstacle: Option<String>,
@@ -143,6 +145,7 @@ impl Diff {
             last: Seconds::ZERO,
             is_run: false,
             disturbed: None,
+            restarted: None,
             pursuing: false,
             obstacle: None,
             ended: None,
@@ -276,6 +279,13 @@ impl Diff {
                 self.findings.push("gap", at, message.clone());
             }
             (EventKind::Resumed { message }, _) => self.findings.push("gap", at, message.clone()),
+            (EventKind::Restarted { gap, disturbed, message }, _) => {
+                self.ended = None;
+                self.findings.push("gap", at, message.clone());
+                if *disturbed {
+                    self.restart(at, *gap);
+                }
+            }
             (EventKind::Ended { ending, message, safe }, _) => {
                 self.ended = Some((*ending, message.clone(), *safe));
             }
@@ -283,7 +293,25 @@ impl Diff {
         }
     }
 
+    /// Nobody saw the gauge for `gap`, and the cell did not do what the sequence says.
+    fn restart(&mut self, at: Seconds, gap: Seconds) {
+        if let Model::Beside { conformance, measurement, .. } = &mut self.model {
+            conformance.restart();
+            measurement.iter_mut().for_each(|it| it.restart(at + gap));
+        }
+        self.disturbed.get_or_insert(at);
+        self.restarted.get_or_insert(at);
+        let message = format!(
+            "the run was cut short here, and resumed {gap} later; what the gauge did meanwhile \
+             is not judged, and the break may have changed what followed"
+        );
+        self.checks.push(Check::new(Kind::Expect, "resumed", Verdict::Inconclusive, at, message));
+    }
+
     fn expected(&mut self, mut check: Check) {
+        if let Some(at) = self.restarted.filter(|_| check.verdict == Verdict::Pass) {
+            check.doubt(at);
+        }
         if let Some(at) = self.disturbed.filter(|_| check.verdict == Verdict::Fail) {
             check.verdict = Verdict::Inconclusive;
             check.message += &format!("; the gap at {} may be the cause", crate::clock::stamp(at));

@@ -126,6 +126,12 @@ impl Check {
         }
     }
 
+    /// The run was resumed after a gap at this time, which bears on the check.
+    pub fn doubt(&mut self, gap: Seconds) {
+        self.verdict = Verdict::Inconclusive;
+        self.message += &format!("; the gap at {} may have changed that", crate::clock::stamp(gap));
+    }
+
     /// Takes in one more judgement of the same thing. The first of the worst stands.
     pub fn merge(&mut self, verdict: Verdict, at: Seconds, message: impl FnOnce() -> String) {
         if verdict > self.verdict {

@@ -25,14 +25,18 @@ impl Diff {
         let known = |gap: &Check| checks.iter().any(|it| (&it.name, it.at) == (&gap.name, gap.at));
         checks.extend(bench_gap.filter(|gap| !known(gap)));
         if header.gauge.is_some() || !self.is_run {
-            accuracy::judge(&phases, &header, &mut checks, &mut not_judged);
+            accuracy::judge(&phases, &header, self.restarted, &mut checks, &mut not_judged);
         }
         checks.sort_by(|a, b| a.at.0.total_cmp(&b.at.0).then(a.kind.cmp(&b.kind)));
         let (verdict, message) = match &ended {
             Some((Ending::Interrupted, message, _)) => (Verdict::Aborted, message.clone()),
-            Some((Ending::Tripped | Ending::Error, message, _)) => {
+            Some((Ending::Tripped | Ending::Error | Ending::Suspended, message, _)) => {
                 (Verdict::Error, message.clone())
             }
+            Some((Ending::NotResumed, message, _)) => match sum_up(&checks, true) {
+                (Verdict::Fail, failure) => (Verdict::Fail, format!("{failure}. {message}")),
+                _ => (Verdict::Inconclusive, message.clone()),
+            },
             None if self.is_run => {
                 (Verdict::Error, "The run has no end: it was killed, or is still going".to_owned())
             }

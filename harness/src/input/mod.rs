@@ -2,6 +2,7 @@
 
 pub mod builtin;
 mod error;
+pub mod files;
 pub mod quantity;
 pub mod shapes;
 mod source;

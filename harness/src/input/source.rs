@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
-use super::{InputError, builtin, text};
+use super::{InputError, builtin, files, text};
 
 /// The size of the largest file that is read whole.
 const MAX_BYTES: u64 = 1 << 20;
@@ -26,7 +26,7 @@ struct Contents {
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let bytes = text::read_bytes(path, MAX_BYTES)?;
+        let bytes = files::frozen(path).map_or_else(|| text::read_bytes(path, MAX_BYTES), Ok)?;
         Ok(Self::of(path.into(), false, text::decode(path, bytes.clone())?, Some(bytes)))
     }
 

@@ -162,11 +162,12 @@ impl Lines {
 }
 
 fn open_file(path: &Path) -> Result<File, InputError> {
-    if path.is_dir() {
+    let on_disk = super::files::on_disk(path)?;
+    if on_disk.is_dir() {
         let cause = format!("{} is a folder, not a file", path.display());
         return Err(InputError::new(cause).remedy("name a file in it"));
     }
-    File::open(path).map_err(|error| InputError::io(path, &error))
+    File::open(on_disk).map_err(|error| InputError::io(path, &error))
 }
 
 fn take(source: &mut impl Read, count: u64, path: &Path) -> Result<Vec<u8>, InputError> {

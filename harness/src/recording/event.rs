@@ -6,6 +6,7 @@ use gaugerig_models::gauge::Config;
 use gaugerig_models::units::{Percent, Seconds, Volts};
 use serde::{Deserialize, Serialize};
 
+use super::bookmark::Bookmark;
 use crate::bench::Uncertainty;
 use crate::diff::{Verdict, Worst};
 use crate::trace::Provenance;
@@ -98,7 +99,17 @@ pub enum EventKind {
     Resumed {
         message: String,
     },
-    /// Always the last, unless the process was killed.
+    /// Where a run on a real clock stands, for resuming.
+    Bookmark(Box<Bookmark>),
+    /// The run was cut short after this moment, and is resumed.
+    Restarted {
+        #[serde(rename = "gap_s")]
+        gap: Seconds,
+        /// False if the gap changed nothing: it was a few samples, missed in a plain rest.
+        disturbed: bool,
+        message: String,
+    },
+    /// The last, unless the process was killed or the run was resumed.
     Ended {
         ending: Ending,
         message: String,
@@ -115,6 +126,10 @@ pub enum Ending {
     Tripped,
     Error,
     Interrupted,
+    /// Stopped in order to be resumed, as when its guardian died.
+    Suspended,
+    /// It was to be resumed, but could not go on as things were.
+    NotResumed,
 }
 
 /// All that the diff must know before the first sample.

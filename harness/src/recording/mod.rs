@@ -1,18 +1,23 @@
 //! What happened, as samples and events: written during a run, and read back from any log.
 
+mod appender;
+pub mod bookmark;
 mod event;
 mod event_reader;
 pub mod import;
 pub mod replayed;
 mod sample;
+mod sample_reader;
 mod writer;
 
 use std::path::Path;
 
+pub use appender::mend;
 pub use event::{Ending, Event, EventKind, FORMAT, GaugeHeader, Header};
 pub use event_reader::EventReader;
 pub use sample::Sample;
-pub use writer::{Writer, claim, round};
+pub use sample_reader::SampleReader;
+pub use writer::{Writer, cannot_write, check_unclaimed, claim, round};
 
 pub const SAMPLES: &str = "samples.bdf.csv";
 pub const EVENTS: &str = "events.jsonl";

@@ -1,12 +1,13 @@
 //! Appends samples and events to a run's folder, as they happen.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use gaugerig_models::gauge::{Description, Register};
 use gaugerig_models::units::{AmpHours, Unit};
 
+use super::appender::{Appender, Syncer};
 use super::{EVENTS, Event, RESULT, SAMPLES, Sample};
 use crate::input::{InputError, Source};
 
@@ -18,22 +19,28 @@ const CHARGE_DECIMALS: u8 = 6;
 
 pub struct Writer {
     folder: PathBuf,
-    samples: BufWriter<File>,
-    events: File,
+    samples: Appender,
+    events: Appender,
+    syncer: Option<Syncer>,
     registers: &'static [Register],
     row: Vec<u8>,
 }
 
-/// Makes `folder`, unless it holds results already.
-pub fn claim(folder: &Path) -> Result<(), InputError> {
+pub fn check_unclaimed(folder: &Path) -> Result<(), InputError> {
     if [SAMPLES, EVENTS, RESULT].iter().any(|name| folder.join(name).exists()) {
         return Err(InputError::new(format!("{} holds an earlier run", folder.display()))
             .remedy("give --out another folder, or move that run away"));
     }
+    Ok(())
+}
+
+/// Makes `folder`, unless it holds results already.
+pub fn claim(folder: &Path) -> Result<(), InputError> {
+    check_unclaimed(folder)?;
     std::fs::create_dir_all(folder).map_err(|error| cannot_write(folder, &error))
 }
 
-pub(super) fn cannot_write(folder: &Path, error: &io::Error) -> InputError {
+pub fn cannot_write(folder: &Path, error: &io::Error) -> InputError {
     InputError::new(format!("cannot write to {}: {error}", folder.display()))
         .remedy("give --out a folder that you can write to")
 }
@@ -57,13 +64,7 @@ impl Writer {
     ) -> Result<Self, InputError> {
         claim(folder)?;
         let create = || {
-            let mut writer = Self {
-                folder: folder.to_owned(),
-                samples: BufWriter::with_capacity(1 << 16, File::create_new(folder.join(SAMPLES))?),
-                events: File::create_new(folder.join(EVENTS))?,
-                registers: gauge.map_or(&[], |gauge| gauge.registers),
-                row: Vec::new(),
-            };
+            let mut writer = Self::open(folder, gauge, true)?;
             writer.column_names()?;
             for (name, sources) in inputs {
                 for (index, source) in sources.iter().enumerate() {
@@ -78,6 +79,23 @@ impl Writer {
 
     pub fn folder(&self) -> &Path {
         &self.folder
+    }
+
+    /// Goes on with a recording that was [mended](super::mend). Its result no longer holds.
+    pub fn append(folder: &Path, gauge: Option<&Description>) -> io::Result<Self> {
+        let _ = std::fs::remove_file(folder.join(RESULT));
+        Self::open(folder, gauge, false)
+    }
+
+    fn open(folder: &Path, gauge: Option<&Description>, new: bool) -> io::Result<Self> {
+        Ok(Self {
+            folder: folder.to_owned(),
+            samples: Appender::open(&folder.join(SAMPLES), new)?,
+            events: Appender::open(&folder.join(EVENTS), new)?,
+            syncer: None,
+            registers: gauge.map_or(&[], |gauge| gauge.registers),
+            row: Vec::new(),
+        })
     }
 
     /// Saves a copy of an input, and never over another file.
@@ -108,14 +126,15 @@ impl Writer {
 
     fn column_names(&mut self) -> io::Result<()> {
         write!(
-            self.samples,
+            self.row,
             "Test Time / s,Voltage / V,Current / A,Surface Temperature / degC,\
              Ambient Temperature / degC,Net Capacity / Ah,Step Count / 1"
         )?;
         for register in self.registers {
-            write!(self.samples, ",{}", heading(register))?;
+            write!(self.row, ",{}", heading(register))?;
         }
-        writeln!(self.samples)?;
+        writeln!(self.row)?;
+        self.samples.push(&self.row)?;
         self.samples.flush()
     }
 
@@ -141,26 +160,46 @@ impl Writer {
         }
         self.row.pop();
         self.row.push(b'\n');
-        self.samples.write_all(&self.row)
+        self.samples.push(&self.row)
     }
 
     /// Hands the samples to the operating system, where they outlive this process.
     pub fn flush(&mut self) -> io::Result<()> {
-        self.samples.flush()
+        self.samples.flush()?;
+        self.syncer.iter().try_for_each(Syncer::nudge)
     }
 
+    /// The event is written even if the samples before it cannot be, as it may say why.
     pub fn event(&mut self, event: &Event) -> io::Result<()> {
-        self.flush()?;
+        let flushed = self.samples.flush();
         let mut line = serde_json::to_vec(event)?;
         line.push(b'\n');
-        self.events.write_all(&line)
+        self.events.push(&line)?;
+        self.events.flush()?;
+        if self.syncer.is_some() {
+            self.events.reserve();
+        }
+        flushed.and(self.flush())
+    }
+
+    /// From now on, what is flushed soon outlives a power cut too.
+    pub fn make_durable(&mut self) -> io::Result<()> {
+        let files = [self.samples.handle(), self.events.handle()];
+        self.syncer = Some(Syncer::start(files, self.folder.clone())?);
+        Ok(())
+    }
+
+    /// Gives a call that waits until the disk has the events so far, for another thread.
+    pub fn barrier(&self) -> impl FnOnce() -> io::Result<()> + use<> {
+        let events = self.events.handle();
+        move || events.sync_data()
     }
 
     /// Waits until the disk has everything.
     pub fn sync(&mut self) -> io::Result<()> {
         self.flush()?;
-        self.samples.get_ref().sync_all()?;
-        self.events.sync_all()
+        self.samples.handle().sync_all()?;
+        self.events.handle().sync_all()
     }
 }
 

@@ -2,7 +2,7 @@
 
 pub mod facts;
 pub mod junit;
-mod keyboard;
+pub mod keyboard;
 pub mod markdown;
 pub mod page;
 pub mod progress;
@@ -31,7 +31,7 @@ pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
 /// Writes a file whole, or not at all.
 pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
     let partial = path.with_added_extension("partial");
-    std::fs::write(&partial, contents)?;
+    std::fs::write(&partial, contents).inspect_err(|_| _ = std::fs::remove_file(&partial))?;
     std::fs::rename(partial, path)
 }
 

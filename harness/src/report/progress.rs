@@ -27,6 +27,10 @@ impl Screen {
         let on_terminal = std::io::stderr().is_terminal();
         Self { on_terminal, title: String::new(), drawn: Instant::now(), enter: None }
     }
+
+    pub fn show_prompt(request: &str, timeout: Seconds) {
+        stderr::line(format!("\n>>> {request}\n>>> Then press Enter, within {timeout}.\n"));
+    }
 }
 
 impl Watcher for Screen {
@@ -42,7 +46,7 @@ impl Watcher for Screen {
     }
 
     fn ask(&mut self, request: &str, timeout: Seconds) {
-        stderr::line(format!("\n>>> {request}\n>>> Then press Enter, within {timeout}.\n"));
+        Self::show_prompt(request, timeout);
         self.enter = Some(Enter::wait());
     }
 

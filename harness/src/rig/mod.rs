@@ -9,6 +9,7 @@ mod file;
 mod instruments;
 mod limits;
 mod link_settings;
+pub mod lock;
 mod map;
 mod meters;
 mod named;

@@ -1,8 +1,6 @@
 //! Files that may be given by their path or by a built-in name.
 
-use std::path::Path;
-
-use crate::input::{InputError, Source, builtin, suggest};
+use crate::input::{InputError, Source, builtin, files, suggest};
 
 /// The file at `name` (beside `from`, if given), or else the built-in one in `folder`.
 pub fn find(
@@ -14,7 +12,7 @@ pub fn find(
     let path = from.map_or_else(|| name.into(), |from| from.path().with_file_name("").join(name));
     let bare = !name.contains(['/', '\\', '.']);
     // A built-in file means the same wherever the command is run.
-    let on_disk = !from.is_some_and(Source::is_builtin) && Path::is_file(&path);
+    let on_disk = !from.is_some_and(Source::is_builtin) && files::is_file(&path);
     if on_disk || !bare {
         return from.map_or_else(|| Source::read(&path), |from| from.beside(name));
     }

@@ -6,6 +6,7 @@ use gaugerig_models::gauge::{
 use gaugerig_models::units::Quantity;
 
 use super::Halt;
+use super::replayed::GaugePast;
 use crate::bench::Bench;
 use crate::recording::{Ending, EventKind};
 use crate::rig::{Kind, Rig};
@@ -99,15 +100,26 @@ impl GaugeLink {
     /// After a lost link: a gauge that lost its power too has dropped what `configure` set, and
     /// what was loaded. Its gauging is gone with them, so loading them again would not save the run.
     pub async fn check_configuration_kept(&mut self, bench: &mut Bench) -> Result<(), Halt> {
+        self.lost_parameter(bench).await?.map_or(Ok(()), |name| {
+            let message = format!(
+                "gauge: it lost its {name} while it was out of reach; check its power, and run again"
+            );
+            Err(Halt::new(Ending::Error, message))
+        })
+    }
+
+    /// One that the run has written, and that the gauge no longer holds.
+    pub async fn lost_parameter(
+        &mut self,
+        bench: &mut Bench,
+    ) -> Result<Option<&'static str>, Halt> {
         let mut written = self.changed.clone();
         if self.loads && self.found.is_some() {
             let names = self.part.description().parameters.iter().map(|it| it.name);
-            // A real gauge may store the capacity that it learns in place of the one that was loaded.
-            let may_move = |name: &str| self.part.is_learned(name) || name.ends_with("_capacity");
-            written.extend(names.filter(|name| !may_move(name)));
+            written.extend(names.filter(|name| !self.may_move(name)));
         }
         if written.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
         let found = self.read_back(bench).await?.config;
         let value = |config: &Config, name: &str| self.part.get(config, name).map(|it| it.value);
@@ -115,12 +127,53 @@ impl GaugeLink {
             let both = value(&found, name).zip(value(&self.in_force, name));
             both.is_some_and(|(held, wanted)| held != wanted)
         };
-        written.iter().find(is_lost).map_or(Ok(()), |name| {
-            let message = format!(
-                "gauge: it lost its {name} while it was out of reach; check its power, and run again"
-            );
-            Err(Halt::new(Ending::Error, message))
-        })
+        Ok(written.iter().find(is_lost).copied())
+    }
+
+    pub fn changed(&self) -> &[&'static str] {
+        &self.changed
+    }
+
+    /// Takes up a resumed run's configuration, once the gauge has proved to be the run's own.
+    /// Gives why it is not.
+    pub async fn recognise(
+        &mut self,
+        bench: &mut Bench,
+        past: &GaugePast,
+        changed: &[String],
+    ) -> Result<Option<String>, Halt> {
+        let now = self.read_back(bench).await?;
+        if !self.part.is_same_unit(&past.identity, &now.text) {
+            return Ok(Some(format!(
+                "the gauge was `{}`, and is now `{}`",
+                past.identity, now.text
+            )));
+        }
+        let in_force = past.in_force.as_ref().unwrap_or(&self.intended);
+        let names = self.part.description().parameters.iter().map(|it| it.name);
+        let value = |config: &Config, name: &str| self.part.get(config, name).map(|it| it.value);
+        for name in names.clone().filter(|name| !self.may_move(name)) {
+            let [held, found, wanted] =
+                [&now.config, &past.found, in_force].map(|it| value(it, name));
+            if held.and(found).is_some() && held != found && held != wanted {
+                return Ok(Some(format!("the gauge has another {name} than it had")));
+            }
+        }
+        self.in_force = in_force.clone();
+        self.found = Some(past.found.clone());
+        self.changed = names.filter(|name| changed.iter().any(|it| it == name)).collect();
+        Ok(None)
+    }
+
+    /// Writes once more what the sequence had configured, and returns all that is in force.
+    pub async fn configure_again(&mut self, bench: &mut Bench) -> Result<Config, Halt> {
+        self.driver.change(bus(bench)?, &self.in_force, &self.changed).await?;
+        Ok(self.in_force.clone())
+    }
+
+    /// A real gauge may store the capacity that it learns in place of the one that was loaded.
+    fn may_move(&self, name: &str) -> bool {
+        self.part.is_learned(name) || name.ends_with("_capacity")
     }
 
     /// After a failure, every reading is missing.

@@ -69,6 +69,11 @@ impl Interlock {
         self.watch_silence(sample.at, missing)
     }
 
+    /// For a run whose time does not start at zero.
+    pub fn start_at(&mut self, at: Seconds) {
+        self.last_whole = at;
+    }
+
     /// Whether the last sample lacked nothing, or tripped on a limit rather than on silence.
     pub fn is_whole(&self) -> bool {
         self.silent_samples == 0

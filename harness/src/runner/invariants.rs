@@ -3,16 +3,19 @@
 use gaugerig_models::units::{Seconds, Unit};
 
 use super::Halt;
-use super::sampler::{Mark, Sampler};
+use super::sampler::Sampler;
 use super::steps::FRESH_READINGS;
 use crate::diff::{GAP, Verdict, Worst};
 use crate::recording::EventKind;
+use crate::recording::bookmark::Mark;
 use crate::sequence::{Condition, Step};
 
 pub struct Invariant<'a> {
     step: &'a Step,
     condition: &'a Condition,
     start: Mark,
+    /// Later than `start` in a step that was resumed.
+    watched_from: Seconds,
     last_known: Option<Seconds>,
     longest_unknown: Seconds,
     /// Whether the bench's uncertainty has left it open.
@@ -31,12 +34,13 @@ pub fn too_near(worst: Option<&Worst>) -> String {
 
 impl<'a> Sampler<'a> {
     /// They stay in force while the step's handlers run.
-    pub fn begin_invariants(&mut self, step: &'a Step, conditions: &'a [Condition]) {
-        let start = self.mark();
+    pub fn begin_invariants(&mut self, step: &'a Step, conditions: &'a [Condition], start: Mark) {
+        let watched_from = self.sample.at;
         self.invariants.extend(conditions.iter().map(|condition| Invariant {
             step,
             condition,
             start,
+            watched_from,
             last_known: None,
             longest_unknown: Seconds::ZERO,
             doubtful: false,
@@ -48,7 +52,7 @@ impl<'a> Sampler<'a> {
         let now = self.sample.at;
         for index in 0..self.invariants.len() {
             let Invariant { step, condition, start, last_known, .. } = self.invariants[index];
-            if now - start.0 < FRESH_READINGS {
+            if now - self.invariants[index].watched_from < FRESH_READINGS {
                 continue;
             }
             let signals = self.signals_of_step((start, None));
@@ -90,6 +94,9 @@ impl<'a> Sampler<'a> {
         for it in self.invariants.split_off(self.invariants.len() - count) {
             let (verdict, what) = match it.last_known {
                 None => (Verdict::Inconclusive, "could never be checked".to_owned()),
+                _ if it.watched_from > it.start.0 => {
+                    (Verdict::Inconclusive, "was not watched during the gap".to_owned())
+                }
                 _ if it.longest_unknown > GAP => {
                     (Verdict::Inconclusive, format!("lacked a reading for {}", it.longest_unknown))
                 }

@@ -1,5 +1,6 @@
 //! Runs a program on a bench, and leaves the bench safe however that ends.
 
+mod bookmarks;
 mod export;
 mod following;
 mod gauge_link;
@@ -9,8 +10,11 @@ mod operator;
 mod outage;
 mod outlook;
 mod recorder;
+mod replayed;
+mod resuming;
 mod sampler;
 mod steps;
+mod timed;
 
 use std::future::poll_fn;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -21,6 +25,7 @@ use gaugerig_models::units::Seconds;
 
 use gauge_link::GaugeLink;
 pub use recorder::Recorder;
+pub use replayed::Replayed;
 use sampler::Sampler;
 
 use crate::bench::{Bench, BenchError};
@@ -39,6 +44,8 @@ pub trait Watcher {
     fn answer(&mut self) -> Answer {
         Answer::Nobody
     }
+    /// The run is done with the bench. `safe` says whether the outputs are confirmed off.
+    fn released(&mut self, _ending: Ending, _safe: bool) {}
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +78,17 @@ impl Halt {
     fn new(ending: Ending, message: impl Into<String>) -> Self {
         Self { ending, message: message.into(), violated: None }
     }
+
+    pub fn suspended(cause: &str) -> Self {
+        Self::new(Ending::Suspended, format!("Suspended by {cause}; `gaugerig resume` goes on"))
+    }
+}
+
+/// From the name of what asked the run to stop.
+impl From<&str> for Halt {
+    fn from(cause: &str) -> Self {
+        Self::new(Ending::Interrupted, format!("Interrupted by {cause}"))
+    }
 }
 
 impl From<BenchError> for Halt {
@@ -89,39 +107,50 @@ pub struct Job<'a> {
     pub watcher: &'a mut dyn Watcher,
 }
 
-/// `interrupt` gives the name of what asked the run to stop.
-pub async fn run(job: Job<'_>, interrupt: impl Future<Output = &'static str>) -> RunResult {
-    let Job { program, rig, simulator, mut recorder, watcher } = job;
+pub async fn run(mut job: Job<'_>, interrupt: impl Future<Output = impl Into<Halt>>) -> RunResult {
+    let (halt, unsafe_because) = use_bench(&mut job, interrupt).await;
+    job.watcher.released(halt.ending, unsafe_because.as_ref().is_some_and(Vec::is_empty));
+    job.recorder.finish(halt, unsafe_because.as_deref())
+}
+
+/// Also gives what could not be confirmed off, or `None` if an output never opened.
+async fn use_bench(
+    job: &mut Job<'_>,
+    interrupt: impl Future<Output = impl Into<Halt>>,
+) -> (Halt, Option<Vec<BenchError>>) {
+    let Job { program, rig, simulator, ref mut recorder, ref mut watcher } = *job;
     let clock = Clock::start(rig.kind.speed());
     let gauge = GaugeLink::for_run(program, rig);
     // Opening switches the outputs off, so it is left to finish even if a signal comes.
     let mut bench = match Bench::open(rig, simulator, gauge.is_some(), clock).await {
         Ok(bench) => bench,
-        Err(error) if error.involves_an_output() => return recorder.finish(error.into(), None),
-        Err(error) => return recorder.finish(error.into(), Some(&[])),
+        Err(error) if error.involves_an_output() => return (error.into(), None),
+        Err(error) => return (error.into(), Some(Vec::new())),
     };
     let started = recorder.start(&bench);
-    let mut sampler = Sampler::new(program, rig, &mut bench, gauge, &mut recorder, watcher);
+    let mut sampler = Sampler::new(program, rig, &mut bench, gauge, recorder, *watcher);
     sampler.simulator = simulator;
     let outcome = match started {
         Err(halt) => Err(halt),
         Ok(()) => tokio::select! {
             biased;
-            cause = interrupt => Err(Halt::new(Ending::Interrupted, format!("Interrupted by {cause}"))),
-            outcome = without_panic(steps::run(&mut sampler)) => outcome,
+            cause = interrupt => Err(cause.into()),
+            outcome = without_panic(steps::run(&mut sampler, rig)) => outcome,
         },
     };
     let mut gauge = sampler.into_gauge();
     let unsafe_because = bench.make_safe().await;
     tracing::info!(confirmed = unsafe_because.is_empty(), "switched the outputs off");
+    let halt = outcome.err().unwrap_or(Halt::new(Ending::Completed, "Every step ran"));
+    // A run that is to go on needs its configuration, and may not write it a second time.
     if let Some(gauge) = &mut gauge
+        && !matches!(halt.ending, Ending::Suspended | Ending::NotResumed)
         && let Err(halt) = gauge.restore(&mut bench).await
     {
         let message = format!("The gauge keeps the sequence's configuration: {}", halt.message);
         // The run's own ending matters more than a failure to write this down.
         let _ = recorder.event(EventKind::Warning { message });
     }
-    let halt = outcome.err().unwrap_or(Halt::new(Ending::Completed, "Every step ran"));
     // After any other ending, the gauge may be out of reach and the user in a hurry.
     let orderly =
         halt.violated.is_none() && matches!(halt.ending, Ending::Completed | Ending::Failed);
@@ -131,10 +160,10 @@ pub async fn run(job: Job<'_>, interrupt: impl Future<Output = &'static str>) ->
     if let Some(rule) = halt.violated {
         let (rule, message) = (rule.name.to_owned(), halt.message.clone());
         if let Err(unrecorded) = recorder.event(EventKind::Violated { rule, message }) {
-            return recorder.finish(unrecorded, Some(&unsafe_because));
+            return (unrecorded, Some(unsafe_because));
         }
     }
-    recorder.finish(halt, Some(&unsafe_because))
+    (halt, Some(unsafe_because))
 }
 
 /// A bug of ours must not leave the outputs on.

@@ -6,6 +6,7 @@ use gaugerig_models::gauge::Gauge;
 use gaugerig_models::units::{AmpHours, Seconds};
 
 use super::Halt;
+use super::replayed::Past;
 use crate::bench::{Bench, BenchError, Simulation};
 use crate::diff::{self, Diff, Role, RunResult};
 use crate::recording::{self, Ending, Event, EventKind, GaugeHeader, Header, Sample, Writer};
@@ -24,6 +25,8 @@ pub struct Recorder {
     /// Of the last sample.
     at: Seconds,
     started: bool,
+    /// Of a run that is resumed, until the runner takes it up.
+    pub(super) past: Option<Box<Past>>,
 }
 
 impl From<io::Error> for Halt {
@@ -73,10 +76,37 @@ impl Recorder {
             unbuffered: rig.kind != Kind::InProcess,
             at: Seconds::ZERO,
             started: false,
+            past: None,
         }
     }
 
+    /// `diff` has seen the recording up to `at`.
+    pub(super) fn resumed(
+        (header, diff): (Header, Diff),
+        writer: Writer,
+        at: Seconds,
+        past: Past,
+    ) -> Self {
+        let (writer, past) = (Some(writer), Some(past.into()));
+        Self { header, gauge: None, writer, unbuffered: true, diff, at, started: true, past }
+    }
+
+    pub fn is_resumed(&self) -> bool {
+        self.past.is_some()
+    }
+
+    /// The writer of a run that could be resumed: one whose bench outlives this process.
+    pub(super) fn resumable(&self) -> Option<&Writer> {
+        self.writer.as_ref().filter(|_| self.unbuffered)
+    }
+
     pub(super) fn start(&mut self, bench: &Bench) -> Result<(), Halt> {
+        if self.unbuffered {
+            self.writer.iter_mut().try_for_each(Writer::make_durable)?;
+        }
+        if self.started {
+            return Ok(());
+        }
         let identities = bench.identities().into_iter();
         self.header.instruments = identities.map(|(role, text)| (role.to_string(), text)).collect();
         self.header.uncertainty = Some(bench.uncertainty());

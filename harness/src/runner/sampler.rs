@@ -11,6 +11,7 @@ use super::outlook::Outlook;
 use super::{Halt, Progress, Recorder, Watcher};
 use crate::bench::{Bench, Drive, Guard, Uncertainty};
 use crate::clock::Clock;
+use crate::recording::bookmark::{Climate, Mark, Place};
 use crate::recording::{self, Ending, EventKind, Sample};
 use crate::rig::Rig;
 use crate::sequence::{Doubt, Doubts, Latches, Program, Signals};
@@ -43,18 +44,22 @@ pub struct Sampler<'a> {
     pub simulator: Option<&'a gaugerig_sim::Bench>,
     /// While the operator has taken the gauge's power, it is not read.
     pub gauge_unpowered: bool,
+    /// The step that runs, and the step of its handler that runs, and so on.
+    pub places: Vec<Place>,
+    /// Those that a resumed run has yet to enter again, outermost last.
+    pub returning: Vec<Place>,
+    /// What the latest chamber step asked for.
+    pub climate: Option<Climate>,
     gauge_temperature: Option<Celsius>,
-    latches: Latches,
+    pub latches: Latches,
     next_tick: u64,
-    charge: AmpHours,
+    pub charge: AmpHours,
     last_current: Option<(Seconds, Amps)>,
     registers: &'static [Register],
     /// Where the readings go of a gauge that is only a thermometer.
     unrecorded: Readings,
     failing: bool,
 }
-
-pub type Mark = (Seconds, AmpHours);
 
 impl<'a> Sampler<'a> {
     pub fn new(
@@ -75,6 +80,9 @@ impl<'a> Sampler<'a> {
             program,
             simulator: None,
             gauge_unpowered: false,
+            places: Vec::new(),
+            returning: Vec::new(),
+            climate: None,
             gauge_temperature: None,
             latches: gauge
                 .as_ref()

@@ -3,17 +3,18 @@
 use std::rc::Rc;
 
 use gaugerig_models::gauge::{Basis, Identity};
-use gaugerig_models::units::{Celsius, Kelvins, Seconds};
+use gaugerig_models::units::Seconds;
 
 use super::Halt;
-use super::following::Following;
 use super::gauge_link::GaugeLink;
 use super::invariants::too_near;
 use super::sampler::Sampler;
 use crate::bench::Drive;
 use crate::diff::Verdict;
+use crate::recording::bookmark::{Climate, Place};
 use crate::recording::{Ending, EventKind};
-use crate::sequence::{Action, Condition, End, Handler, Judgement, Output, Profile, Step, Timed};
+use crate::rig::Rig;
+use crate::sequence::{Action, Condition, Judgement, Output, Step};
 
 /// Instruments refresh their readings about once a second, so a step's conditions wait this long
 /// after its output went on.
@@ -23,22 +24,21 @@ pub const FRESH_READINGS: Seconds = Seconds(1.5);
 const RETRIES: u32 = 3;
 
 /// Less than the shortest sampling period, and more than a sample's jitter.
-const JITTER: Seconds = Seconds(0.05);
+pub const JITTER: Seconds = Seconds(0.05);
 
-pub async fn run(sampler: &mut Sampler<'_>) -> Result<(), Halt> {
-    sampler.tick().await?;
+pub async fn run(sampler: &mut Sampler<'_>, rig: &Rig) -> Result<(), Halt> {
     let program = sampler.program;
-    if program.uses_gauge {
-        sampler.load_config().await?;
-        let found = linked(&mut sampler.gauge)?.identify(sampler.bench).await?;
-        let Identity { text: identity, serial, firmware, config } = found;
-        sampler.recorder.event(EventKind::Identified { identity, config, serial, firmware })?;
+    match sampler.recorder.past.take() {
+        Some(past) => sampler.take_up(*past, rig).await?,
+        None => sampler.begin().await?,
     }
     let outcome = sampler.steps(&program.steps, true).await;
     if outcome.as_ref().is_err_and(|halt| halt.ending != Ending::Failed || halt.violated.is_some())
     {
         return outcome;
     }
+    sampler.places = vec![Place::at(program.steps.len())];
+    sampler.bookmark()?;
     // A register that has just gone astray needs more samples to count as a divergence.
     sampler.invariants.clear();
     sampler.rest().await?;
@@ -51,13 +51,33 @@ pub async fn run(sampler: &mut Sampler<'_>) -> Result<(), Halt> {
 }
 
 impl<'a> Sampler<'a> {
-    async fn steps(&mut self, steps: &'a [Rc<Step>], outermost: bool) -> Result<(), Halt> {
-        let mut index = 0;
-        while let Some(step) = steps.get(index) {
+    async fn begin(&mut self) -> Result<(), Halt> {
+        self.tick().await?;
+        if !self.program.uses_gauge {
+            return Ok(());
+        }
+        self.load_config().await?;
+        let found = linked(&mut self.gauge)?.identify(self.bench).await?;
+        let Identity { text: identity, serial, firmware, config } = found;
+        self.recorder.event(EventKind::Identified { identity, config, serial, firmware })
+    }
+
+    pub(super) async fn steps(
+        &mut self,
+        steps: &'a [Rc<Step>],
+        outermost: bool,
+    ) -> Result<(), Halt> {
+        let mut place = self.returning.pop().unwrap_or_default();
+        while let Some(step) = steps.get(place.step) {
+            let index = place.step;
             if outermost {
-                self.outlook.begin(index, self.sample.at);
+                let since = place.timing.as_ref().map_or(self.sample.at, |it| it.start.0);
+                self.outlook.begin(index, since);
             }
-            index += 1 + self.step(step).await?;
+            self.places.push(place);
+            self.bookmark_before(step).await?;
+            place = Place::at(index + 1 + self.step(step).await?);
+            self.places.pop();
         }
         Ok(())
     }
@@ -70,7 +90,9 @@ impl<'a> Sampler<'a> {
         match &step.action {
             Action::Timed(timed) => self.timed(step, timed).await?,
             Action::Chamber { to, within, soak, timeout } => {
-                self.chamber(*to, *within, *soak, *timeout).await?;
+                let climate = Climate { to: *to, within: *within, soak: *soak, timeout: *timeout };
+                self.chamber(climate).await?;
+                self.climate = Some(climate);
             }
             Action::Expect { name, that, within, basis } => {
                 let name = name.clone().unwrap_or_else(|| that.to_string());
@@ -86,11 +108,13 @@ impl<'a> Sampler<'a> {
                 linked(&mut self.gauge)?.send(self.bench, command, operand).await?;
                 let (command, operand) = (command.name.to_owned(), operand.map(|it| it.value));
                 self.recorder.event(EventKind::Sent { command, operand })?;
+                self.bookmark_written()?;
                 self.tick().await?;
             }
             Action::Configure(changes) => {
                 let config = linked(&mut self.gauge)?.configure(self.bench, changes).await?;
                 self.recorder.event(EventKind::Configured { config })?;
+                self.bookmark_written()?;
                 self.tick().await?;
             }
             Action::Export { file, form, golden, changes } => {
@@ -137,7 +161,7 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    fn announce(&mut self, step: &Step) -> Result<(), Halt> {
+    pub(super) fn announce(&mut self, step: &Step) -> Result<(), Halt> {
         tracing::info!(at = self.sample.at.0, origin = step.origin, "{}", step.title);
         let pulsed = match &step.action {
             Action::Timed(timed) => matches!(timed.output, Output::Steady(Drive::Pulsed(_))),
@@ -174,74 +198,6 @@ impl<'a> Sampler<'a> {
 
     pub(super) fn passed(&self, time: Seconds, since: Seconds) -> bool {
         self.sample.at - since >= time - JITTER
-    }
-
-    async fn timed(&mut self, step: &'a Step, timed: &'a Timed) -> Result<(), Halt> {
-        let (mut start, mut held) = (self.mark(), self.outages.held);
-        self.step_span = (start, None);
-        let (until, longest) = match &timed.end {
-            End::For(time, until) => (until.as_ref(), *time),
-            End::Until(until, timeout) => (Some(until), *timeout),
-        };
-        let mut fired = vec![false; timed.handlers.len()];
-        let (mut on_since, mut following) = (None, Following::default());
-        self.begin_invariants(step, &timed.always);
-        loop {
-            let elapsed = self.sample.at - start.0;
-            let drive = match &timed.output {
-                Output::Steady(drive) => *drive,
-                Output::Profile(profile) => load_at(profile, elapsed),
-                Output::Following { current, voltage } => {
-                    following.drive(current, voltage, self)?
-                }
-            };
-            let changed = self.drive(drive, longest - elapsed).await?;
-            if changed && matches!(timed.output, Output::Steady(_)) {
-                on_since = None;
-            }
-            let since = *on_since.get_or_insert(self.sample.at);
-            self.tick().await?;
-            // The step's time stands still while a lost link keeps its output off.
-            start.0 += self.outages.held - std::mem::replace(&mut held, self.outages.held);
-            self.step_span.0 = start;
-            let over = self.passed(longest, start.0);
-            if !over && !self.passed(FRESH_READINGS, since) {
-                continue;
-            }
-            let done = until.is_some_and(|until| until.holds(&self.signals()) == Some(true));
-            // All are asked first: a flag that clears when read would not outlast a handler.
-            let due = self.due(&timed.handlers, &mut fired);
-            for handler in due {
-                Box::pin(self.steps(&handler.steps, false)).await?;
-                self.step_span = (start, None);
-                if !done && !over {
-                    self.announce(step)?;
-                }
-            }
-            match &timed.end {
-                End::Until(until, _) if !done && self.passed(longest, start.0) => {
-                    let signals = until.witness(&self.signals());
-                    let what = format!("did not come true within {longest}; {signals}");
-                    return self.fail(step, until, &what);
-                }
-                _ if done || self.passed(longest, start.0) => break,
-                _ => {}
-            }
-        }
-        self.step_span.1 = Some(self.mark());
-        self.end_invariants(timed.always.len())?;
-        self.rest().await
-    }
-
-    /// The handlers whose condition has turned true. `held` is how each stood before.
-    fn due<'h>(&self, handlers: &'h [Handler], held: &mut [bool]) -> Vec<&'h Handler> {
-        let signals = self.signals();
-        let turned = handlers.iter().zip(held).filter_map(|(handler, held)| {
-            let holds = handler.when.holds(&signals)?;
-            let before = std::mem::replace(held, holds);
-            (holds && (!before || handler.when.sees_event(&signals))).then_some(handler)
-        });
-        turned.collect()
     }
 
     /// The steps after this one count on it, so the run stops.
@@ -301,13 +257,8 @@ impl<'a> Sampler<'a> {
         self.recorder.event(EventKind::Expected { name, verdict, message, worst })
     }
 
-    async fn chamber(
-        &mut self,
-        to: Celsius,
-        within: Kelvins,
-        soak: Seconds,
-        timeout: Seconds,
-    ) -> Result<(), Halt> {
+    pub(super) async fn chamber(&mut self, climate: Climate) -> Result<(), Halt> {
+        let Climate { to, within, soak, timeout } = climate;
         self.rest().await?;
         while let Err(error) = self.bench.set_chamber(to).await {
             self.outlast_error(error, Drive::Rest).await?;
@@ -334,10 +285,4 @@ impl<'a> Sampler<'a> {
 
 fn linked(gauge: &mut Option<GaugeLink>) -> Result<&mut GaugeLink, Halt> {
     gauge.as_mut().ok_or_else(|| Halt::new(Ending::Error, "the step needs a gauge"))
-}
-
-fn load_at(profile: &Profile, elapsed: Seconds) -> Drive {
-    let into = Seconds((elapsed + JITTER).0 % profile.length.0);
-    let next = profile.points.partition_point(|(from, _)| *from <= into);
-    Drive::Current(profile.points[next.saturating_sub(1)].1)
 }

@@ -7,7 +7,7 @@ use gaugerig_models::{GAUGES, find_gauge};
 
 use super::{Program, compile, form, one_line};
 use crate::input::shapes::Either;
-use crate::input::{InputError, Source, builtin, suggest, yaml};
+use crate::input::{InputError, Source, builtin, files, suggest, yaml};
 use crate::rig::Rig;
 
 pub struct Sequence {
@@ -20,8 +20,8 @@ pub struct Sequence {
 pub fn load(name_or_path: &str) -> Result<Sequence, InputError> {
     let path = Path::new(name_or_path);
     match builtin_source(name_or_path) {
-        Some(source) if !path.is_file() => Sequence::parse(source),
-        None if !path.exists() => Err(not_found(name_or_path, path)),
+        Some(source) if !files::is_file(path) => Sequence::parse(source),
+        None if !files::exists(path) => Err(not_found(name_or_path, path)),
         _ => Sequence::parse(Source::read(path)?),
     }
 }
@@ -42,7 +42,7 @@ pub(super) fn builtin_source(name: &str) -> Option<Source> {
 
 pub(super) fn not_found(name: &str, path: &Path) -> InputError {
     let builtin = builtin::sequences();
-    let remedy = if path.with_added_extension("yaml").is_file() {
+    let remedy = if files::is_file(&path.with_added_extension("yaml")) {
         format!("did you mean `{name}.yaml`?")
     } else if path.extension().is_some() {
         "check the path; `gaugerig list` shows the built-in sequences".to_owned()

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-/// The text of files by their path, which is read in place of what the disk has by now.
+/// Files by their path, in Base64, which are read in place of what the disk has by now.
 pub type Files = BTreeMap<String, String>;
 
 /// What a worker is to run: the first line that it reads. It is kept in the run's folder, for
@@ -33,6 +33,13 @@ pub struct Work {
     /// For whoever finds the rig busy, such as "job 12". The default is the sequence.
     pub holder: Option<String>,
     pub files: Files,
+    /// Of the unit under test.
+    pub serial: Option<String>,
+    /// The folder of the accepted snapshots. It is not held to the bundle.
+    pub snapshots: Option<PathBuf>,
+    /// Under `run`: prompts are for a keyboard, and a signal cancels the run where it would
+    /// otherwise suspend it.
+    pub foreground: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]

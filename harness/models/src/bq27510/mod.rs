@@ -73,6 +73,11 @@ impl Gauge for Bq27510G2 {
         &DESCRIPTION
     }
 
+    /// The text ends with the access mode, which commands change.
+    fn is_same_unit(&self, before: &str, now: &str) -> bool {
+        before.split(',').take(3).eq(now.split(',').take(3))
+    }
+
     fn device(&self) -> Option<Device> {
         Some(Device {
             number: DEVICE_TYPE,

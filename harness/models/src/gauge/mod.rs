@@ -122,6 +122,11 @@ pub trait Gauge: Sync {
     /// Takes from the configuration's blocks each parameter whose address is known.
     fn read_blocks(&self, _config: &mut Config) {}
 
+    /// Whether two [`Identity`] texts can be of one gauge.
+    fn is_same_unit(&self, before: &str, now: &str) -> bool {
+        before == now
+    }
+
     /// Whether the part loses its configuration with its power, so that the host must load it.
     fn forgets_config(&self) -> bool {
         false

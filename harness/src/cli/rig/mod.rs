@@ -3,14 +3,17 @@
 mod cell;
 mod live;
 
+use std::time::Duration;
+
 use serde::Serialize;
 use serde_json::json;
 
-use super::{Exit, Failure};
+use super::{Exit, Failure, holding};
 use crate::bench::{self, Simulation, Surveyed};
 use crate::clock::Clock;
 use crate::input::InputError;
-use crate::report::printable;
+use crate::report::{printable, stderr};
+use crate::rig::lock::Lock;
 use crate::rig::{self, Address, Kind, Rig};
 
 const WIDTH: usize = 100;
@@ -63,12 +66,11 @@ pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
     match command {
         Command::Probe { rig, live } => {
             let rig = rig::load(rig, None)?;
-            block_on(rig.kind, probe(&rig, *live, json))
+            let mut lock = holding::whole(&rig, "`gaugerig rig probe`", Duration::ZERO)?;
+            lock.begin().map_err(|error| holding::cannot_lock(&error))?;
+            block_on(rig.kind, probe(&rig, *live, json, &mut lock))
         }
-        Command::Safe { rig } => {
-            let rig = rig::load(rig, None)?;
-            block_on(rig.kind, secure(&rig, json))
-        }
+        Command::Safe { rig } => secure(&rig::load(rig, None)?, json),
         Command::QueryRate { port, count, set_first } => block_on(Kind::Real, async {
             let at = Address::parse(&format!("TCPIP::127.0.0.1::{port}::SOCKET"))?;
             let rate = bench::query_rate(&at, *count, *set_first).await;
@@ -78,27 +80,29 @@ pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
     }
 }
 
-fn host(error: std::io::Error) -> Failure {
-    Failure::Bench(format!("cannot start: {error}"))
-}
-
-fn block_on(
+/// On the paused clock, if the rig is simulated in this process.
+pub(super) fn block_on<T>(
     kind: Kind,
-    work: impl Future<Output = Result<Exit, Failure>>,
-) -> Result<Exit, Failure> {
+    work: impl Future<Output = Result<T, Failure>>,
+) -> Result<T, Failure> {
     let mut runtime = tokio::runtime::Builder::new_current_thread();
-    runtime.enable_all().start_paused(kind == Kind::InProcess).build().map_err(host)?.block_on(work)
+    runtime
+        .enable_all()
+        .start_paused(kind == Kind::InProcess)
+        .build()
+        .map_err(Failure::cannot_start)?
+        .block_on(work)
 }
 
-fn simulator(rig: &Rig) -> Result<Option<gaugerig_sim::Bench>, InputError> {
+pub(super) fn simulator(rig: &Rig) -> Result<Option<gaugerig_sim::Bench>, InputError> {
     let simulation = Simulation { seed: 1, faults: Vec::new() };
     let simulator = (rig.kind == Kind::InProcess).then(|| bench::simulate(rig, &simulation, 1.0));
     simulator.transpose().map_err(|error| InputError::new(error.to_string()))
 }
 
-async fn probe(rig: &Rig, live: bool, json: bool) -> Result<Exit, Failure> {
+async fn probe(rig: &Rig, live: bool, json: bool, lock: &mut Lock) -> Result<Exit, Failure> {
     // A signal waits for the survey, which is short and ends with the outputs off.
-    let interrupt = super::signals::first().map_err(host)?;
+    let interrupt = super::signals::first().map_err(Failure::cannot_start)?;
     let simulator = simulator(rig)?;
     let survey = bench::survey(rig, simulator.as_ref(), Clock::start(rig.kind.speed())).await;
     let mut findings = cell::check(rig, &survey);
@@ -119,6 +123,9 @@ async fn probe(rig: &Rig, live: bool, json: bool) -> Result<Exit, Failure> {
         }
     }
     let passed = passed(&findings);
+    if passed || (answered && !live) {
+        lock.left_safe();
+    }
     if json {
         let mut document = document(rig, passed, &survey.instruments);
         document["checks"] = json!(findings);
@@ -134,11 +141,16 @@ async fn probe(rig: &Rig, live: bool, json: bool) -> Result<Exit, Failure> {
     Ok(if passed { Exit::Pass } else { failure })
 }
 
-async fn secure(rig: &Rig, json: bool) -> Result<Exit, Failure> {
-    // Nobody may interrupt the switching off.
-    let _ignored = super::signals::first().map_err(host)?;
-    let secured = bench::secure(rig, simulator(rig)?.as_ref()).await;
-    let safe = secured.iter().all(|it| it.error.is_none());
+fn secure(rig: &Rig, json: bool) -> Result<Exit, Failure> {
+    super::signals::ignore()?;
+    let (secured, holder) = holding::stop_and_switch_off(rig)?;
+    let safe = secured.iter().all(|it| it.error.is_none()) && holder.is_none();
+    if let Some(holder) = holder {
+        stderr::line(format!(
+            "The rig is still held by {holder}, which may switch on again: kill it"
+        ));
+    }
+    stderr::flush();
     if json {
         let mut document = document(rig, safe, &secured);
         document["safe"] = safe.into();

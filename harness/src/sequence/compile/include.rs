@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::{Compiler, Laid, Result, gauge};
-use crate::input::Source;
 use crate::input::shapes::{Entries, ScalarOrList};
 use crate::input::yaml::Text;
+use crate::input::{Source, files};
 use crate::sequence::{Sequence, file};
 
 const MAX_DEPTH: usize = 8;
@@ -48,7 +48,7 @@ impl Compiler<'_> {
         }
         let source = if self.source.is_builtin() {
             self.source.beside(&file.value).ok()
-        } else if path.is_file() {
+        } else if files::is_file(&path) {
             Some(self.source.beside(&file.value).map_err(|error| self.locate(file, error))?)
         } else {
             None
@@ -113,7 +113,7 @@ impl Compiler<'_> {
 }
 
 fn same_file(a: &Source, b: &Source) -> bool {
-    let resolved = |source: &Source| source.path().canonicalize().ok();
+    let resolved = |source: &Source| files::on_disk(source.path()).ok()?.canonicalize().ok();
     a.is_builtin() == b.is_builtin()
         && (a.path() == b.path()
             || !a.is_builtin() && a.text() == b.text() && resolved(a) == resolved(b))

@@ -49,7 +49,7 @@ impl Doubt {
     }
 
     /// With every error at its limit, and all in one direction.
-    fn size(self) -> f64 {
+    pub fn size(self) -> f64 {
         self.0.iter().map(|error| error.abs()).sum()
     }
 }

@@ -31,6 +31,15 @@ impl Latches {
         }
     }
 
+    /// What the sequence has yet to read, for [`Self::restore`].
+    pub fn unread(&self) -> Vec<Option<f64>> {
+        self.0.iter().map(|latch| latch.held.filter(|_| !latch.read.get())).collect()
+    }
+
+    pub fn restore(&mut self, unread: &[Option<f64>]) {
+        self.0.iter_mut().zip(unread).for_each(|(latch, held)| latch.held = *held);
+    }
+
     pub fn holds(&self, signal: Signal) -> bool {
         self.0.iter().any(|latch| latch.signal == signal && latch.held.is_some())
     }
