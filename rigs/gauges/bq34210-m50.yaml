@@ -1,5 +1,5 @@
-# A bq34210-Q1 on the LG M50 scaled to 1000 mAh. docs/cedv.md has the fit of the coefficients; the
-# voltage table is the cell profile's.
+# A bq34210-Q1 on the LG M50 scaled to 1000 mAh. The coefficients, the fixed thresholds and the
+# voltage table are from `fit cedv` on the simulated cell: see docs/cedv.md.
 format: 1
 part: bq34210-q1
 sense: 20 mΩ
@@ -16,28 +16,27 @@ parameters:
   edv_cmp: 1
   fixed_edv0_en: 0
   sme0: 0
-  emf: 3855 mV
-  c0: 1005
-  c1: 16
-  # Set by hand to cover 1C. The fit, which gives 4595, holds only up to 0.5C.
-  r0: 7000
+  emf: 3656 mV
+  c0: 945
+  c1: 31
+  r0: 4073
   r1: 0
-  t0: 4980
-  tc: 1
-  fixed_edv0: 2982 mV
-  fixed_edv1: 3109 mV
-  fixed_edv2: 3223 mV
-  voltage_0_dod: 4176 mV
-  voltage_10_dod: 4098 mV
-  voltage_20_dod: 4012 mV
-  voltage_30_dod: 3902 mV
-  voltage_40_dod: 3802 mV
-  voltage_50_dod: 3695 mV
-  voltage_60_dod: 3620 mV
-  voltage_70_dod: 3555 mV
-  voltage_80_dod: 3453 mV
-  voltage_90_dod: 3330 mV
-  voltage_100_dod: 2930 mV
+  t0: 4865
+  tc: 0
+  fixed_edv0: 3043 mV
+  fixed_edv1: 3115 mV
+  fixed_edv2: 3196 mV
+  voltage_0_dod: 4171 mV
+  voltage_10_dod: 4079 mV
+  voltage_20_dod: 3999 mV
+  voltage_30_dod: 3898 mV
+  voltage_40_dod: 3804 mV
+  voltage_50_dod: 3701 mV
+  voltage_60_dod: 3624 mV
+  voltage_70_dod: 3564 mV
+  voltage_80_dod: 3481 mV
+  voltage_90_dod: 3366 mV
+  voltage_100_dod: 3058 mV
   # 1 % of the capacity, and a step of about 45 mV.
   learn_discharge_current: 200 mA
   learn_discharge_time: 180 s

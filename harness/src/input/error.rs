@@ -6,7 +6,7 @@ use std::path::Path;
 
 use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
 
-use super::Place;
+use super::{Place, Source};
 
 #[derive(Clone, Debug)]
 pub struct InputError(Box<Details>);
@@ -35,6 +35,16 @@ impl InputError {
 
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.0.remedy = Some(shortened(remedy.into()));
+        self
+    }
+
+    /// For files that were read from a copy in the folder `from`, and that the user knows under `to`.
+    pub fn moved(mut self, from: &Path, to: &Path) -> Self {
+        let rename = |text: &str| text.replace(&*from.to_string_lossy(), &to.to_string_lossy());
+        self.0.cause = rename(&self.0.cause);
+        if let Some(Place { source, .. }) = &mut self.0.place {
+            *source = Source::new(rename(&source.path().to_string_lossy()), source.text());
+        }
         self
     }
 

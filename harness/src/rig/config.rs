@@ -24,8 +24,8 @@ pub struct ConfigFile {
     /// The version of this file form: 1.
     format: Option<Located<u32>>,
     part: Text,
-    /// The sense resistor that the parameters are scaled for.
-    sense: Text,
+    /// The sense resistor that the parameters are scaled for. A bq34210-Q1 or bq2063 may leave it to the rig.
+    sense: Option<Text>,
     /// Under TI's names. Each is laid over those before it.
     parameters: Located<Parameters>,
 }
@@ -193,7 +193,15 @@ fn read_file(
     let file: ConfigFile = yaml::parse(source)?;
     check_format(file.format.as_ref(), source)?;
     check_part(&file.part, source, part, "configuration")?;
-    let config = blank(part, board, positive(&file.sense, source)?);
+    let sense = match &file.sense {
+        Some(sense) => positive(sense, source)?,
+        None if part.suits_any_sense() => board.sense,
+        None => {
+            let error = file.part.place(source).error("this part's configuration needs `sense`");
+            return Err(error.remedy("add the sense resistor, as in `sense: 20 mΩ`"));
+        }
+    };
+    let config = blank(part, board, sense);
     let config = lay(&file.parameters.value, part, config, &file.parameters.place(source))?;
     Ok((config, written(&file.parameters.value)))
 }

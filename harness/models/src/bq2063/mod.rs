@@ -83,6 +83,10 @@ impl Gauge for Bq2063 {
         eeprom::get(config, name)
     }
 
+    fn suits_any_sense(&self) -> bool {
+        true
+    }
+
     fn unusable(&self, config: &Config) -> Option<String> {
         Eeprom::from(config).unusable()
     }

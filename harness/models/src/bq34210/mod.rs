@@ -90,6 +90,10 @@ impl Gauge for Bq34210 {
         config.stored.get(memory::find(name)?.0.name).and(memory::get(config, name))
     }
 
+    fn suits_any_sense(&self) -> bool {
+        true
+    }
+
     fn unusable(&self, config: &Config) -> Option<String> {
         [false, true].into_iter().find_map(|second| {
             let settings = Settings::read(config, second);

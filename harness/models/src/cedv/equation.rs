@@ -8,7 +8,7 @@
 use crate::units::{Amps, Celsius, Volts};
 
 /// Under this, in tenths of a kelvin, TC raises the impedance.
-const COLD: i64 = 2960;
+pub(super) const COLD: i64 = 2960;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Coefficients {
@@ -60,6 +60,25 @@ impl Logarithm {
     }
 }
 
+/// In 256ths. Nothing left counts as one, and past half the note's logarithm is no use.
+fn left(level: u8, c1: u8) -> i64 {
+    (i64::from(level) + i64::from(c1)).clamp(1, 128)
+}
+
+/// Cact and its logarithm as the gauge has them, for a fit.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Depth {
+    pub cact: f64,
+    pub log: f64,
+}
+
+impl Depth {
+    pub fn at(level: u8, c1: u8) -> Self {
+        let left = left(level, c1);
+        Self { cact: 256.0 / left as f64 - 1.0, log: Logarithm::Rational.of(left) as f64 / 65536.0 }
+    }
+}
+
 impl Coefficients {
     /// The threshold with `level` 256ths of the charge left. `load` has no sign, and `wear` is the
     /// age factor times the cycle count.
@@ -80,8 +99,7 @@ impl Coefficients {
         decikelvins: u16,
         wear: u32,
     ) -> u16 {
-        // Nothing left counts as one 256th, and past half the note's logarithm is no use.
-        let left = (i64::from(level) + i64::from(self.c1)).clamp(1, 128);
+        let left = left(level, self.c1);
         let temperature = i64::from(decikelvins);
         let adjusted = (temperature - i64::from(self.tc) * (COLD - temperature).max(0)).max(0);
 

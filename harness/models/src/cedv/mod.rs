@@ -6,6 +6,7 @@
 
 mod equation;
 mod firmware;
+pub mod fit;
 mod follower;
 mod learning;
 mod near_misses;

@@ -39,7 +39,8 @@ impl NearMisses {
             self.loaded = Some(*state);
         } else if let Some(last) = self.loaded.take_if(|_| !state.discharging())
             && state.vdq()
-            && !state.reached(Edv::Two)
+            // A charge that follows at once has already cleared the flag in `state`.
+            && !last.reached(Edv::Two)
             && last.input.voltage <= last.threshold(Edv::Two) * (1.0 + NEAR)
         {
             let message = format!(

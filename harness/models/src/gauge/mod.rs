@@ -53,6 +53,11 @@ pub trait Gauge: Sync {
     /// One of the description's parameters, as the part holds it.
     fn get(&self, config: &Config, name: &str) -> Option<Quantity>;
 
+    /// Whether every parameter is given in terms that mean the same with any sense resistor.
+    fn suits_any_sense(&self) -> bool {
+        false
+    }
+
     /// Why the gauge could not work with this configuration, if so.
     fn unusable(&self, config: &Config) -> Option<String>;
 

@@ -1,11 +1,13 @@
 //! `gaugerig fit`: derives parameters from recordings.
 
+mod cedv;
 mod cell;
 mod cell_file;
 mod discharges;
 mod logs;
 mod ocv_table;
 mod output;
+mod package;
 
 use clap::Subcommand;
 
@@ -21,10 +23,13 @@ pub struct Args {
 enum Subject {
     /// Derive a simulated cell from recordings of a real one
     Cell(cell::Args),
+    /// Fit the EDV coefficients of a bq34210-Q1 or bq2063 to discharges
+    Cedv(cedv::Args),
 }
 
 pub fn run(args: Args, json: bool) -> Result<Exit, Failure> {
     match args.subject {
         Subject::Cell(args) => cell::run(&args, json),
+        Subject::Cedv(args) => cedv::run(&args, json),
     }
 }
