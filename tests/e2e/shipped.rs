@@ -79,6 +79,7 @@ snapshots! {
     bq34210_eos_ageing "bq34210-q1/eos-ageing"
     bq34210_eos_faults "bq34210-q1/eos-faults"
     bq34210_eos_learn "bq34210-q1/eos-learn"
+    bq34210_eos_temperatures "bq34210-q1/eos-temperatures"
     bq34210_learning_cycle "bq34210-q1/learning-cycle"
     bq34210_smoothing "bq34210-q1/smoothing"
     bq34210_taper_termination "bq34210-q1/taper-termination"

@@ -8,6 +8,7 @@ mod commands;
 mod compensation;
 mod driver;
 mod firmware;
+pub mod fit;
 mod follower;
 mod learning;
 mod near_misses;

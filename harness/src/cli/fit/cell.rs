@@ -3,13 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use gaugerig_models::cell::fit::{self, FLOOR, Fit, FitError, Recording, Score};
+use gaugerig_models::gauge::Chemistry;
 use gaugerig_models::units::{AmpHours, Volts};
 use serde_json::json;
 
+use super::cell_report::{self, Context};
 use super::logs::{self, LogArgs, MOST_READINGS, Recorded};
-use super::{cell_file, ocv_table, output};
+use super::output::{self, Undetermined};
+use super::table::Table;
+use super::{cell_file, ocv_table};
 use crate::cli::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity};
+use crate::recording::{self, EventReader};
+use crate::report::{page, printable};
 
 /// A fit that misses a discharge by more than this is not to be relied on.
 const POOR_FIT: Volts = Volts(0.05);
@@ -22,6 +28,9 @@ pub struct Args {
     /// Where to write the cell's profile
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
+    /// Where to write the HTML report [default: beside --out]
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
     /// The nominal capacity, such as 5Ah [default: as measured]
     #[arg(long, value_name = "CHARGE")]
     capacity: Option<String>,
@@ -38,6 +47,15 @@ pub struct Args {
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let nominal: Option<AmpHours> = args.capacity.as_deref().map(quantity::typed).transpose()?;
     output::check_destination(&args.out, "--out", &["yaml", "yml"])?;
+    let is_yaml = args.out.extension().is_some_and(|end| end == "yaml" || end == "yml");
+    let report = args.report.clone().or_else(|| is_yaml.then(|| args.out.with_extension("html")));
+    if let Some(report) = &report {
+        output::check_destination(report, "--report", &["html", "htm"])?;
+        if *report == args.out {
+            let cause = format!("{} would be both profile and report", report.display());
+            return Err(InputError::new(cause).remedy("give --report another name").into());
+        }
+    }
     let (mut logs, mut recordings, mut table) = (Vec::new(), Vec::new(), Vec::new());
     let mut room = MOST_READINGS;
     for path in &args.files {
@@ -65,14 +83,37 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
             fit.profile.assumptions.push(format!("{name} fits poorly, at {error:.0} mV RMS."));
         }
     }
-    std::fs::write(&args.out, cell_file::text(&fit.profile)).map_err(|error| {
-        InputError::new(format!("cannot write {}: {error}", args.out.display()))
-    })?;
+    let text = cell_file::text(&fit.profile);
+    std::fs::write(&args.out, &text).map_err(|error| output::unwritable(&args.out, &error))?;
 
+    let open = |&(name, why): &(&'static str, &str)| Undetermined { name, reason: why.to_owned() };
+    let undetermined: Vec<_> = fit.undetermined.iter().map(open).collect();
+    let notes = &fit.profile.assumptions[undetermined.len()..];
+    let mut runs = args.files.iter().filter_map(|file| recording::run_folder(file));
+    let simulated = runs.any(|run| EventReader::open(run).is_ok_and(|it| it.0.simulated));
+    if let Some(path) = &report {
+        let errors = errors(&logs, &fit);
+        let context = Context {
+            logs: &logs,
+            errors,
+            undetermined: &undetermined,
+            notes,
+            file: &text,
+            simulated,
+        };
+        page::save(path, &cell_report::page(&fit, &context))
+            .map_err(|error| output::unwritable(path, &error))?;
+    }
+
+    let report = report.map(|path| path.display().to_string());
     if json {
-        print_json(&document(&args.out, &logs, &fit));
+        let mut document = document(&args.out, &logs, &fit);
+        (document["report"], document["simulated"]) = (report.into(), simulated.into());
+        (document["undetermined"], document["notes"]) = (json!(undetermined), notes.into());
+        print_json(&document);
     } else {
-        print(&report(&args.out, &logs, &fit));
+        let report = report.map_or(String::new(), |path| format!("\nReport: {path}"));
+        print(&printable(&(summary(&args.out, &logs, &fit) + &report)));
     }
     Ok(Exit::Pass)
 }
@@ -118,25 +159,17 @@ fn document(out: &Path, logs: &[String], fit: &Fit) -> serde_json::Value {
         "format": 1,
         "out": out.display().to_string(),
         "capacity_ah": fit.profile.capacity_ah,
+        "chemistry": Chemistry::of(&fit.profile),
         "assumptions": fit.profile.assumptions,
         "recordings": logs.iter().zip(&fit.scores).map(entry).collect::<Vec<_>>(),
     })
 }
 
-fn report(out: &Path, logs: &[String], Fit { profile, scores }: &Fit) -> String {
-    let row = |[air, rate, discharge, charge, rest, capacity, error]: [&str; 7], file: &str| {
-        format!(
-            "{air:>5} {rate:>5} {discharge:>10} {charge:>7} {rest:>6} {capacity:>8} {error:>6}  {file}"
-        )
-    };
-    let mut lines = vec![
-        format!("RMS error in mV above {FLOOR}, and capacity to {FLOOR} with its error in %:\n"),
-        row(["°C", "C", "discharge", "charge", "rest", "mAh", "error"], "file"),
-    ];
-    for (file, score) in logs.iter().zip(scores) {
-        let dash = || "-".to_owned();
-        let rms = |error: Option<Volts>| error.map_or_else(dash, |e| format!("{:.1}", e.milli()));
-        let cells = [
+fn errors(logs: &[String], Fit { profile, scores, .. }: &Fit) -> Table {
+    let dash = || "-".to_owned();
+    let rms = |error: Option<Volts>| error.map_or_else(dash, |e| format!("{:.1}", e.milli()));
+    let row = |(file, score): (&String, &Score)| {
+        [
             format!("{:.1}", score.temperature.0),
             format!("{:.2}", score.discharge_current.0 / profile.nominal_capacity_ah),
             rms(score.discharge_rms),
@@ -144,9 +177,20 @@ fn report(out: &Path, logs: &[String], Fit { profile, scores }: &Fit) -> String 
             rms(score.rest_rms),
             score.recorded_capacity.map_or_else(dash, |charge| format!("{:.0}", charge.milli())),
             capacity_error_percent(score).map_or_else(dash, |error| format!("{error:+.1}")),
-        ];
-        lines.push(row(cells.each_ref().map(String::as_str), file));
-    }
+            file.clone(),
+        ]
+    };
+    const HEADINGS: [&str; 8] =
+        ["°C>", "C>", "discharge>", "charge>", "rest>", "mAh>", "error>", "file"];
+    Table::new(&HEADINGS, logs.iter().zip(scores).map(row))
+}
+
+fn summary(out: &Path, logs: &[String], fit: &Fit) -> String {
+    let profile = &fit.profile;
+    let mut lines = vec![format!(
+        "RMS error in mV above {FLOOR}, and capacity to {FLOOR} with its error in %:\n"
+    )];
+    lines.extend(errors(logs, fit).lines());
     lines.push(String::new());
     lines.extend(profile.assumptions.iter().map(|sentence| format!("Note: {sentence}")));
     let (empty, full) = (profile.ocv_v[0], profile.ocv_v[profile.ocv_v.len() - 1]);

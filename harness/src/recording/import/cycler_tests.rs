@@ -72,6 +72,13 @@ fn what_a_maccor_export_leaves_open_is_refused() {
 }
 
 #[test]
+fn a_row_of_settings_is_not_the_header_and_a_last_row_needs_no_line_end() {
+    let text = "BT-Lab ASCII FILE\nrec_type    Time    I\n\
+                Ns\ttime/s\tEcell/V\tI/mA\t\n0\t0\t0.1\t5\n0\t9\t0.4\t5";
+    assert_eq!(read(text, &[]).unwrap().0[1].voltage.unwrap().0, 0.4);
+}
+
+#[test]
 fn days_and_thousandths_are_read_in_each_notation() {
     for text in ["2d 03:04:5.5", ":2:03:04:05.5", "2.03:04:05.500", "51:04:05:500"] {
         assert_eq!(time::clock(text), Some(183_845.5), "{text}");

@@ -28,6 +28,8 @@ pub struct Dialect {
     pub resumes: bool,
     /// Whether bit fields are hexadecimal with no `0x`.
     pub bare_hex: bool,
+    /// A cycler has no bus to misread, and may take a new cell or a half cell from 0 V.
+    pub is_cycler: bool,
 }
 
 const TI_UNITS: &[(Role, Scale)] = &[
@@ -59,7 +61,10 @@ const ANY: Dialect = Dialect {
     nested: false,
     resumes: false,
     bare_hex: false,
+    is_cycler: false,
 };
+
+const CYCLER: Dialect = Dialect { is_cycler: true, ..ANY };
 
 const MACCOR: Dialect = Dialect {
     name: "Maccor",
@@ -75,7 +80,7 @@ const MACCOR: Dialect = Dialect {
     direction: "state md",
     often_unsigned: true,
     calendar: "dpttime dpt",
-    ..ANY
+    ..CYCLER
 };
 
 const DIALECTS: &[Dialect] = &[
@@ -108,7 +113,7 @@ const DIALECTS: &[Dialect] = &[
         marks: &["datapoint", "testtime", "stepindex cycleindex"],
         names: &[(Role::Temperature, "auxtemperature1 auxtemperature temperature")],
         units: SI_UNITS,
-        ..ANY
+        ..CYCLER
     },
     Dialect {
         name: "Digatron",
@@ -119,7 +124,7 @@ const DIALECTS: &[Dialect] = &[
             (Role::Ambient, "tenv"),
         ],
         units: SI_UNITS,
-        ..ANY
+        ..CYCLER
     },
     Dialect {
         name: "Neware",
@@ -139,26 +144,26 @@ const DIALECTS: &[Dialect] = &[
         direction: "steptype stepname status state",
         step_time: "relativetime recordtime time",
         nested: true,
-        ..ANY
+        ..CYCLER
     },
     Dialect {
         name: "BioLogic",
         marks: &["time", "ecell ewe", "ns nschanges mode oxred qqo cyclenumber"],
-        names: &[(Role::Time, "time"), (Role::Voltage, "ecell eweece ewe"), (Role::Current, "i")],
-        ..ANY
+        names: &[(Role::Time, "time"), (Role::Voltage, "ecell ewe"), (Role::Current, "i")],
+        ..CYCLER
     },
     Dialect {
         name: "Basytec",
         marks: &["time", "dataset line", "command"],
         names: &[(Role::Time, "time"), (Role::Voltage, "u"), (Role::Current, "i")],
-        ..ANY
+        ..CYCLER
     },
     Dialect {
         name: "Novonix",
         marks: &["runtime", "potential"],
         names: &[(Role::Time, "runtime"), (Role::Voltage, "potential")],
         resumes: true,
-        ..ANY
+        ..CYCLER
     },
 ];
 

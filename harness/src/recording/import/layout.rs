@@ -39,8 +39,8 @@ impl Choice {
     }
 }
 
-/// Whether a row names at least two of time, voltage and current, and holds no numbers.
-pub fn is_header(row: &Row, choices: &[Choice]) -> bool {
+/// Whether a row names at least `least` of time, voltage and current, and holds no numbers.
+pub fn is_header(row: &Row, choices: &[Choice], least: usize) -> bool {
     if row.width() < 2 || (0..row.width()).any(|column| row.number(column).is_some()) {
         return false;
     }
@@ -49,15 +49,20 @@ pub fn is_header(row: &Row, choices: &[Choice]) -> bool {
         return false;
     }
     let headings: Vec<_> = row.fields().map(Heading::new).collect();
-    let dialect = Dialect::of(&headings);
+    roles_named(&headings, choices) >= least
+}
+
+/// How many of time, voltage and current.
+pub fn roles_named(headings: &[Heading], choices: &[Choice]) -> usize {
+    let dialect = Dialect::of(headings);
     let named = |role: &Role| {
-        dialect.own_column(*role, &headings).is_some()
+        dialect.own_column(*role, headings).is_some()
             || headings.iter().any(|heading| {
                 role.rank(&heading.key).is_some()
                     || choices.iter().any(|choice| choice.role == *role && choice.matches(heading))
             })
     };
-    Role::ALL.into_iter().filter(|role| role.is_required()).filter(named).count() >= 2
+    Role::ALL.into_iter().filter(|role| role.is_required()).filter(named).count()
 }
 
 #[derive(Clone)]

@@ -26,8 +26,7 @@ pub struct Rows {
 
 impl Rows {
     pub fn open(path: &Path, choices: &[Choice]) -> Result<Self, InputError> {
-        let mut table = Table::open(path, |row| layout::is_header(row, choices))?;
-        let mut headings: Vec<_> = table.header().iter().map(|text| Heading::new(text)).collect();
+        let (mut table, mut headings) = find_header(path, choices)?;
         let mut row = Row::default();
         let mut first = table.next_row(&mut row)?.then_some(row);
         if let Some(units) = first.take_if(|row| holds_units(row)) {
@@ -67,6 +66,8 @@ impl Rows {
 
     pub fn next(&mut self, row: &mut Row) -> Result<bool, InputError> {
         let width = self.headings.len();
+        // A header may end in a delimiter that its rows lack.
+        let named = width - usize::from(width > 1 && self.headings[width - 1].text.is_empty());
         loop {
             match self.first.take() {
                 Some(first) => *row = first,
@@ -80,9 +81,9 @@ impl Rows {
                 self.resumptions += 1;
                 continue;
             }
-            let last_field = row.field(width - 1);
+            let last_field = row.field(named - 1);
             let long = (width..row.width()).any(|column| !row.field(column).is_empty());
-            let short = row.width() < width && (self.table.is_spaced() || !row.ended());
+            let short = row.width() < named && (self.table.is_spaced() || !row.ended());
             // Many a whole file lacks its last line end, so that alone proves nothing.
             let cut = !row.ended()
                 && self.last_field.len() > last_field.len()
@@ -94,6 +95,20 @@ impl Rows {
             self.skipped += 1;
         }
     }
+}
+
+/// A row of settings in a preamble can name two of time, voltage and current, so a later row that
+/// names all three goes before it.
+fn find_header(path: &Path, choices: &[Choice]) -> Result<(Table, Vec<Heading>), InputError> {
+    let open = |least| {
+        let table = Table::open(path, |row| layout::is_header(row, choices, least))?;
+        let headings: Vec<_> = table.header().iter().map(|text| Heading::new(text)).collect();
+        Ok::<_, InputError>((table, headings))
+    };
+    let named = |(_, headings): &(Table, Vec<Heading>)| layout::roles_named(headings, choices);
+    let first = open(2)?;
+    let better = (named(&first) == 2).then(|| open(3).ok()).flatten();
+    Ok(better.filter(|it| named(it) == 3).unwrap_or(first))
 }
 
 /// Maccor writes the unit of `Aux #1` in the next column of every row, and a probe that is not

@@ -46,7 +46,8 @@ impl Record {
 }
 
 pub struct Screen {
-    pub usual_voltage: Volts,
+    /// `None` where any voltage may be true.
+    pub usual_voltage: Option<Volts>,
     pub resistance: Ohms,
     /// Under a pulsed load, a voltage and a current that were read a moment apart need not agree.
     pub pulsed: bool,
@@ -56,7 +57,9 @@ impl Screen {
     pub fn is_possible(&self, role: Role, value: f64) -> bool {
         match role {
             Role::Time => true,
-            Role::Voltage => (0.3..2.0).contains(&(Volts(value) / self.usual_voltage)),
+            Role::Voltage => {
+                self.usual_voltage.is_none_or(|usual| (0.3..2.0).contains(&(Volts(value) / usual)))
+            }
             Role::Current => value.abs() < 5000.0,
             Role::Temperature | Role::Ambient => (-80.0..150.0).contains(&value),
             Role::Soc => (-10.0..=110.0).contains(&value),

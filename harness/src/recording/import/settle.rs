@@ -167,7 +167,8 @@ impl Evidence<'_> {
         let response = &self.survey.response;
         let measured = response.resistances.median().filter(|resistance| *resistance != 0.0);
         Screen {
-            usual_voltage: Volts(voltage.apply(self.usual_voltage())),
+            usual_voltage: (!self.layout.dialect.is_cycler)
+                .then(|| Volts(voltage.apply(self.usual_voltage()))),
             resistance: measured
                 .map_or(USUAL_RESISTANCE, |r| Ohms((r * voltage.factor / current.factor).abs())),
             pulsed: response.pulses > 5 + self.survey.rows / 200,
@@ -220,6 +221,7 @@ impl Evidence<'_> {
         }
         match Volts(voltage.apply(self.usual_voltage())) {
             Volts(0.5..1500.0) => Ok(()),
+            Volts(0.01..0.5) if self.layout.dialect.is_cycler => Ok(()),
             usual => Err(self
                 .rows
                 .header_error(format!("read in {}, the voltage is about {usual}", voltage.symbol))

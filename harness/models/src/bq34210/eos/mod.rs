@@ -2,6 +2,7 @@
 
 mod conditions;
 mod decision;
+pub mod fit;
 mod phase;
 mod settings;
 

@@ -40,28 +40,39 @@ impl Evidence {
         }
     }
 
-    /// A sentence for each thing that the recordings do not show.
-    pub fn assumptions(&self) -> Vec<String> {
+    /// Each key of a profile that the recordings do not show, with a sentence on it.
+    pub fn undetermined(&self) -> Vec<(&'static str, &'static str)> {
         [
             (
                 self.temperature_dependence,
+                "activation_k",
                 "Temperature dependence is assumed: record at temperatures 10 K or more apart.",
             ),
             (
                 self.self_heating,
+                "thermal",
                 "Self-heating is assumed: no recording shows the cell 1 K warmer than the air.",
             ),
-            (self.hysteresis, "Hysteresis is taken as zero: record both a charge and a discharge."),
-            (self.slow_relaxation, "Slow relaxation is uncertain: record a rest of an hour."),
+            (
+                self.hysteresis,
+                "hysteresis_v",
+                "Hysteresis is taken as zero: record both a charge and a discharge.",
+            ),
+            (
+                self.slow_relaxation,
+                "relaxation",
+                "Slow relaxation is uncertain: record a rest of an hour.",
+            ),
             (
                 self.several_rates,
+                "resistance",
                 "Resistance and open-circuit voltage are hard to tell apart: record a second rate.",
             ),
-            (false, "Ageing is assumed, not fitted."),
+            (false, "ageing", "Ageing is assumed, not fitted."),
         ]
         .into_iter()
-        .filter(|(shown, _)| !shown)
-        .map(|(_, sentence)| sentence.to_owned())
+        .filter(|(shown, ..)| !shown)
+        .map(|(_, key, sentence)| (key, sentence))
         .collect()
     }
 }

@@ -50,6 +50,9 @@ pub struct Fit {
     pub profile: CellProfile,
     /// One for each recording.
     pub scores: Vec<Score>,
+    /// The keys that have typical values and not fitted ones, each with a sentence on it. The
+    /// profile's assumptions start with these sentences.
+    pub undetermined: Vec<(&'static str, &'static str)>,
 }
 
 /// `nominal` defaults to the capacity that the recordings show. `ocv_table` may be empty.
@@ -80,7 +83,8 @@ pub fn fit(
     let rough = template.profile(&mut Unknowns::new(&[]));
     rough.validate().map_err(FitError::Implausible)?;
 
-    let mut assumptions = template.evidence.assumptions();
+    let undetermined = template.evidence.undetermined();
+    let mut assumptions: Vec<String> = undetermined.iter().map(|it| it.1.to_owned()).collect();
     for (recording, trace) in recordings.iter().zip(&mut traces) {
         let name = &recording.name;
         if trace.anchor_at_end_if_needed(&rough) {
@@ -101,7 +105,7 @@ pub fn fit(
     let scores = (recordings.iter().zip(&traces))
         .map(|(recording, trace)| score::score(recording, trace.cell(&profile)))
         .collect();
-    Ok(Fit { profile, scores })
+    Ok(Fit { profile, scores, undetermined })
 }
 
 /// The recording that spans the most charge, and that charge. Its ends define 0 % and 100 %.

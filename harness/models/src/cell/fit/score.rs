@@ -20,13 +20,29 @@ pub struct Score {
     /// The charge delivered from the fullest point until a long discharge first reaches `FLOOR`.
     pub recorded_capacity: Option<AmpHours>,
     pub simulated_capacity: Option<AmpHours>,
+    /// Thinned for a plot.
+    pub curve: Vec<Compared>,
 }
+
+#[derive(Clone, Copy, Debug)]
+pub struct Compared {
+    pub at: Seconds,
+    pub recorded: Volts,
+    pub simulated: Volts,
+}
+
+/// A curve has a point for each such change of voltage or share of its time, up to a limit.
+const CURVE_STEP: Volts = Volts(0.01);
+const CURVE_SHARE: f64 = 0.002;
+const MOST_CURVE_POINTS: usize = 4000;
 
 pub(super) fn score(recording: &Recording, mut cell: Cell) -> Score {
     let (capacity, temperature) = (cell.capacity(), cell.temperature());
     let (charges, steady) = (recording.charges(), recording.steady());
     let [mut discharge, mut charge, mut rest] = [MeanSquare::default(); 3];
     let [mut recorded, mut simulated] = [Delivery::default(); 2];
+    let span = recording.readings[recording.readings.len() - 1].at - recording.readings[0].at;
+    let mut curve: Vec<Compared> = Vec::new();
     for (n, pair) in recording.readings.windows(2).enumerate() {
         let (interval, reading) = (pair[1].at - pair[0].at, pair[1]);
         let mean_current = (pair[0].current + reading.current) / 2.0;
@@ -40,6 +56,13 @@ pub(super) fn score(recording: &Recording, mut cell: Cell) -> Score {
                 Flow::Rest => &mut rest,
             };
             errors.add(voltage - reading.voltage, interval);
+        }
+        let has_moved = |last: &Compared| {
+            (reading.voltage - last.recorded).abs() > CURVE_STEP
+                || reading.at - last.at > span * CURVE_SHARE
+        };
+        if steady[n + 1] && curve.last().is_none_or(has_moved) {
+            curve.push(Compared { at: reading.at, recorded: reading.voltage, simulated: voltage });
         }
         if flow == Flow::Discharge {
             recorded.observe(charges[n + 1], reading.voltage);
@@ -56,6 +79,7 @@ pub(super) fn score(recording: &Recording, mut cell: Cell) -> Score {
         rest_rms: rest.root(),
         recorded_capacity,
         simulated_capacity: recorded_capacity.and(simulated.to_floor),
+        curve: curve.iter().copied().step_by(curve.len() / MOST_CURVE_POINTS + 1).collect(),
     }
 }
 

@@ -1,0 +1,198 @@
+//! The fit, each discharge's errors with it, and what must be said about them.
+
+use gaugerig_models::bq27x10::BQ27210;
+use gaugerig_models::bq27x10::fit::{Fit, Gap, Score, Use};
+use gaugerig_models::gauge::{Config, Gauge};
+use gaugerig_models::units::{Amps, Percent, Volts};
+
+use crate::cli::fit::discharges::{Discharges, Picked};
+use crate::cli::fit::output::{Undetermined, comment, undetermined_lines};
+use crate::cli::fit::wording;
+use crate::input::InputError;
+
+/// The usual limit of a gauge's state-of-charge error.
+const POOR_FIT: Percent = Percent(3.0);
+/// The range of the sense input (SLUS707B p. 3).
+const MOST_SENSE: Volts = Volts(0.1);
+/// The first parameters are the whole bytes, and the rest their fields.
+const BYTES: usize = 10;
+
+pub struct Log {
+    pub picked: Picked,
+    /// `None` for one of `--verify`.
+    pub used: Option<Use>,
+    pub score: Score,
+}
+
+impl Log {
+    pub fn is_fitted(&self) -> bool {
+        matches!(self.used, Some(Use::Room | Use::Cold))
+    }
+
+    /// As in `2.50 A, 25 °C`.
+    pub fn conditions(&self) -> String {
+        let seen = self.score.observation;
+        format!("{:.2} A, {} °C", seen.load.0, seen.start_temperature.0.round() + 0.0)
+    }
+}
+
+pub struct Outcome {
+    pub fit: Fit,
+    pub empty: Volts,
+    pub logs: Vec<Log>,
+    pub undetermined: Vec<Undetermined>,
+    pub notes: Vec<String>,
+}
+
+impl Outcome {
+    pub fn of(
+        fitted: Discharges,
+        verified: Option<Discharges>,
+        fit: Fit,
+    ) -> Result<Self, InputError> {
+        let has_temperatures = fitted.temperatures().is_some();
+        if has_temperatures {
+            [&fitted]
+                .into_iter()
+                .chain(&verified)
+                .try_for_each(Discharges::require_temperatures)?;
+        }
+        let Discharges { mut picked, empty, mut notes, .. } = fitted;
+        if let Some(verified) = verified {
+            picked.extend(verified.picked);
+            notes.extend(verified.notes);
+        }
+        let log = |(index, picked): (usize, Picked)| Log {
+            used: fit.uses.get(index).copied(),
+            score: fit.score(&picked.discharge),
+            picked,
+        };
+        let logs = picked.into_iter().enumerate().map(log).collect();
+        let mut outcome = Self { fit, empty, logs, undetermined: Vec::new(), notes };
+        outcome.undetermined = outcome.left_open(has_temperatures);
+        outcome.notes.extend(outcome.cautions());
+        Ok(outcome)
+    }
+
+    pub fn is_open(&self, name: &str) -> bool {
+        self.undetermined.iter().any(|it| it.name == name)
+    }
+
+    /// What was fitted, in a sentence.
+    pub fn scope(&self) -> String {
+        let (count, settings) =
+            (self.logs.iter().filter(|it| it.is_fitted()).count(), self.fit.coefficients);
+        format!(
+            "Fitted for the bq27010 and bq27210 to {count} discharge{}. Empty is {}, the design \
+             capacity {:.0} mAh, and the sense resistor {}.",
+            if count == 1 { "" } else { "s" },
+            self.empty,
+            settings.design_capacity().milli(),
+            settings.sense,
+        )
+    }
+
+    /// The name and value of each EEPROM byte, from 0x76 up.
+    pub fn bytes(&self) -> impl Iterator<Item = (&'static str, u8)> {
+        let names = BQ27210.description().parameters.iter().map(|it| it.name);
+        names.zip(self.fit.coefficients.bytes)
+    }
+
+    /// The configuration's file.
+    pub fn config(&self) -> String {
+        let config = Config::from(self.fit.coefficients);
+        let bytes: Vec<_> = self.bytes().map(|(_, byte)| format!("{byte:02X}")).collect();
+        let about = [
+            vec![format!("Written by `gaugerig fit bq27x10`. {}", self.scope())],
+            undetermined_lines(&self.undetermined),
+            vec![format!("EEPROM from 0x76: {}", bytes.join(" "))],
+        ];
+        let mut text: String = about.concat().iter().map(|it| comment("", it)).collect();
+        text += &format!("format: 1\npart: bq27210\nsense: {} Ω\nparameters:\n", config.sense.0);
+        for parameter in &BQ27210.description().parameters[BYTES..] {
+            let value = BQ27210.get(&config, parameter.name);
+            let value = value.map(|it| crate::ti_files::listing::yaml_value(parameter, it));
+            text.extend(value.map(|value| format!("  {}: {value}\n", parameter.name)));
+        }
+        text
+    }
+
+    fn left_open(&self, has_temperatures: bool) -> Vec<Undetermined> {
+        let given = || self.logs.iter().filter(|it| it.used.is_some());
+        let files = wording::files(given().map(|it| it.picked.file.display()));
+        let room = given().find(|it| it.used == Some(Use::Room)).map(|it| it.score.observation);
+        let (load, room) = room.map_or((0.0, 0.0), |it| (it.load.0, it.start_temperature.0));
+        let coldest = given().map(|it| it.score.observation.temperature.0).fold(f64::MAX, f64::min);
+        let explain = |gap: &Gap| -> (&[&'static str], String) {
+            match gap {
+                Gap::OneRate => (
+                    &["DEDV", "DCGN", "DCOFF"],
+                    format!(
+                        "there is a single rate at {room:.0} °C, {load:.2} A. Add the lightest and \
+                         the heaviest load that the product draws, and one between"
+                    ),
+                ),
+                Gap::TwoRates => (
+                    &["DCOFF"],
+                    format!(
+                        "there are two rates at {room:.0} °C, so the loss is taken to start at the \
+                         lighter one. Add a third between them"
+                    ),
+                ),
+                Gap::NoCold => {
+                    let why = match given().all(|it| it.used == Some(Use::Room)) {
+                        _ if !has_temperatures => "there is no temperature".to_owned(),
+                        true => format!("there is a single temperature, {room:.0} °C"),
+                        false => format!(
+                            "no discharge ends cold beside one at room temperature: the coldest \
+                             cell is at {coldest:.0} °C near empty"
+                        ),
+                    };
+                    let remedy = "Record at room temperature, and at two temperatures under 10 °C";
+                    (&["EDVT", "TCGN", "TOFF"], format!("{why}. {remedy}"))
+                }
+                Gap::OneCold => (
+                    &["TOFF"],
+                    format!(
+                        "there is one cold temperature, so compensation is taken to start under {}. \
+                         Add a second",
+                        self.fit.coefficients.cold_threshold()
+                    ),
+                ),
+                Gap::NoDrop => (&["EDVT"], "DEDV comes out as 0, and EDVT multiplies it".into()),
+                Gap::NoLoss => (&["TCGN"], "DCGN comes out as 0, and TCGN multiplies it".into()),
+            }
+        };
+        let entries = self.fit.gaps.iter().map(explain).flat_map(|(names, why)| {
+            let reason = format!("In {files} {why}.");
+            names.iter().map(move |name| Undetermined { name, reason: reason.clone() })
+        });
+        entries.collect()
+    }
+
+    fn cautions(&self) -> Vec<String> {
+        let at_top = |name| format!("{name} is at the top of its range, which limits the fit.");
+        let mut notes: Vec<String> = self.fit.saturated.iter().map(at_top).collect();
+        let sense = self.fit.coefficients.sense;
+        let heaviest =
+            self.logs.iter().map(|it| it.score.observation.load).fold(Amps::ZERO, Amps::max);
+        if heaviest * sense > MOST_SENSE {
+            notes.push(format!(
+                "With {sense} the gauge measures up to {}, and a log draws {heaviest}: see --sense.",
+                MOST_SENSE / sense
+            ));
+        }
+        let is_poor =
+            |it: &&Log| it.score.soc_error.abs().max(it.score.capacity_error.abs()) > POOR_FIT;
+        let poor: Vec<_> = self.logs.iter().filter(is_poor).map(|it| &it.picked.name).collect();
+        if !poor.is_empty() {
+            notes.push(format!(
+                "The gauge's straight lines miss {} by more than {} points. Fit only the loads and \
+                 temperatures that the product meets.",
+                wording::files(poor),
+                POOR_FIT.0
+            ));
+        }
+        notes
+    }
+}

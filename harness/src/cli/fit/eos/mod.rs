@@ -1,0 +1,144 @@
+//! `gaugerig fit eos`.
+
+mod phases;
+mod shown;
+
+use std::path::PathBuf;
+
+use gaugerig_models::bq34210::BQ34210;
+use gaugerig_models::bq34210::eos::fit::{Fit, NEAR_TARGET};
+use gaugerig_models::gauge::{Config, Gauge};
+use gaugerig_models::units::{Celsius, Percent};
+
+use self::phases::Phase;
+use super::logs::LogArgs;
+use super::output::{OutputArgs, Undetermined, comment, undetermined_lines};
+use super::wording;
+use crate::cli::{Exit, Failure, print, print_json};
+use crate::input::InputError;
+use crate::recording::{self, EventReader, Header};
+use crate::report::printable;
+use crate::rig;
+use crate::ti_files::{USUAL_SENSE, listing};
+
+const NAMES: [&str; 2] =
+    ["rcell_high_temperature_coefficient", "rcell_low_temperature_coefficient"];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Run folders of bq34210-q1/eos-temperatures, or any logs of like pulses between rests
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    logs: LogArgs,
+    /// The configuration to add the coefficients to [default: the run's, or the part's defaults]
+    #[arg(long, value_name = "FILE")]
+    config: Option<String>,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+struct Outcome {
+    /// With the coefficients as the gauge holds them.
+    fit: Fit,
+    phases: Vec<Phase>,
+    undetermined: Vec<Undetermined>,
+    notes: Vec<String>,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    args.output.check()?;
+    let folders = args.inputs.iter().filter_map(|input| recording::run_folder(input));
+    let runs: Vec<Header> =
+        folders.map(|it| Ok(EventReader::open(it)?.0)).collect::<Result<_, InputError>>()?;
+    let mut notes = Vec::new();
+    let mut config = base(args, &runs, &mut notes)?;
+    let phases = phases::read(&args.inputs, &args.logs, &mut notes)?;
+    let outcome = Outcome::of(phases, &mut config, notes)?;
+    let text = config_text(&outcome, &config);
+    let simulated = runs.iter().any(|run| run.simulated);
+    let written = args.output.write(&text, || shown::page(&outcome, &text, simulated))?;
+    if json {
+        let mut own = shown::document(&outcome);
+        own["simulated"] = simulated.into();
+        print_json(&args.output.document(&outcome.undetermined, &outcome.notes, own));
+    } else {
+        print(&printable(&[shown::lines(&outcome), written].concat().join("\n")));
+    }
+    Ok(Exit::Pass)
+}
+
+fn base(args: &Args, runs: &[Header], notes: &mut Vec<String>) -> Result<Config, InputError> {
+    let mut gauges = runs.iter().filter_map(|run| run.gauge.as_ref());
+    let recorded = gauges.find(|it| it.part == BQ34210.description().part).map(|it| &it.config);
+    if let Some(name) = &args.config {
+        return rig::read_config(&rig::find_config(name, None)?, &BQ34210, recorded);
+    }
+    Ok(recorded.cloned().unwrap_or_else(|| {
+        notes
+            .push("All other parameters are the part's defaults; --config gives yours.".to_owned());
+        BQ34210.blank_config(USUAL_SENSE)
+    }))
+}
+
+impl Outcome {
+    /// Puts the coefficients in `config`.
+    fn of(phases: Vec<Phase>, config: &mut Config, notes: Vec<String>) -> Result<Self, InputError> {
+        let target = BQ34210.get(config, "learn_target_temperature");
+        let target = Celsius(target.map_or(25.0, |it| it.value));
+        let files = wording::files(phases.iter().map(|it| it.file.display()));
+        let seen: Vec<_> = phases.iter().map(|it| (it.temperature, it.learn.rcell)).collect();
+        let remedy = "run bq34210-q1/eos-temperatures, which learns at 25, 5 and 40 °C";
+        if seen.iter().all(|it| (it.0 - seen[0].0).abs() <= NEAR_TARGET) {
+            let cause = format!(
+                "the learn phases in {files} are at a single temperature, {:.0} °C, so neither \
+                 coefficient can be determined",
+                seen[0].0.0
+            );
+            return Err(InputError::new(cause).remedy(remedy));
+        }
+        let mut fit = Fit::of(&seen, target).ok_or_else(|| {
+            let cause = format!(
+                "no learn phase in {files} is within {NEAR_TARGET} of Learn Target Temperature, \
+                 {target}, so neither coefficient can be determined"
+            );
+            InputError::new(cause).remedy(remedy)
+        })?;
+        let mut undetermined = Vec::new();
+        let sides = [(&mut fit.high, "above", 40), (&mut fit.low, "under", 5)];
+        for (name, (coefficient, side, usual)) in NAMES.into_iter().zip(sides) {
+            let Some(value) = coefficient else {
+                let reason = format!(
+                    "In {files} no learn phase is more than {NEAR_TARGET} {side} {target}, so it \
+                     stays as it was. Add one at {usual} °C."
+                );
+                undetermined.push(Undetermined { name, reason });
+                continue;
+            };
+            BQ34210.set(config, name, (*value).into()).map_err(|range| {
+                InputError::new(format!("{files} give {name} as {value}, which it cannot hold"))
+                    .remedy(format!("{range}; check that the logs are of one cell"))
+            })?;
+            *value = BQ34210.get(config, name).map_or(*value, |held| Percent(held.value));
+        }
+        Ok(Self { fit, phases, undetermined, notes })
+    }
+}
+
+/// What differs from the part's defaults.
+fn config_text(outcome: &Outcome, config: &Config) -> String {
+    let first =
+        format!("Written by `gaugerig fit eos`. {} {}", shown::scope(outcome), shown::FORMULA);
+    let about = [vec![first], undetermined_lines(&outcome.undetermined)].concat();
+    let mut text: String = about.iter().map(|it| comment("", it)).collect();
+    let part = BQ34210.description().part;
+    text += &format!("format: 1\npart: {part}\nsense: {} Ω\nparameters:\n", config.sense.0);
+    let defaults = BQ34210.blank_config(config.sense);
+    for (parameter, value) in listing::values(&BQ34210, config) {
+        let name = parameter.name;
+        if NAMES.contains(&name) || BQ34210.get(&defaults, name) != Some(value) {
+            text += &format!("  {name}: {}\n", listing::yaml_value(parameter, value));
+        }
+    }
+    text
+}

@@ -1,0 +1,46 @@
+//! What the fits say in the same way.
+
+use maud::{Markup, html};
+
+use super::output::{Undetermined, undetermined_lines};
+use crate::report::page::text;
+
+/// Each once, and no more than fit a sentence.
+pub fn files(names: impl IntoIterator<Item = impl ToString>) -> String {
+    const MOST_NAMED: usize = 6;
+    let mut names: Vec<String> = names.into_iter().map(|it| it.to_string()).collect();
+    names.dedup();
+    let more = if names.len() > MOST_NAMED { " and others" } else { "" };
+    names[..names.len().min(MOST_NAMED)].join(", ") + more
+}
+
+/// To three places, for JSON.
+pub fn rounded(value: f64) -> f64 {
+    (value * 1e3).round() / 1e3 + 0.0
+}
+
+pub fn remarks(notes: &[String], undetermined: &[Undetermined]) -> Vec<String> {
+    let notes = notes.iter().map(|note| format!("Note: {note}"));
+    notes.chain(undetermined_lines(undetermined)).collect()
+}
+
+/// The head of a report.
+pub fn opening(title: &str, scope: &str, undetermined: &[Undetermined]) -> Markup {
+    html! {
+        h1 { (text(title)) }
+        p { (text(scope)) }
+        @for line in undetermined_lines(undetermined) { p.warning { (text(&line)) } }
+    }
+}
+
+/// The foot of a report, with the file that the fit wrote.
+pub fn closing(notes: &[String], heading: &str, file: &str) -> Markup {
+    html! {
+        @if !notes.is_empty() {
+            h2 { "Notes" }
+            ul { @for note in notes { li { (text(note)) } } }
+        }
+        h2 { (heading) }
+        pre { (text(file)) }
+    }
+}
