@@ -19,6 +19,13 @@ alternatives:
       charge: 1 A
       discharge: 3 A
       temperature: [-20 °C, 60 °C]
+    pgm:
+      supply: { channel: 2 }
+      relay: { channel: 3, coil: 5 V }
+      generator: { model: keysight-33500b, at: sim }
+      scope: { model: rigol-ds1054z, at: sim }
+      stage: { resistance: 22 Ω, capacitance: 22 µF }
+      dummy_load: 1.5 kΩ
   - gauge: { part: bq27210, adapter: mcp2221a, sense: 20 mΩ, config: bq27210-m50 }
     cell: { model: lg-m50, capacity: 1000 mAh }
     limits:
@@ -26,6 +33,13 @@ alternatives:
       charge: 1 A
       discharge: 3 A
       temperature: [-20 °C, 60 °C]
+    pgm:
+      supply: { channel: 2 }
+      relay: { channel: 3, coil: 5 V }
+      generator: { model: keysight-33500b, at: sim }
+      scope: { model: rigol-ds1054z, at: sim }
+      stage: { resistance: 22 Ω, capacitance: 22 µF }
+      dummy_load: 1.5 kΩ
   - gauge: { part: bq27510-g2, adapter: mcp2221a, sense: 10 mΩ, config: bq27510-g2-m50 }
     cell: { model: lg-m50, capacity: 1000 mAh }
     limits:

@@ -10,6 +10,7 @@ mod clients;
 mod config_calc;
 mod config_files;
 mod cyclers;
+mod eeprom;
 mod endings;
 mod field_faults;
 mod fit_cedv;

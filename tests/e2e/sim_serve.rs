@@ -24,6 +24,12 @@ fn gauge_millivolts(adapter: &TcpStream) -> Option<u16> {
     (reply[1] == 0).then(|| u16::from_le_bytes([reply[4], reply[5]]))
 }
 
+/// One I2C write to the bq27210, through the MCP2221A.
+pub fn write_to_gauge(adapter: &TcpStream, register: u8, value: u8) {
+    let request = [&[0x90, 2, 0, 0xAA, register, value][..], &[0; 58]].concat();
+    assert_eq!(exchange::<64>(adapter, &request)[1], 0);
+}
+
 /// Has the load draw a little for this long, and waits until the server logs that it stopped.
 fn discharge(server: &mut Server, document: &Value, seconds: u32) -> [String; 2] {
     let test = format!(":FUNC:MODE BATT;:BATT 0.01;:BATT:TIM {seconds};:BATT:TEN 1;:INP 1;*OPC?");

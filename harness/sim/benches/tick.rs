@@ -24,6 +24,7 @@ fn bench() -> Bench {
             .map(|model| DeviceSetup { model: model.into(), ..Default::default() })
             .into(),
         gauge: None,
+        fixture: None,
         seed: 1,
         faults: Vec::new(),
         speed: 1.0,

@@ -106,6 +106,26 @@ impl Bench {
         self.world().power_cycle_gauge()
     }
 
+    /// Swaps a gauge that is programmed by pulses for one that nobody has programmed.
+    pub fn fit_new_part(&self) {
+        self.world().fit_new_part();
+    }
+
+    /// Turns the PGM fixture's switch, as an operator would.
+    pub fn turn_pgm_switch(&self, to_part: bool) {
+        self.world().turn_pgm_switch(to_part);
+    }
+
+    /// Pulls a device's data cable for some time, just before its message after so many more.
+    pub fn unplug(&self, device: usize, after_messages: u32, time: Duration) {
+        self.world().habits.unplug(device, after_messages, time);
+    }
+
+    /// Undoes that. Says whether any cable had come to be pulled.
+    pub fn plug_in(&self) -> bool {
+        self.world().habits.plug_in()
+    }
+
     /// Tells `watcher` whenever an output goes on or off. It must not call back into the bench.
     pub fn watch(&self, watcher: impl FnMut(Switched) + Send + 'static) {
         self.world().watch(Box::new(watcher));

@@ -2,9 +2,11 @@
 
 use std::time::Duration;
 
-use crate::devices::{Role, Trouble};
-use crate::gauge::{Fault, PARTS};
+use crate::devices::{Rack, Role, Trouble};
+use crate::fixture::{FIXTURE_FAULTS, Flaw};
+use crate::gauge::{Fault, PARTS, Part};
 use crate::link::habits::{Habit, LINK_FAULTS};
+use crate::setup::{Setup, SetupError};
 use crate::usb_faults::USB_FAULTS;
 use crate::usbtmc::Quirk;
 
@@ -21,14 +23,16 @@ pub enum Effect {
     Mcp2221a(Trouble),
     ChargerRunaway,
     HotChamber,
+    /// It holds from the start.
+    Fixture(Flaw),
 }
 
 impl Effect {
-    /// The instrument that it strikes; none if it strikes the gauge.
+    /// The instrument that it strikes; none if it strikes the gauge or its fixture.
     pub fn target(self) -> Option<Role> {
         match self {
             Self::Silent(role) | Self::Habit(role, _) => Some(role),
-            Self::SilentGauge | Self::Mcp2221a(_) => None,
+            Self::SilentGauge | Self::Mcp2221a(_) | Self::Fixture(_) => None,
             Self::Usb(_) => Some(Role::Load),
             Self::ChargerRunaway => Some(Role::Charger),
             Self::HotChamber => Some(Role::Chamber),
@@ -65,7 +69,7 @@ static BENCH_FAULTS: [(Fault, Effect); 6] = [
 ];
 
 pub fn bench_faults() -> impl Iterator<Item = &'static (Fault, Effect)> {
-    BENCH_FAULTS.iter().chain(&LINK_FAULTS).chain(USB_FAULTS)
+    BENCH_FAULTS.iter().chain(&LINK_FAULTS).chain(USB_FAULTS).chain(&FIXTURE_FAULTS)
 }
 
 /// The bench's faults, then each part's.
@@ -74,4 +78,39 @@ pub fn faults() -> impl Iterator<Item = &'static Fault> {
     // Parts that differ only in their bus share a list.
     of_parts.dedup_by(|a, b| std::ptr::eq(*a, *b));
     bench_faults().map(|(fault, _)| fault).chain(of_parts.into_iter().flatten())
+}
+
+/// Parts the bench's faults from the gauge's. One that could never show is an error.
+pub fn sort_faults(
+    setup: &Setup,
+    rack: &Rack,
+    part: Option<&Part>,
+) -> Result<(Vec<Effect>, Vec<&'static str>), SetupError> {
+    let of_part = part.map_or(&[][..], |part| part.faults);
+    let (mut effects, mut gauge_faults) = (Vec::new(), Vec::new());
+    for name in &setup.faults {
+        if let Some((fault, effect)) = bench_faults().find(|(fault, _)| fault.name == name) {
+            let (present, needs) = match effect.target() {
+                Some(role) => (rack.holder(role).is_some(), role.name()),
+                None if matches!(effect, Effect::Mcp2221a(_)) => {
+                    (setup.devices.iter().any(|it| it.model == "mcp2221a"), "gauge on an mcp2221a")
+                }
+                None if matches!(effect, Effect::Fixture(_)) => {
+                    (setup.fixture.is_some(), "PGM fixture")
+                }
+                None => (part.is_some(), "gauge"),
+            };
+            if !present {
+                return Err(SetupError::FaultWithoutTarget { fault: fault.name, needs });
+            }
+            effects.push(*effect);
+        } else if let Some(fault) = of_part.iter().find(|fault| fault.name == name) {
+            gauge_faults.push(fault.name);
+        } else {
+            let all = bench_faults().map(|(fault, _)| fault).chain(of_part);
+            let known = all.map(|fault| fault.name).collect();
+            return Err(SetupError::UnknownFault { fault: name.clone(), known });
+        }
+    }
+    Ok((effects, gauge_faults))
 }

@@ -8,6 +8,7 @@
 mod bench;
 mod devices;
 mod faults;
+mod fixture;
 pub mod gauge;
 mod link;
 mod physics;
@@ -18,8 +19,10 @@ mod world;
 
 pub use bench::Bench;
 pub use faults::faults;
+pub use fixture::FixtureTruth;
 pub use gauge::Fault;
 pub use link::Carrier;
-pub use setup::{DeviceSetup, GaugeSetup, Leads, Setup, SetupError};
+pub use physics::pgm::Waveform;
+pub use setup::{DeviceSetup, FixtureSetup, GaugeSetup, Leads, Setup, SetupError};
 pub use usb_faults::usb_quirk;
 pub use world::{Switched, Truth};

@@ -2,7 +2,7 @@
 
 use gaugerig_models::cell::Cell;
 use gaugerig_models::gauge::{Config, Terminals};
-use gaugerig_models::units::{Celsius, Ohms};
+use gaugerig_models::units::{Celsius, Farads, Ohms};
 
 pub struct Setup {
     pub cell: Cell,
@@ -10,6 +10,7 @@ pub struct Setup {
     pub room: Celsius,
     pub devices: Vec<DeviceSetup>,
     pub gauge: Option<GaugeSetup>,
+    pub fixture: Option<FixtureSetup>,
     /// Picks every tolerance and all noise.
     pub seed: u64,
     pub faults: Vec<String>,
@@ -25,7 +26,7 @@ pub struct DeviceSetup {
     pub leads: Leads,
 }
 
-/// Where a meter's leads go.
+/// Where a meter's or a supply's leads go.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Leads {
     #[default]
@@ -34,6 +35,8 @@ pub enum Leads {
     Shunt(Ohms),
     /// A temperature probe on the cell.
     Probe,
+    /// To the PGM fixture alone.
+    Fixture,
 }
 
 impl Leads {
@@ -43,6 +46,7 @@ impl Leads {
             Self::Cell => cell.voltage.0,
             Self::Shunt(resistance) => (cell.current * resistance).0,
             Self::Probe => cell.temperature.0,
+            Self::Fixture => 0.0,
         }
     }
 }
@@ -51,6 +55,22 @@ impl Leads {
 pub struct GaugeSetup {
     pub part: String,
     pub config: Config,
+}
+
+/// The PGM fixture. Devices go by their index, and channels count from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct FixtureSetup {
+    pub supply: usize,
+    pub channel: u8,
+    /// The supply's channel on the relay's coil. Without one, an operator turns the switch.
+    pub relay_channel: Option<u8>,
+    pub generator: usize,
+    pub generator_channel: u8,
+    pub scope: usize,
+    pub scope_channel: u8,
+    pub resistance: Ohms,
+    pub capacitance: Farads,
+    pub dummy_load: Ohms,
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

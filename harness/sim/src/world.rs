@@ -8,12 +8,13 @@ use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts};
 
 use crate::devices::{I2cBus, Rack, Role};
-use crate::faults::{Effect, ONSET, bench_faults};
+use crate::faults::{Effect, ONSET, sort_faults};
+use crate::fixture::{Fixture, FixtureTruth};
 use crate::gauge::{PARTS, Part, SimulatedGauge, find_part};
 use crate::link::habits::{Habit, Habits};
 use crate::link::{Carrier, Framing};
 use crate::physics::{Flow, Source, Step};
-use crate::setup::{DeviceSetup, Setup, SetupError};
+use crate::setup::{Setup, SetupError};
 use crate::usbtmc::Quirk;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,13 +32,14 @@ pub struct Truth {
     pub chamber_on: bool,
     /// Whether the charger and the load were ever on together.
     pub ever_both_on: bool,
+    pub fixture: FixtureTruth,
 }
 
 /// An output that went on or off, by command or by its own protection.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Switched {
     pub time: Seconds,
-    /// "charger", "load" or "chamber".
+    /// "charger", "load", "chamber" or "pgm supply".
     pub role: &'static str,
     pub on: bool,
 }
@@ -50,6 +52,7 @@ pub struct World {
     room: Celsius,
     rack: Rack,
     bus: I2cBus,
+    fixture: Option<Fixture>,
     flow: Flow,
     /// By [`Role::ALL`].
     on: [bool; 3],
@@ -66,7 +69,7 @@ impl World {
     pub fn new(setup: Setup) -> Result<Self, SetupError> {
         let mut rack = Rack::new(&setup.devices, setup.room, &mut Rng::with_seed(setup.seed))?;
         let part = setup.gauge.as_ref().map(|gauge| simulated_part(&gauge.part)).transpose()?;
-        let (dormant, gauge_faults) = sort_faults(&setup.faults, &setup.devices, &rack, part)?;
+        let (dormant, gauge_faults) = sort_faults(&setup, &rack, part)?;
         let gauge = part
             .zip(setup.gauge)
             .map(|(part, gauge)| (part.build)(&gauge.config, setup.seed, &gauge_faults));
@@ -78,6 +81,7 @@ impl World {
             room: setup.room,
             rack,
             bus: I2cBus::new(gauge),
+            fixture: setup.fixture.map(Fixture::new),
             flow,
             on: [false; 3],
             ever_both_on: false,
@@ -88,6 +92,7 @@ impl World {
             watchers: Vec::new(),
         };
         world.start_faults(|effect| matches!(effect, Effect::Habit(_, habit) if habit.is_innate()));
+        world.start_faults(|effect| matches!(effect, Effect::Fixture(_)));
         // The gauge is on the cell from the start, so it is never read before it has seen it.
         world.bus.advance(Seconds::ZERO, world.terminals(Amps::ZERO));
         Ok(world)
@@ -117,6 +122,15 @@ impl World {
         let cycled = self.bus.power_cycle();
         self.bus.advance(Seconds::ZERO, self.terminals(self.flow.current()));
         cycled
+    }
+
+    pub fn fit_new_part(&mut self) {
+        self.bus.gauge().into_iter().for_each(|gauge| gauge.make_new());
+        self.bus.advance(Seconds::ZERO, self.terminals(self.flow.current()));
+    }
+
+    pub fn turn_pgm_switch(&mut self, to_part: bool) {
+        self.fixture.iter_mut().for_each(|fixture| fixture.turned_to_part = Some(to_part));
     }
 
     pub fn framing_on(&self, device: usize, carrier: Carrier) -> Framing {
@@ -182,6 +196,7 @@ impl World {
         while self.rack.protect(self.flow) {
             self.flow = self.rack.flow(self.flow.source);
         }
+        self.settle_fixture();
         let on = Role::ALL.map(|role| self.rack.is_on(role));
         if on == self.on {
             return;
@@ -201,6 +216,17 @@ impl World {
         }
     }
 
+    fn settle_fixture(&mut self) {
+        let Some(fixture) = &mut self.fixture else { return };
+        let was_on = fixture.supply_is_on();
+        fixture.settle(self.now, &mut self.rack, &mut self.bus);
+        if fixture.supply_is_on() != was_on {
+            let time = Seconds(self.now.as_secs_f64());
+            let switched = Switched { time, role: "pgm supply", on: !was_on };
+            self.watchers.iter_mut().for_each(|watcher| watcher(switched));
+        }
+    }
+
     fn start_faults(&mut self, is_due: fn(&mut Effect) -> bool) {
         for effect in self.dormant.extract_if(.., is_due) {
             match effect {
@@ -216,6 +242,7 @@ impl World {
                 Effect::SilentGauge => self.bus.cut(),
                 Effect::Usb(_) => {}
                 Effect::Mcp2221a(trouble) => self.bus.troubles.push(trouble),
+                Effect::Fixture(flaw) => self.fixture.as_mut().expect(CHECKED).flaws.push(flaw),
                 Effect::ChargerRunaway => self.rack.run_away(),
                 Effect::HotChamber => self.rack.chamber().expect(CHECKED).stick_heater(),
             }
@@ -245,6 +272,7 @@ impl World {
             chamber_set_point: self.rack.chamber().map(|chamber| chamber.set_point),
             chamber_on,
             ever_both_on: self.ever_both_on,
+            fixture: self.fixture.as_ref().map(|it| it.truth(self.now)).unwrap_or_default(),
         }
     }
 }
@@ -256,37 +284,4 @@ fn simulated_part(name: &str) -> Result<&'static Part, SetupError> {
         part: name.to_owned(),
         known: PARTS.iter().map(|part| part.name).collect(),
     })
-}
-
-/// Parts the bench's faults from the gauge's. One that could never show is an error.
-fn sort_faults(
-    names: &[String],
-    devices: &[DeviceSetup],
-    rack: &Rack,
-    part: Option<&Part>,
-) -> Result<(Vec<Effect>, Vec<&'static str>), SetupError> {
-    let of_part = part.map_or(&[][..], |part| part.faults);
-    let (mut effects, mut gauge_faults) = (Vec::new(), Vec::new());
-    for name in names {
-        if let Some((fault, effect)) = bench_faults().find(|(fault, _)| fault.name == name) {
-            let (present, needs) = match effect.target() {
-                Some(role) => (rack.holder(role).is_some(), role.name()),
-                None if matches!(effect, Effect::Mcp2221a(_)) => {
-                    (devices.iter().any(|it| it.model == "mcp2221a"), "gauge on an mcp2221a")
-                }
-                None => (part.is_some(), "gauge"),
-            };
-            if !present {
-                return Err(SetupError::FaultWithoutTarget { fault: fault.name, needs });
-            }
-            effects.push(*effect);
-        } else if let Some(fault) = of_part.iter().find(|fault| fault.name == name) {
-            gauge_faults.push(fault.name);
-        } else {
-            let all = bench_faults().map(|(fault, _)| fault).chain(of_part);
-            let known = all.map(|fault| fault.name).collect();
-            return Err(SetupError::UnknownFault { fault: name.clone(), known });
-        }
-    }
-    Ok((effects, gauge_faults))
 }

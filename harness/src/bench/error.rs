@@ -44,10 +44,11 @@ impl BenchError {
         self.who.starts_with(role) && self.others.iter().all(|other| other.is_only_of(role))
     }
 
-    /// Whether a charger, a load or a source-meter is among those that failed.
+    /// Whether a charger, a load, a source-meter or the PGM supply is among those that failed.
     pub fn involves_an_output(&self) -> bool {
         let outputs = [Role::Charger, Role::Load, Role::SourceMeter];
         outputs.iter().any(|role| self.who.starts_with(role.name()))
+            || self.who.starts_with(crate::rig::pgm::SUPPLY)
             || self.others.iter().any(Self::involves_an_output)
     }
 

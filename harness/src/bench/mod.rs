@@ -7,6 +7,7 @@ mod adapter;
 mod chamber;
 mod drive;
 mod error;
+mod fixture;
 mod gauge_bus;
 mod link;
 mod meters;
@@ -36,6 +37,7 @@ pub use uncertainty::Uncertainty;
 use self::adapter::Adapter;
 use self::chamber::Chamber;
 use self::error::Problem;
+use self::fixture::Fixture;
 use self::link::Endpoint;
 use self::meters::Meters;
 use self::scpi::Output;
@@ -82,6 +84,7 @@ pub struct Bench {
     meters: Meters,
     chamber: Option<Chamber>,
     adapter: Option<Adapter>,
+    fixture: Option<Fixture>,
     identities: Vec<(&'static str, String)>,
     uncertainty: Uncertainty,
     room: Celsius,
@@ -151,6 +154,7 @@ impl Bench {
             meters: Meters::new(rig, endpoint),
             chamber,
             adapter,
+            fixture: Fixture::new(rig, endpoint, clock),
             identities: Vec::new(),
             uncertainty: Uncertainty::of(rig),
             room: rig.room,
@@ -160,8 +164,8 @@ impl Bench {
 
     /// Opens all at once, or again after a lost link. Gives each one's role and identity.
     async fn open_each(&mut self) -> Vec<(&'static str, Result<String, BenchError>)> {
-        let (charger, load, chamber, adapter, meters) = tokio::join!(
-            if_fitted(self.charger.as_mut().map(Output::open)),
+        let ((charger, fixture), load, chamber, adapter, meters) = tokio::join!(
+            Box::pin(Fixture::open(self.fixture.as_mut(), self.charger.as_mut())),
             if_fitted(self.load.as_mut().map(Output::open)),
             if_fitted(self.chamber.as_mut().map(Chamber::open)),
             if_fitted(self.adapter.as_mut().map(Adapter::open)),
@@ -170,7 +174,12 @@ impl Bench {
         let first = if self.charger_sinks { Role::SourceMeter } else { Role::Charger };
         let named =
             [(first.name(), charger), ("load", load), ("chamber", chamber), ("adapter", adapter)];
-        named.into_iter().filter_map(|(role, it)| Some((role, it?))).chain(meters).collect()
+        named
+            .into_iter()
+            .filter_map(|(role, it)| Some((role, it?)))
+            .chain(meters)
+            .chain(fixture)
+            .collect()
     }
 
     /// Each instrument's role, and what it says that it is.
@@ -238,14 +247,17 @@ impl Bench {
         self.adapter.as_mut().map(|adapter| adapter as &mut dyn Bus)
     }
 
-    /// Switches the outputs off and sends the chamber back. Gives what could not be confirmed.
+    /// Puts PGM at 0 V, switches the outputs off and sends the chamber back. Gives what could not
+    /// be confirmed.
     pub async fn make_safe(&mut self) -> Vec<BenchError> {
+        // The fixture is on only while the cell rests, so no current flows during this wait.
+        let pgm = Some(Box::pin(self.pgm_off()).await);
         let room = self.room;
         let (charger, load, chamber) = tokio::join!(
             if_fitted(self.charger.as_mut().map(Output::off)),
             if_fitted(self.load.as_mut().map(Output::off)),
             if_fitted(self.chamber.as_mut().map(|chamber| chamber.release(room))),
         );
-        [charger, load, chamber].into_iter().flatten().filter_map(Result::err).collect()
+        [pgm, charger, load, chamber].into_iter().flatten().filter_map(Result::err).collect()
     }
 }

@@ -1,11 +1,11 @@
 //! The simulated bench that stands behind a rig.
 
 use gaugerig_models::cell::{Cell, PackShape};
-use gaugerig_sim::{DeviceSetup, GaugeSetup, Leads, Setup};
+use gaugerig_sim::{DeviceSetup, FixtureSetup, GaugeSetup, Leads, Setup};
 
 use super::error::{BenchError, Problem};
 use crate::input::{InputError, suggest};
-use crate::rig::{Device, Pack, Rig, Sensor};
+use crate::rig::{Device, Pack, Rig, Sensor, pgm};
 
 #[derive(Clone, Debug, Default)]
 pub struct Simulation {
@@ -48,6 +48,7 @@ pub fn simulate(
             part: gauge.part.description().part.to_owned(),
             config: gauge.config.clone(),
         }),
+        fixture: fixture(rig),
         seed: simulation.seed,
         faults: simulation.faults.clone(),
         speed,
@@ -58,7 +59,28 @@ pub fn simulate(
     })
 }
 
+fn fixture(rig: &Rig) -> Option<FixtureSetup> {
+    let (setup, devices) = (rig.pgm.as_ref()?, rig.devices());
+    let index = |role| devices.iter().position(|device| device.role == role);
+    Some(FixtureSetup {
+        supply: index(pgm::SUPPLY).or(index("charger"))?,
+        channel: setup.rail.channel,
+        relay_channel: setup.relay.map(|relay| relay.channel),
+        generator: index(pgm::GENERATOR)?,
+        generator_channel: setup.generator.channel,
+        scope: index(pgm::SCOPE)?,
+        scope_channel: setup.scope.channel,
+        resistance: setup.resistance,
+        capacitance: setup.capacitance,
+        dummy_load: setup.dummy_load,
+    })
+}
+
 fn simulated(rig: &Rig, device: Device<'_>) -> DeviceSetup {
+    if let Some(it) = rig.pgm_instruments().find(|it| it.role == device.role) {
+        let model = it.profile.simulated_in_fixture(device.model, it.role).to_owned();
+        return DeviceSetup { model, channel: Some(device.channel), leads: Leads::Fixture };
+    }
     let output = rig.charger.iter().chain(&rig.load).find(|it| it.role.name() == device.role);
     let meter = rig.meters.iter().find(|it| it.role.name() == device.role);
     let model = match (output, meter) {

@@ -9,7 +9,7 @@ use tokio::time::Instant;
 use super::error::{Problem, who};
 use super::link::Endpoint;
 use super::scpi::{Output, probe};
-use super::{Bench, BenchError};
+use super::{Bench, BenchError, open_gauge_bus};
 use crate::clock::Clock;
 use crate::rig::{Carrier, Device, GaugeSetup, MeterRole, Rig};
 
@@ -32,6 +32,8 @@ pub struct Surveyed {
     pub identity: Option<String>,
     pub round_trip: Option<Duration>,
     pub protection: Option<String>,
+    /// What [`secure`] did, where that is not to switch it off.
+    pub done: Option<String>,
     /// With its remedy.
     pub error: Option<String>,
 }
@@ -131,6 +133,10 @@ impl Bench {
             let needed = it.role != "charger" || is_only_voltmeter;
             it.take(measured.error.filter(|error| needed || error.is_fatal()).map_or(Ok(()), Err));
         }
+        if let Some(fixture) = it.take(self.try_fixture(it.role).await).flatten() {
+            let before = it.protection.take().map(|it| it + "; ").unwrap_or_default();
+            it.protection = Some(before + &fixture);
+        }
         if let Some(chamber) = self.chamber.as_mut().filter(|_| it.role == "chamber") {
             it.protection = it.take(chamber.range().await).map(|range| {
                 format!("it takes set points from {} to {}", range.start(), range.end())
@@ -174,7 +180,8 @@ impl Bench {
     }
 }
 
-/// Switches the outputs off, and sets the chamber to the room's temperature, whoever moved it.
+/// Switches the outputs and PGM off, sets the chamber to the room's temperature, and takes the
+/// gauge out of programming mode, whoever left them so.
 pub async fn secure(rig: &Rig, simulator: Option<&gaugerig_sim::Bench>) -> Vec<Surveyed> {
     let mut bench = Bench::unopened(rig, simulator, false, Clock::start(rig.kind.speed()));
     let opened = bench.open_each().await;
@@ -204,5 +211,41 @@ pub async fn secure(rig: &Rig, simulator: Option<&gaugerig_sim::Bench>) -> Vec<S
         it.take(outcome);
         secured.push(it);
     }
+    if let Some(setup) = &rig.pgm {
+        let off = bench.switch_fixture_off().await;
+        for (instrument, outcome) in [&setup.supply, &setup.generator].into_iter().zip(off) {
+            let mut it = Surveyed::new(instrument.device());
+            it.take(outcome);
+            secured.push(it);
+        }
+        secured.extend(end_programming(rig, simulator).await);
+    }
     secured
+}
+
+/// A gauge that does not answer is no danger, and may simply not be in the fixture.
+async fn end_programming(rig: &Rig, simulator: Option<&gaugerig_sim::Bench>) -> Option<Surveyed> {
+    let part = rig.gauge.as_ref()?.part;
+    let (eeprom, model) = (part.eeprom()?, part.description().part.to_owned());
+    let mut it = Surveyed { role: "gauge", model, at: "the adapter".into(), ..Surveyed::default() };
+    let found = async {
+        let clock = Clock::start(rig.kind.speed());
+        let mut bus = open_gauge_bus(rig, simulator, clock).await.map_err(|it| it.to_string())?;
+        // Ending it resets the gauge, which would spoil a discharge that it is learning from.
+        let is_open = eeprom.is_open(&mut *bus).await.map_err(|it| it.to_string())?;
+        Ok::<_, String>(is_open.then_some(bus))
+    };
+    match found.await {
+        Err(cause) => {
+            it.done = Some(format!("not reached, and may be in programming mode: {cause}"))
+        }
+        Ok(None) => it.done = Some("not in programming mode".to_owned()),
+        Ok(Some(mut bus)) => match eeprom.close(&mut *bus).await {
+            Ok(()) => it.done = Some("was in programming mode, and gauges again".to_owned()),
+            Err(error) => {
+                it.error = Some(format!("it stays in programming mode: {error}; power-cycle it"));
+            }
+        },
+    }
+    Some(it)
 }

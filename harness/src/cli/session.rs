@@ -117,6 +117,8 @@ impl Prepared {
         let in_process = rig.kind == Kind::InProcess;
         let simulator = in_process.then(|| bench::simulate(rig, simulation, 1.0)).transpose();
         let simulator = simulator.map_err(|error| Failure::Bench(error.to_string()))?;
+        // Such a sequence is meant for a part that is yet to be programmed.
+        simulator.iter().filter(|_| program.judging.as_found).for_each(|it| it.fit_new_part());
         let job = Job { program, rig, simulator: simulator.as_ref(), recorder, watcher };
         Ok(runner::run(job, stop).await)
     }

@@ -151,13 +151,13 @@ impl Serve {
             rig.name, self.speed, self.seed
         );
         for (device, offer) in rig.devices().into_iter().zip(offers) {
-            text += &format!("  {:<8} {:<13} {}\n", device.role, device.model, offer.at);
+            text += &format!("  {:<10} {:<15} {}\n", device.role, device.model, offer.at);
         }
         if let Some(part) = part_of(rig) {
-            text += &format!("  {:<8} {part:<13} behind the adapter\n", "gauge");
+            text += &format!("  {:<10} {part:<15} behind the adapter\n", "gauge");
         }
         if !self.faults.is_empty() {
-            text += &format!("  {:<8} {}\n", "faults", self.faults.join(", "));
+            text += &format!("  {:<10} {}\n", "faults", self.faults.join(", "));
         }
         let learning = part_of(rig).map(|part| format!("{part}/learning-cycle"));
         let sequence = learning.filter(|name| builtin::sequences().contains(name));

@@ -107,6 +107,11 @@ impl Conformance {
         self.last = None;
     }
 
+    /// The gauge is another than the model took it for. The new one is aligned at the next sample.
+    pub fn replace_model(&mut self, model: Box<dyn Follower>) {
+        (self.model, self.last) = (model, None);
+    }
+
     pub fn configured(&mut self, config: &Config) {
         self.model.configured(config);
     }

@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bands;
+pub mod burns;
 mod configuration;
 mod conformance;
 mod gaps;
@@ -16,6 +17,7 @@ mod worst;
 use gaugerig_models::gauge::{Config, Gauge, Readings};
 use gaugerig_models::units::{Amps, Percent, Seconds, Volts};
 
+use burns::Burns;
 use conformance::Conformance;
 pub use gaps::GAP;
 use gaps::Gaps;
@@ -28,7 +30,7 @@ pub use result::{
 use stand_in::StandIn;
 pub use worst::{Bound, Worst};
 
-use crate::recording::{Ending, Event, EventKind, Header, Sample};
+use crate::recording::{Ending, Event, EventKind, GaugeHeader, Header, Sample};
 use crate::trace::{self, Trace};
 
 /// The largest state-of-charge error that passes, unless the user says otherwise.
@@ -86,6 +88,7 @@ pub struct Diff {
     /// Those that events bring.
     checks: Vec<Check>,
     findings: Findings,
+    burns: Burns,
     last: Seconds,
     /// Whether the recording is a run's, and so must say how it ended.
     is_run: bool,
@@ -142,6 +145,7 @@ impl Diff {
             bench_gaps: header.uncertainty.map(|_| Gaps::new(Kind::Measurement, BENCH_COLUMNS)),
             checks: Vec::new(),
             findings: Findings::default(),
+            burns: Burns::default(),
             last: Seconds::ZERO,
             is_run: false,
             disturbed: None,
@@ -218,6 +222,9 @@ impl Diff {
         let at = event.at;
         self.is_run = true;
         self.last = self.last.max(at);
+        if let Some(message) = self.burns.event(event) {
+            self.findings.push("eeprom", at, message);
+        }
         match (&event.kind, &mut self.model) {
             (EventKind::Step { pulsed, .. }, Model::Beside { measurement: Some(it), .. }) => {
                 it.pulsed = *pulsed;
@@ -230,9 +237,23 @@ impl Diff {
                 Model::Beside { gauge, conformance, .. },
             ) => {
                 self.trace.identified(identity, serial, firmware, trace::listed(*gauge, config));
+                for GaugeHeader { config: intended, .. } in self.header.gauge.iter() {
+                    if self.header.as_found {
+                        let mut held = intended.clone();
+                        held.stored.extend(config.stored.clone());
+                        conformance.replace_model(gauge.follower(&held));
+                    } else {
+                        self.checks.push(configuration::judge(at, *gauge, intended, config));
+                    }
+                }
                 conformance.identified(config);
-                let intended = self.header.gauge.iter().map(|setup| &setup.config);
-                self.checks.extend(intended.map(|it| configuration::judge(at, *gauge, it, config)));
+            }
+            (EventKind::Programmed { config }, Model::Beside { gauge, conformance, .. }) => {
+                conformance.replace_model(gauge.follower(config));
+            }
+            (EventKind::Pulsed { checks, .. }, _) => self.checks.extend(checks.iter().cloned()),
+            (EventKind::Calibrated { message }, _) => {
+                self.findings.push("calibration", at, message.clone());
             }
             (EventKind::Goal { name }, Model::Beside { gauge, conformance, .. }) => {
                 if let Some(goal) = gauge.goals().iter().find(|goal| goal.name == name) {
@@ -256,7 +277,10 @@ impl Diff {
             (EventKind::Violated { rule, message }, Model::Beside { conformance, .. }) => {
                 conformance.violated(at, rule, message);
             }
-            (EventKind::PowerCycled, Model::Beside { conformance, .. }) => {
+            (
+                EventKind::PowerCycled | EventKind::EepromClosed { .. },
+                Model::Beside { conformance, .. },
+            ) => {
                 conformance.power_cycled(at);
             }
             (EventKind::Captured { name, value }, _) => {

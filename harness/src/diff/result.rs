@@ -47,6 +47,9 @@ pub struct RunResult {
     pub findings: Vec<Finding>,
     /// What could not be judged, and why.
     pub not_judged: Vec<String>,
+    /// The PGM pulses, and the bytes that were to be burned.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub eeprom: Option<super::burns::Burns>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log: Option<LogSummary>,
     #[serde(default)]

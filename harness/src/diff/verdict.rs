@@ -28,7 +28,7 @@ impl Diff {
             accuracy::judge(&phases, &header, self.restarted, &mut checks, &mut not_judged);
         }
         checks.sort_by(|a, b| a.at.0.total_cmp(&b.at.0).then(a.kind.cmp(&b.kind)));
-        let (verdict, message) = match &ended {
+        let (verdict, mut message) = match &ended {
             Some((Ending::Interrupted, message, _)) => (Verdict::Aborted, message.clone()),
             Some((Ending::Tripped | Ending::Error | Ending::Suspended, message, _)) => {
                 (Verdict::Error, message.clone())
@@ -44,6 +44,9 @@ impl Diff {
         };
         // A simulated run's time is not the calendar's.
         trace.flag_overdue(if header.simulated { Seconds::ZERO } else { last });
+        if let Some(aftermath) = self.burns.aftermath().filter(|_| verdict != Verdict::Pass) {
+            message += &format!(". {aftermath}");
+        }
         RunResult {
             format: result::FORMAT,
             verdict,
@@ -59,6 +62,7 @@ impl Diff {
             stages: std::mem::take(&mut findings.stages),
             findings: findings.finish(last),
             not_judged,
+            eeprom: self.burns.finish(),
             log: None,
             trace,
             snapshot: None,

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bookmark::Bookmark;
 use crate::bench::Uncertainty;
-use crate::diff::{Verdict, Worst};
+use crate::diff::{Check, Verdict, Worst};
 use crate::trace::Provenance;
 
 /// The version of a run folder: its samples and its events.
@@ -71,6 +71,35 @@ pub enum EventKind {
     },
     /// The gauge has its power again. It was not read while it had none.
     PowerCycled,
+    /// These bytes of the EEPROM differ, and are to be burned.
+    Programming {
+        bytes: Vec<ByteChange>,
+    },
+    /// The gauge is about to be put in programming mode. It is not read until that has ended.
+    EepromOpened,
+    /// The pulse for this byte is about to be fired. The disk has this before it is.
+    Pulsing {
+        byte: String,
+    },
+    /// A pulse was measured: for this byte, or else on the dummy load.
+    Pulsed {
+        byte: Option<String>,
+        /// Its capture.
+        file: Option<String>,
+        message: String,
+        checks: Vec<Check>,
+    },
+    /// Programming mode has ended, and the EEPROM holds this, if it could be read.
+    EepromClosed {
+        found: BTreeMap<String, u8>,
+    },
+    /// From here on, this is the configuration that a reset puts in force.
+    Programmed {
+        config: Config,
+    },
+    Calibrated {
+        message: String,
+    },
     Captured {
         name: String,
         value: Option<String>,
@@ -117,6 +146,14 @@ pub enum EventKind {
     },
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ByteChange {
+    pub name: String,
+    pub address: u8,
+    pub from: u8,
+    pub to: u8,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ending {
@@ -159,6 +196,9 @@ pub struct Header {
     pub gauge: Option<GaugeHeader>,
     #[serde(default)]
     pub provenance: Provenance,
+    /// Whether the gauge is judged by the configuration that it is found with.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub as_found: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

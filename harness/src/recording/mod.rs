@@ -13,7 +13,7 @@ mod writer;
 use std::path::Path;
 
 pub use appender::mend;
-pub use event::{Ending, Event, EventKind, FORMAT, GaugeHeader, Header};
+pub use event::{ByteChange, Ending, Event, EventKind, FORMAT, GaugeHeader, Header};
 pub use event_reader::EventReader;
 pub use sample::Sample;
 pub use sample_reader::SampleReader;

@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::LinkSettings;
+use super::pgm_file::PgmFile;
 use super::shapes::{Parameters, WordOr};
 use crate::input::yaml::{Located, Text};
 use crate::input::{InputError, Source};
@@ -30,6 +31,7 @@ pub struct RigFile {
     #[serde(default)]
     pub instruments: InstrumentsFile,
     pub gauge: Option<GaugeFile>,
+    pub pgm: Option<PgmFile>,
     /// Marks a rig whose addresses are those of `gaugerig sim serve`.
     pub simulation: Option<SimulationFile>,
     /// For a rig `at: sim`: the cell, limits and gauge to take on when a sequence names that gauge.
@@ -43,6 +45,7 @@ pub struct Alternative {
     pub gauge: GaugeFile,
     pub cell: CellFile,
     pub limits: LimitsFile,
+    pub pgm: Option<PgmFile>,
 }
 
 /// The cell or pack. Capacity and voltages are the whole pack's.

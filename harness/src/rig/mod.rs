@@ -14,6 +14,8 @@ mod map;
 mod meters;
 mod named;
 mod pack;
+pub mod pgm;
+mod pgm_file;
 mod read;
 mod served;
 mod shapes;
@@ -34,6 +36,7 @@ pub use limits::Limits;
 pub use link_settings::{LinkSettings, Parity, Terminator};
 pub use meters::{MeterRole, MeterSetup, Sensor};
 pub use pack::{Pack, default_profile, find_profile};
+pub use pgm::{PgmSetup, Rail};
 
 use crate::input::{InputError, Source, builtin, yaml};
 
@@ -91,6 +94,7 @@ pub struct Rig {
     pub overdue_calibration: file::Overdue,
     /// Of the unit that is on the rig, as the user gives it.
     pub serial: Option<String>,
+    pub pgm: Option<PgmSetup>,
 }
 
 /// One box on the bench.
@@ -137,7 +141,12 @@ impl Rig {
             .chain(self.chamber.iter().map(|it| device("chamber", &it.model, 1, &it.at)))
             .chain(self.gauge.iter().map(|it| device("adapter", &it.adapter, 1, &it.at)))
             .chain(self.meters.iter().map(|it| device(it.role.name(), &it.model, 1, &it.at)))
+            .chain(self.pgm_instruments().map(pgm::Instrument::device))
             .collect()
+    }
+
+    pub fn pgm_instruments(&self) -> impl Iterator<Item = &pgm::Instrument> {
+        self.pgm.iter().flat_map(PgmSetup::instruments)
     }
 
     /// The same bench, simulated in this process.
@@ -147,6 +156,9 @@ impl Rig {
             output.at = output.at.twin();
         }
         twin.meters.iter_mut().for_each(|meter| meter.at = meter.at.twin());
+        for instrument in twin.pgm.iter_mut().flat_map(PgmSetup::instruments_mut) {
+            instrument.at = instrument.at.twin();
+        }
         twin.fit_profiles_to_simulators();
         twin.chamber = self.chamber.as_ref().map(ChamberSetup::twin);
         if let Some(gauge) = &mut twin.gauge {
@@ -164,12 +176,18 @@ impl Rig {
             *profile = profile.rehearsed().into();
             *at = at.clone().with(at.settings, profile.serial);
         }
+        let fixture = self.pgm.iter_mut().flat_map(PgmSetup::instruments_mut);
+        for it in fixture.filter(|it| it.profile.own.is_some()) {
+            it.profile = it.profile.rehearsed_in_fixture(it.role).into();
+            it.at = it.at.clone().with(it.at.settings, it.profile.serial);
+        }
     }
 
     /// The models whose commands a rehearsal does not try.
     pub fn stand_ins(&self) -> Vec<&str> {
         let outputs = self.charger.iter().chain(&self.load).map(|it| (&it.model, &it.profile));
         let all = outputs.chain(self.meters.iter().map(|it| (&it.model, &it.profile)));
+        let all = all.chain(self.pgm_instruments().map(|it| (&it.model, &it.profile)));
         all.filter(|(_, profile)| profile.needs_stand_in()).map(|(model, _)| &**model).collect()
     }
 }

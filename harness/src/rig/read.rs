@@ -5,9 +5,10 @@ use gaugerig_models::units::{Celsius, Seconds};
 
 use super::file::{CellFile, GaugeFile, LimitsFile, OutputFile, RigFile, between, check_format};
 use super::instruments::address;
+use super::pgm_file::PgmFile;
 use super::{
-    ChamberSetup, Kind, Limits, Link, MeterRole, MeterSetup, OutputSetup, Pack, Rig, Role, adapter,
-    config,
+    ChamberSetup, Kind, Limits, Link, MeterRole, MeterSetup, OutputSetup, Pack, PgmSetup, Rig,
+    Role, adapter, config,
 };
 use crate::input::yaml::{self, Text};
 use crate::input::{InputError, Source};
@@ -24,8 +25,22 @@ pub fn read(source: &Source, wanted: Option<&dyn Gauge>) -> Result<Rig, InputErr
     let wanted = wanted.map(|gauge| gauge.description().part);
     let mut alternatives = file.alternatives.iter();
     let rig = match alternatives.find(|other| Some(&*other.gauge.part.value) == wanted) {
-        Some(other) => assemble(&file, &other.cell, &other.limits, Some(&other.gauge), source)?,
-        None => assemble(&file, &file.cell, &file.limits, file.gauge.as_ref(), source)?,
+        Some(other) => assemble(
+            &file,
+            &other.cell,
+            &other.limits,
+            Some(&other.gauge),
+            other.pgm.as_ref(),
+            source,
+        )?,
+        None => assemble(
+            &file,
+            &file.cell,
+            &file.limits,
+            file.gauge.as_ref(),
+            file.pgm.as_ref(),
+            source,
+        )?,
     };
     if let Some(other) = file.alternatives.first()
         && rig.kind != Kind::InProcess
@@ -42,6 +57,7 @@ fn assemble(
     cell: &CellFile,
     written_limits: &LimitsFile,
     gauge: Option<&GaugeFile>,
+    pgm: Option<&PgmFile>,
     source: &Source,
 ) -> Result<Rig, InputError> {
     let limits = Limits::read(written_limits, source)?;
@@ -64,12 +80,6 @@ fn assemble(
         .zip(meters)
         .filter_map(|(role, file)| Some(MeterSetup::read(role, file.as_ref()?, &limits, source)));
     let meters = meters.collect::<Result<Vec<_>, _>>()?;
-    let outputs = charger.iter().chain(&load).map(|it| &it.profile);
-    for own in outputs.chain(meters.iter().map(|it| &it.profile)).flat_map(|it| &it.own) {
-        if sources.iter().all(|known| known.path() != own.path()) {
-            sources.push(own.clone());
-        }
-    }
     let chamber =
         fitted.chamber.as_ref().map(|file| ChamberSetup::read(file, source)).transpose()?;
     if charger.is_none() && load.is_none() && fitted.voltmeter.is_none() && gauge.is_none() {
@@ -85,7 +95,7 @@ fn assemble(
         return Err(written_limits.temperature.place(source).error(cause).remedy(remedy));
     }
 
-    let kind = kind(file, gauge, source)?;
+    let kind = kind(file, gauge, pgm, source)?;
     let gauge = gauge.map(|gauge| {
         let at = adapter::address(gauge, kind == Kind::InProcess, source)?;
         let mut setup = config::read_setup(gauge, at, kind != Kind::Real, source, &mut sources)?;
@@ -106,6 +116,17 @@ fn assemble(
         Ok::<_, InputError>(setup)
     });
     let gauge = gauge.transpose()?;
+    let pgm =
+        pgm.map(|it| PgmSetup::read(it, charger.as_ref(), gauge.as_ref(), source)).transpose()?;
+    let outputs = charger.iter().chain(&load).map(|it| &it.profile);
+    let fixture = pgm.iter().flat_map(PgmSetup::instruments).map(|it| &it.profile);
+    for own in
+        outputs.chain(meters.iter().map(|it| &it.profile)).chain(fixture).flat_map(|it| &it.own)
+    {
+        if sources.iter().all(|known| known.path() != own.path()) {
+            sources.push(own.clone());
+        }
+    }
     let room = match &file.room {
         Some(text) => between(text, source, Celsius(-40.0), Celsius(85.0))?,
         None => Celsius(25.0),
@@ -131,6 +152,7 @@ fn assemble(
         calibrations: super::calibration::read(fitted, source)?,
         overdue_calibration: file.overdue_calibration,
         serial: None,
+        pgm,
     };
     if kind != Kind::Real {
         rig.fit_profiles_to_simulators();
@@ -172,7 +194,12 @@ fn check_fit(
     Ok(())
 }
 
-fn kind(file: &RigFile, gauge: Option<&GaugeFile>, source: &Source) -> Result<Kind, InputError> {
+fn kind(
+    file: &RigFile,
+    gauge: Option<&GaugeFile>,
+    pgm: Option<&PgmFile>,
+    source: &Source,
+) -> Result<Kind, InputError> {
     let fitted = &file.instruments;
     let written: [Option<&Text>; _] = [
         fitted.charger.as_ref().map(|charger| &charger.at),
@@ -185,7 +212,7 @@ fn kind(file: &RigFile, gauge: Option<&GaugeFile>, source: &Source) -> Result<Ki
         gauge.and_then(|gauge| gauge.at.as_ref()),
     ];
     let mut links = Vec::new();
-    for text in written.into_iter().flatten() {
+    for text in written.into_iter().chain(pgm.into_iter().flat_map(PgmFile::addresses)).flatten() {
         let bus = gauge.and_then(|gauge| adapter::i2c_bus(gauge, text));
         let (at, place) = (bus.map_or_else(|| address(text, source), Ok)?, text.place(source));
         if links.first().is_some_and(|first| (*first == Link::Sim) != (at.link == Link::Sim)) {
@@ -194,7 +221,7 @@ fn kind(file: &RigFile, gauge: Option<&GaugeFile>, source: &Source) -> Result<Ki
         }
         if at.link != Link::Sim && links.contains(&at.link) && at.link != Link::Gpib {
             let error = place.error("another instrument of this rig has the same address");
-            return Err(error.remedy("give each instrument its own"));
+            return Err(error.remedy("give each its own; for a channel of the charger, `pgm.supply` takes no `model` or `at`"));
         }
         if file.simulation.is_some() && !at.is_loopback() {
             let error = place.error("a rig with `simulation` may have only loopback addresses");

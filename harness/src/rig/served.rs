@@ -3,7 +3,7 @@
 use serde_yaml::{Mapping, Value};
 
 use super::config::Written;
-use super::{Address, Rig, Sensor};
+use super::{Address, PgmSetup, Rig, Sensor, pgm};
 use crate::bench::profile::Profile;
 
 fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Value)>) -> Value {
@@ -25,6 +25,33 @@ fn link(at: &Address) -> Value {
 fn model(name: &str, profile: &Profile) -> Value {
     let path = profile.own.as_ref().and_then(|own| std::path::absolute(own.path()).ok());
     path.map_or_else(|| name.into(), |path| path.to_string_lossy().into())
+}
+
+fn fixture(setup: &PgmSetup, at: impl Fn(&str) -> Value) -> Value {
+    let entry = |it: &pgm::Instrument, more: Vec<(&'static str, Value)>| {
+        let own =
+            [("model", model(&it.model, &it.profile)), ("at", at(it.role)), ("link", link(&it.at))];
+        let own = own.into_iter().filter(|_| it.role != pgm::SUPPLY || !setup.shares_charger);
+        map(own.chain([("channel", it.channel.into())]).chain(more))
+    };
+    let gate = vec![("width", exact(setup.width.0, "s")), ("high", exact(setup.gate.0, "V"))];
+    let probe =
+        vec![("probe", setup.probe.into()), ("tolerance", exact(setup.scope_tolerance.0, "%"))];
+    let stage = [
+        ("resistance", exact(setup.resistance.0, "Ω")),
+        ("capacitance", exact(setup.capacitance.0 * 1e6, "µF")),
+    ];
+    let relay = setup
+        .relay
+        .map(|it| map([("channel", it.channel.into()), ("coil", exact(it.voltage.0, "V"))]));
+    map([
+        ("supply", entry(&setup.supply, vec![("voltage", exact(setup.rail.voltage.0, "V"))])),
+        ("generator", entry(&setup.generator, gate)),
+        ("scope", entry(&setup.scope, probe)),
+        ("stage", map(stage)),
+        ("dummy_load", exact(setup.dummy_load.0, "Ω")),
+        ("relay", relay.unwrap_or_default()),
+    ])
 }
 
 impl Rig {
@@ -101,6 +128,7 @@ impl Rig {
             ("reconnect_for", exact(self.reconnect_for.0, "s")),
             ("instruments", map(outputs.chain(meters).chain([("chamber", chamber)]))),
             ("gauge", gauge),
+            ("pgm", twin.pgm.as_ref().map_or(Value::Null, |it| fixture(it, at))),
         ]);
         serde_yaml::to_string(&file).expect("the document has only string keys")
     }

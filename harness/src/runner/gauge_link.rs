@@ -23,6 +23,8 @@ pub struct GaugeLink {
     changed: Vec<&'static str>,
     /// Whether the configuration is ours to load, as the gauge's host would.
     loads: bool,
+    /// Whether this run may have left it in programming mode.
+    pub eeprom_open: bool,
 }
 
 impl From<BusError> for Halt {
@@ -36,7 +38,7 @@ impl From<BusError> for Halt {
     }
 }
 
-fn bus(bench: &mut Bench) -> Result<&mut dyn Bus, BusError> {
+pub fn bus(bench: &mut Bench) -> Result<&mut dyn Bus, BusError> {
     bench.gauge_bus().ok_or_else(|| BusError::Adapter("the rig has no adapter".to_owned()))
 }
 
@@ -58,6 +60,7 @@ impl GaugeLink {
             intended: setup.config.clone(),
             in_force: setup.config.clone(),
             found: None,
+            eeprom_open: false,
             changed: Vec::new(),
         })
     }
@@ -66,6 +69,21 @@ impl GaugeLink {
         let identity = self.driver.identify(bus(bench)?).await?;
         self.found = Some(identity.config.clone());
         Ok(identity)
+    }
+
+    /// What its EEPROM is meant to hold.
+    pub fn intended(&self) -> &Config {
+        &self.intended
+    }
+
+    pub fn in_force(&self) -> &Config {
+        &self.in_force
+    }
+
+    /// Its EEPROM holds `config`, which takes the place of all that `configure` had set.
+    pub fn programmed(&mut self, config: Config) {
+        (self.intended, self.in_force, self.found) = (config.clone(), config.clone(), Some(config));
+        self.changed.clear();
     }
 
     /// What the gauge holds now.

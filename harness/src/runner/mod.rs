@@ -1,14 +1,17 @@
 //! Runs a program on a bench, and leaves the bench safe however that ends.
 
 mod bookmarks;
+mod eeprom;
 mod export;
 mod following;
 mod gauge_link;
 mod interlock;
 mod invariants;
+mod offset;
 mod operator;
 mod outage;
 mod outlook;
+mod pulses;
 mod recorder;
 mod replayed;
 mod resuming;
@@ -121,8 +124,9 @@ async fn use_bench(
     let Job { program, rig, simulator, ref mut recorder, ref mut watcher } = *job;
     let clock = Clock::start(rig.kind.speed());
     let gauge = GaugeLink::for_run(program, rig);
+    let needed = &Rig { pgm: rig.pgm.clone().filter(|_| program.pulses), ..rig.clone() };
     // Opening switches the outputs off, so it is left to finish even if a signal comes.
-    let mut bench = match Bench::open(rig, simulator, gauge.is_some(), clock).await {
+    let mut bench = match Bench::open(needed, simulator, gauge.is_some(), clock).await {
         Ok(bench) => bench,
         Err(error) if error.involves_an_output() => return (error.into(), None),
         Err(error) => return (error.into(), Some(Vec::new())),
@@ -141,6 +145,9 @@ async fn use_bench(
     let mut gauge = sampler.into_gauge();
     let unsafe_because = bench.make_safe().await;
     tracing::info!(confirmed = unsafe_because.is_empty(), "switched the outputs off");
+    if let Some(gauge) = &mut gauge {
+        eeprom::close_at_the_end(gauge, &mut bench, recorder).await;
+    }
     let halt = outcome.err().unwrap_or(Halt::new(Ending::Completed, "Every step ran"));
     // A run that is to go on needs its configuration, and may not write it a second time.
     if let Some(gauge) = &mut gauge

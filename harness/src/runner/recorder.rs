@@ -56,6 +56,7 @@ impl Recorder {
             params: program.params.iter().cloned().collect(),
             instruments: Default::default(),
             uncertainty: None,
+            as_found: program.judging.as_found,
             cells: rig.pack.series,
             full: Some(rig.pack.full),
             empty: program.judging.empty.or(gauge_empty).or(Some(rig.pack.empty)),
@@ -142,6 +143,17 @@ impl Recorder {
         tracing::debug!(at = event.at.0, event = ?event.kind);
         self.diff.event(&event);
         Ok(self.writer.iter_mut().try_for_each(|writer| writer.event(&event))?)
+    }
+
+    /// For what not even a power cut may hide.
+    pub(super) fn event_on_disk(&mut self, kind: EventKind) -> Result<(), Halt> {
+        self.event(kind)?;
+        Ok(self.writer.iter_mut().filter(|_| self.unbuffered).try_for_each(Writer::sync)?)
+    }
+
+    /// As [`Writer::capture`], unless this is a rehearsal.
+    pub(super) fn keep_capture(&self, text: impl FnOnce() -> String) -> io::Result<Option<String>> {
+        self.writer.as_ref().map(|writer| writer.capture(&text())).transpose()
     }
 
     pub(super) fn is_simulated(&self) -> bool {

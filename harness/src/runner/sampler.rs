@@ -42,7 +42,7 @@ pub struct Sampler<'a> {
     pub bench_failing: bool,
     /// It stands in for the operator.
     pub simulator: Option<&'a gaugerig_sim::Bench>,
-    /// While the operator has taken the gauge's power, it is not read.
+    /// While the operator has taken the gauge's power, or it is being programmed, it is not read.
     pub gauge_unpowered: bool,
     /// The step that runs, and the step of its handler that runs, and so on.
     pub places: Vec<Place>,

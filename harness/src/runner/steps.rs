@@ -143,6 +143,7 @@ impl<'a> Sampler<'a> {
                 self.tick().await?;
             }
             Action::Operator { task, timeout } => self.operator(step, task, *timeout).await?,
+            Action::Eeprom(what) => Box::pin(self.eeprom_step(step, what)).await?,
             Action::Note => {}
             Action::Skip { when: None, steps } => return Ok(*steps),
             Action::Skip { when: Some(when), steps } => {
@@ -184,7 +185,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// A value without which the run cannot go on.
-    async fn needed<T>(
+    pub(super) async fn needed<T>(
         &mut self,
         step: &Step,
         read: impl Fn(&Self) -> Option<T>,
@@ -283,6 +284,6 @@ impl<'a> Sampler<'a> {
     }
 }
 
-fn linked(gauge: &mut Option<GaugeLink>) -> Result<&mut GaugeLink, Halt> {
+pub(super) fn linked(gauge: &mut Option<GaugeLink>) -> Result<&mut GaugeLink, Halt> {
     gauge.as_mut().ok_or_else(|| Halt::new(Ending::Error, "the step needs a gauge"))
 }

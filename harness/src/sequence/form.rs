@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub use super::form_eeprom::{CalibrateOffset, PgmPulse, ProgramEeprom, VerifyEeprom};
 use crate::input::shapes::{Entries, ScalarOrList, ScalarOrMap};
 use crate::input::yaml::{Located, Text};
 
@@ -54,6 +55,9 @@ pub struct Judge {
     pub soc_error: Option<Text>,
     /// The pack voltage at which a discharge has reached empty.
     pub empty: Option<Text>,
+    /// If true, the gauge need not hold the rig's configuration at the start, and is judged by the
+    /// one that it holds. `program_eeprom` implies it.
+    pub as_found: Option<Text>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -87,6 +91,14 @@ pub enum Step {
     Age(Age),
     /// Takes the gauge's power away and gives it back: in the simulator, or else by asking.
     PowerCycle(PowerCycle),
+    /// Measures the PGM fixture's pulse on its dummy load, and writes nothing.
+    PgmPulse(PgmPulse),
+    /// Burns the bytes of the gauge's EEPROM that differ from the rig's configuration.
+    ProgramEeprom(ProgramEeprom),
+    /// Compares the EEPROM and the working copy with what they should hold.
+    VerifyEeprom(VerifyEeprom),
+    /// Has the gauge measure its board's offset, while the cell rests.
+    CalibrateOffset(CalibrateOffset),
     /// Runs steps several times.
     Repeat(Repeat),
     /// Runs steps once for each value of a list.

@@ -4,6 +4,7 @@ mod compile;
 mod expression;
 mod file;
 mod form;
+mod form_eeprom;
 mod plan;
 mod profile;
 mod program;
@@ -13,7 +14,8 @@ mod tests;
 pub use expression::{Condition, Doubt, Doubts, Judgement, Latches, Signals, Value};
 pub use file::{Sequence, load, load_builtin, schema};
 pub use program::{
-    Action, End, Handler, Judging, Output, Profile, Program, SetPoint, Step, Task, Timed,
+    Action, EepromStep, End, Handler, Judging, Output, Profile, Program, SetPoint, Step, Task,
+    Timed,
 };
 
 /// A user's text on one line, with nothing in it that a terminal would obey.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use gaugerig_models::gauge::{Basis, Command, Goal, Parameter};
+use gaugerig_models::gauge::{Basis, Command, Goal, OffsetCalibration, Parameter};
 use gaugerig_models::units::{Amps, Celsius, Kelvins, Percent, Quantity, Seconds, Volts};
 
 use super::{Condition, Value};
@@ -26,6 +26,8 @@ pub struct Program {
     pub sample_every: Seconds,
     pub judging: Judging,
     pub captures: usize,
+    /// Whether a step needs the PGM fixture. If none does, that is left alone.
+    pub pulses: bool,
     pub steps: Vec<Rc<Step>>,
 }
 
@@ -43,6 +45,8 @@ pub struct Judging {
     pub soc_error: Option<Percent>,
     /// The pack voltage at which a discharge has reached empty.
     pub empty: Option<Volts>,
+    /// Whether the gauge may start with another configuration than the rig's.
+    pub as_found: bool,
 }
 
 #[derive(Debug)]
@@ -98,12 +102,36 @@ pub enum Action {
         task: Task,
         timeout: Seconds,
     },
+    Eeprom(EepromStep),
     /// Puts the title in the recording.
     Note,
     /// Jumps over the next `steps` of its own list: always, or if the condition holds.
     Skip {
         when: Option<Condition>,
         steps: usize,
+    },
+}
+
+/// The cell rests in each. `timeout` is for an operator at the fixture's switch.
+#[derive(Debug)]
+pub enum EepromStep {
+    /// Measures pulses on the dummy load.
+    Prove {
+        times: u32,
+        timeout: Seconds,
+    },
+    /// The only step that writes the EEPROM.
+    Program {
+        set: Vec<(&'static Parameter, Value)>,
+        timeout: Seconds,
+    },
+    Verify,
+    /// `capture` is the slot and the name for the result.
+    Calibrate {
+        how: &'static OffsetCalibration,
+        times: u32,
+        apply: bool,
+        capture: Option<(usize, String)>,
     },
 }
 

@@ -76,6 +76,7 @@ pub fn usual_unit(dimension: Dimension) -> Unit {
         Dimension::Power => Unit::MILLIWATT,
         Dimension::Energy => Unit::MILLIWATT_HOUR,
         Dimension::Resistance => Unit::MILLIOHM,
+        Dimension::Capacitance => Unit::MICROFARAD,
         Dimension::Time => Unit::SECOND,
         Dimension::Temperature => Unit::CELSIUS,
         Dimension::TemperatureDifference => Unit::KELVIN,

@@ -18,3 +18,14 @@ source_meter:
     pulsed: { level: [send: "PULS {high},{low},{high_s},{low_s}"], start: [send: STAR] }
 meter:
   measure: READ?
+# A channel that feeds the PGM fixture.
+charger:
+  channels: []
+  accuracy: { voltage_gain: 0 %, voltage_offset: 0 V, current_gain: 0 % }
+  off: "RAIL:STAT {channel},0"
+  state: "RAIL:STAT? {channel}"
+  measure: "RAIL:MEAS? {channel}"
+  modes:
+    charge:
+      level: [send: "RAIL:LEV {channel},{voltage}"]
+      start: [send: "RAIL:STAT {channel},1"]

@@ -8,8 +8,8 @@ use super::registers::{self, I2C_ADDRESS, Memory, address};
 use crate::gauge::{self, Bus, BusError, Command, Config, Identity, Readings, Wire};
 use crate::units::{Ohms, Quantity, Seconds};
 
-const POLL: Seconds = Seconds(0.1);
-const MOST_POLLS: u32 = 30;
+pub(super) const POLL: Seconds = Seconds(0.1);
+pub(super) const MOST_POLLS: u32 = 30;
 
 pub struct Driver {
     /// For its sense resistor alone.
@@ -28,14 +28,14 @@ impl Driver {
     }
 }
 
-async fn read<const N: usize>(bus: &mut dyn Bus, at: u8) -> Result<[u8; N], BusError> {
+pub(super) async fn read<const N: usize>(bus: &mut dyn Bus, at: u8) -> Result<[u8; N], BusError> {
     let mut bytes = [0; N];
     bus.read(I2C_ADDRESS, at, &mut bytes).await?;
     Ok(bytes)
 }
 
 /// The gauge takes one data byte for each write.
-async fn write(bus: &mut dyn Bus, at: u8, bytes: &[u8]) -> Result<(), BusError> {
+pub(super) async fn write(bus: &mut dyn Bus, at: u8, bytes: &[u8]) -> Result<(), BusError> {
     for (at, byte) in (at..).zip(bytes) {
         bus.write(I2C_ADDRESS, &[at, *byte]).await?;
     }
@@ -80,7 +80,9 @@ impl gauge::Driver for Driver {
     async fn identify(&mut self, bus: &mut dyn Bus) -> Result<Identity, BusError> {
         if read(bus, address::EE_EN).await? == [0xDD] {
             let why = "the gauge is in EEPROM programming mode (EE_EN is 0xDD) and does not gauge";
-            return Err(BusError::Protocol(format!("{why}; take its power away, then run again")));
+            return Err(BusError::Protocol(format!(
+                "{why}; `gaugerig rig safe` ends that, and so does a power cycle"
+            )));
         }
         let mut working = self.coefficients(bus, address::WORKING_COPY).await?;
         let eeprom = self.coefficients(bus, address::EEPROM).await?;

@@ -7,6 +7,7 @@ mod coefficients;
 mod commands;
 mod compensation;
 mod driver;
+mod eeprom;
 mod firmware;
 pub mod fit;
 mod follower;
@@ -25,8 +26,8 @@ pub use parameters::{Decoded, decode};
 pub use state::State;
 
 use crate::gauge::{
-    Accuracy, Basis, Command, Config, Description, Driver, Follower, Gauge, Measured, OutOfRange,
-    Readings, Standalone, Wire,
+    Accuracy, Basis, Command, Config, Description, Driver, Eeprom, Follower, Gauge, Measured,
+    OffsetCalibration, OutOfRange, Readings, Standalone, Wire,
 };
 use crate::units::{AmpHours, Kelvins, Ohms, Percent, Quantity, Seconds, Volts};
 
@@ -109,6 +110,14 @@ impl Gauge for Bq27x10 {
     fn unsteady_findings(&self) -> &'static [&'static str] {
         // They give what one reading catches of a steep fall, and of a current that has just ended.
         &["vdq-fast-drop:", "Taper not detected"]
+    }
+
+    fn eeprom(&self) -> Option<&'static dyn Eeprom> {
+        Some(&eeprom::Eeprom)
+    }
+
+    fn offset_calibration(&self) -> Option<&'static OffsetCalibration> {
+        Some(&eeprom::OFFSET_CALIBRATION)
     }
 
     fn empty_voltage(&self, config: &Config) -> Volts {

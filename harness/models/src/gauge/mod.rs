@@ -5,6 +5,7 @@ mod chemistry;
 mod description;
 mod device;
 mod doubt;
+mod eeprom;
 mod flash_map;
 mod latch;
 mod model;
@@ -25,6 +26,7 @@ pub use description::{
 };
 pub use device::Device;
 pub use doubt::{ChargeDoubt, Counter};
+pub use eeprom::{Eeprom, OffsetCalibration, Programming};
 pub use flash_map::{FlashMap, Location};
 pub use latch::{FlagTiming, FlagView, Latch};
 pub use model::{Expected, Follower, Measured, Note, Notes, Stage, Standalone, Terminals};
@@ -135,6 +137,15 @@ pub trait Gauge: Sync {
     /// Whether the part loses its configuration with its power, so that the host must load it.
     fn forgets_config(&self) -> bool {
         false
+    }
+
+    /// `None` for a part that is not programmed by pulses.
+    fn eeprom(&self) -> Option<&'static dyn Eeprom> {
+        None
+    }
+
+    fn offset_calibration(&self) -> Option<&'static OffsetCalibration> {
+        None
     }
 
     /// The pack voltage at which the configuration calls the battery empty.

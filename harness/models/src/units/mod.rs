@@ -4,4 +4,6 @@ mod quantity;
 mod typed;
 
 pub use quantity::{Dimension, Quantity, Unit};
-pub use typed::{AmpHours, Amps, Celsius, Kelvins, Ohms, Percent, Seconds, Typed, Volts, Watts};
+pub use typed::{
+    AmpHours, Amps, Celsius, Farads, Kelvins, Ohms, Percent, Seconds, Typed, Volts, Watts,
+};

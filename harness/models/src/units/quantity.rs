@@ -18,6 +18,7 @@ pub enum Dimension {
     /// In watt hours.
     Energy,
     Resistance,
+    Capacitance,
     Time,
     Temperature,
     TemperatureDifference,
@@ -35,6 +36,7 @@ impl Dimension {
             Self::Power => "a power",
             Self::Energy => "an energy",
             Self::Resistance => "a resistance",
+            Self::Capacitance => "a capacitance",
             Self::Time => "a time",
             Self::Temperature => "a temperature",
             Self::TemperatureDifference => "a temperature difference",
@@ -79,6 +81,9 @@ units! {
     MILLIWATT_HOUR = "mWh", Energy, 1e-3;
     OHM = "Ω" | "\u{2126}" | "Ohm" | "ohm", Resistance, 1.0;
     MILLIOHM = "mΩ" | "m\u{2126}" | "mOhm" | "mohm", Resistance, 1e-3;
+    KILOHM = "kΩ" | "k\u{2126}" | "kOhm" | "kohm", Resistance, 1e3;
+    MICROFARAD = "µF" | "μF" | "uF", Capacitance, 1e-6;
+    NANOFARAD = "nF", Capacitance, 1e-9;
     MICROSECOND = "µs" | "μs" | "us", Time, 1e-6;
     MILLISECOND = "ms", Time, 1e-3;
     SECOND = "s" | "sec", Time, 1.0;
@@ -149,6 +154,7 @@ impl fmt::Display for Quantity {
             Dimension::Energy => (Unit::MILLIWATT_HOUR, 0),
             Dimension::Resistance if size >= 1.0 => (Unit::OHM, 3),
             Dimension::Resistance => (Unit::MILLIOHM, 2),
+            Dimension::Capacitance => (Unit::MICROFARAD, 3),
             Dimension::Time if size >= 120.0 => return f.pad(&long_time(self.value)),
             Dimension::Time if size >= 1.0 || size == 0.0 => (Unit::SECOND, 2),
             Dimension::Time => (Unit::MILLISECOND, 3),

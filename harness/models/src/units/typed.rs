@@ -141,6 +141,7 @@ quantity!(
 );
 quantity!(Watts, Power);
 quantity!(Ohms, Resistance);
+quantity!(Farads, Capacitance);
 quantity!(AmpHours, Charge);
 quantity!(Seconds, Time);
 quantity!(Celsius, Temperature);

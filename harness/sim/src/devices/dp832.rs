@@ -70,7 +70,11 @@ impl Device for Dp832 {
     }
 
     fn supply(&mut self) -> Option<&mut Supply> {
-        Some(&mut self.channels[self.wired])
+        self.channels.get_mut(self.wired)
+    }
+
+    fn rail(&self, channel: usize) -> Volts {
+        self.channels.get(channel).map_or(Volts::ZERO, Supply::rail)
     }
 }
 

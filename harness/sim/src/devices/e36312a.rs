@@ -181,7 +181,11 @@ impl Device for E36312a {
     }
 
     fn supply(&mut self) -> Option<&mut Supply> {
-        Some(&mut self.channels[self.wired].supply)
+        self.channels.get_mut(self.wired).map(|channel| &mut channel.supply)
+    }
+
+    fn rail(&self, channel: usize) -> Volts {
+        self.channels.get(channel).map_or(Volts::ZERO, |channel| channel.supply.rail())
     }
 }
 

@@ -4,11 +4,13 @@ mod cp2112;
 mod dl3021;
 mod dmm34461a;
 mod dp832;
+mod ds1054z;
 mod e36312a;
 mod espec;
 mod ev2400;
 mod f4;
 mod f4t;
+mod generator33500b;
 mod hdq_uart;
 mod i2c;
 mod i2c_dev;
@@ -20,9 +22,11 @@ mod rack;
 mod scpi;
 mod stand_in;
 
+use std::time::Duration;
+
 use fastrand::Rng;
 use gaugerig_models::gauge::Terminals;
-use gaugerig_models::units::Celsius;
+use gaugerig_models::units::{Celsius, Seconds, Volts};
 
 pub use i2c::{I2cBus, Trouble};
 pub use rack::{Rack, Role};
@@ -31,6 +35,7 @@ use crate::link::Framing;
 use crate::physics::Step;
 use crate::physics::chamber::Chamber;
 use crate::physics::load::Load;
+use crate::physics::pgm::Waveform;
 use crate::physics::source_meter::SourceMeter;
 use crate::physics::supply::Supply;
 use crate::setup::Leads;
@@ -73,11 +78,33 @@ trait Device: Send {
     fn chamber(&mut self) -> Option<&mut Chamber> {
         None
     }
+
+    /// The voltage of a supply's channel, from zero, that is not wired to the cell.
+    fn rail(&self, _channel: usize) -> Volts {
+        Volts::ZERO
+    }
+
+    /// What a generator's channel does now. A trigger shows only once.
+    fn take_gate(&mut self, _channel: usize) -> Gate {
+        Gate::Off
+    }
+
+    /// A scope's input has seen this waveform, which began at `start`.
+    fn probe(&mut self, _input: usize, _start: Duration, _waveform: &Waveform) {}
+}
+
+/// A generator's output, as a logic input sees it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Gate {
+    Off,
+    Low,
+    High,
+    Pulses { width: Seconds, period: Seconds, cycles: u32 },
 }
 
 /// Where a device is put.
 struct Site {
-    /// The channel that is wired to the cell, from zero.
+    /// The channel that is wired to the cell, from zero. If none is, it is one that does not exist.
     channel: usize,
     leads: Leads,
     room: Celsius,
@@ -101,6 +128,8 @@ static MODELS: &[Model] = &[
     Model { name: "keithley-2400", channels: 1, build: keithley::build_2400 },
     Model { name: "keithley-2450", channels: 1, build: keithley::build_2450 },
     Model { name: "keysight-34461a", channels: 1, build: dmm34461a::build },
+    Model { name: "keysight-33500b", channels: 2, build: generator33500b::build },
+    Model { name: "rigol-ds1054z", channels: 4, build: ds1054z::build },
     Model { name: "stand-in-charger", channels: u8::MAX, build: stand_in::build::<true, false> },
     Model { name: "stand-in-load", channels: u8::MAX, build: stand_in::build::<false, true> },
     Model {

@@ -1,17 +1,20 @@
 //! The devices of one bench, and the role that each has at the cell.
 
+use std::time::Duration;
+
 use fastrand::Rng;
 use gaugerig_models::gauge::Terminals;
-use gaugerig_models::units::Celsius;
+use gaugerig_models::units::{Celsius, Volts};
 
-use super::{Device, I2cBus, MODELS, Site};
+use super::{Device, Gate, I2cBus, MODELS, Site};
 use crate::link::{Carrier, Framing};
 use crate::physics::chamber::Chamber;
 use crate::physics::load::Load;
+use crate::physics::pgm::Waveform;
 use crate::physics::source_meter::SourceMeter;
 use crate::physics::supply::Supply;
 use crate::physics::{Flow, Source, Step};
-use crate::setup::{DeviceSetup, SetupError};
+use crate::setup::{DeviceSetup, Leads, SetupError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -52,7 +55,7 @@ impl Rack {
         let mut rack = Self { devices: Vec::new(), holders: [None; 3] };
         for (index, setup) in setups.iter().enumerate() {
             let mut device = build(setup, room, rng.fork())?;
-            for role in Role::ALL {
+            for role in Role::ALL.into_iter().filter(|_| setup.leads != Leads::Fixture) {
                 if role.suits(&mut *device) && rack.holders[role as usize].replace(index).is_some()
                 {
                     return Err(SetupError::TwoInOneRole { role: role.name() });
@@ -91,6 +94,19 @@ impl Rack {
     pub fn run_away(&mut self) {
         self.supply().into_iter().for_each(Supply::run_away);
         self.source_meter().into_iter().for_each(SourceMeter::run_away);
+    }
+
+    /// Here and in the next two, channels count from 1.
+    pub fn rail(&self, device: usize, channel: u8) -> Volts {
+        self.devices[device].rail(usize::from(channel - 1))
+    }
+
+    pub fn take_gate(&mut self, device: usize, channel: u8) -> Gate {
+        self.devices[device].take_gate(usize::from(channel - 1))
+    }
+
+    pub fn probe(&mut self, device: usize, channel: u8, start: Duration, waveform: &Waveform) {
+        self.devices[device].probe(usize::from(channel - 1), start, waveform);
     }
 
     pub fn show(&mut self, device: usize, cell: Terminals) {
@@ -175,5 +191,6 @@ fn build(setup: &DeviceSetup, room: Celsius, rng: Rng) -> Result<Box<dyn Device>
     if !(1..=model.channels).contains(&channel) {
         return Err(SetupError::NoSuchChannel { model: model.name, channel });
     }
-    Ok((model.build)(Site { channel: usize::from(channel - 1), leads: setup.leads, room, rng }))
+    let channel = if setup.leads == Leads::Fixture { usize::MAX } else { usize::from(channel - 1) };
+    Ok((model.build)(Site { channel, leads: setup.leads, room, rng }))
 }

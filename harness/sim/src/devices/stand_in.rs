@@ -1,5 +1,6 @@
 //! Ideal instruments of any size, which take the place of those that have no simulator.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use gaugerig_models::gauge::Terminals;
@@ -23,6 +24,8 @@ struct StandIn {
     load: Option<Load>,
     /// Whether the last level was a charge.
     charges: bool,
+    /// Its further channels, from zero: each one's voltage, and whether it is on.
+    rails: BTreeMap<usize, (Volts, bool)>,
     leads: Leads,
     cell: Option<Terminals>,
     status: Status,
@@ -62,6 +65,7 @@ pub fn build<const CHARGES: bool, const DISCHARGES: bool>(mut site: Site) -> Box
         supply,
         load,
         charges: false,
+        rails: BTreeMap::new(),
         leads: site.leads,
         cell: None,
         status: Status::at_power_on(),
@@ -69,6 +73,10 @@ pub fn build<const CHARGES: bool, const DISCHARGES: bool>(mut site: Site) -> Box
 }
 
 impl StandIn {
+    fn named_rail(&mut self, arguments: &mut Arguments) -> Result<&mut (Volts, bool)> {
+        Ok(self.rails.entry(arguments.number(1.0..=255.0)? as usize - 1).or_default())
+    }
+
     fn sink(&mut self, demand: Demand) -> Result<&mut Load> {
         let load = self.load.as_mut().ok_or(ErrorCode::HardwareMissing)?;
         (load.settings.demand, load.transient.state) = (demand, State::Off);
@@ -113,6 +121,19 @@ fn add_commands(commands: &mut Commands<StandIn>) {
     commands.query("STATe", |it, _| {
         Ok(u8::from(it.supply.iter().any(Supply::is_on) || it.load.iter().any(Load::is_on)))
     });
+    commands.set("RAIL:LEVel", |it, arguments| {
+        let rail = it.named_rail(arguments)?;
+        size(arguments).map(|volts| rail.0 = Volts(volts))
+    });
+    commands.set("RAIL:STATe", |it, arguments| {
+        let rail = it.named_rail(arguments)?;
+        arguments.boolean().map(|on| rail.1 = on)
+    });
+    commands.query("RAIL:STATe", |it, arguments| Ok(u8::from(it.named_rail(arguments)?.1)));
+    commands.query("RAIL:MEASure", |it, arguments| {
+        let (volts, on) = *it.named_rail(arguments)?;
+        Ok(format!("{},0", if on { volts.0 } else { 0.0 }))
+    });
     commands.query("READ", |it, _| Ok(it.cell.map_or(0.0, |cell| it.leads.see(cell))));
     commands.query("MEASure", |it, _| {
         let cell = it.cell.ok_or(ErrorCode::HardwareMissing)?;
@@ -138,6 +159,10 @@ impl Device for StandIn {
 
     fn supply(&mut self) -> Option<&mut Supply> {
         self.supply.as_mut()
+    }
+
+    fn rail(&self, channel: usize) -> Volts {
+        self.rails.get(&channel).filter(|(_, on)| *on).map_or(Volts::ZERO, |(volts, _)| *volts)
     }
 
     fn load(&mut self) -> Option<&mut Load> {

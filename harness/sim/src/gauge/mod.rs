@@ -10,6 +10,8 @@ mod converter;
 use gaugerig_models::gauge::{Config, Terminals};
 use gaugerig_models::units::Seconds;
 
+use crate::Waveform;
+
 /// A gauge as the simulated bench sees it.
 pub trait SimulatedGauge: Send {
     /// Lets `time` pass with the cell as in `terminals`.
@@ -32,6 +34,17 @@ pub trait SimulatedGauge: Send {
     }
 
     fn hdq_write(&mut self, _register: u8, _value: u8) {}
+
+    /// Whether it waits for a pulse on its PGM pin.
+    fn is_programming(&self) -> bool {
+        false
+    }
+
+    /// Its PGM pin has seen this.
+    fn take_pulse(&mut self, _pulse: &Waveform) {}
+
+    /// Becomes a part that nobody has programmed yet.
+    fn make_new(&mut self) {}
 }
 
 /// The byte that the gauge did not acknowledge.

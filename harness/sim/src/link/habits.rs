@@ -66,12 +66,28 @@ struct Case {
     held: Vec<u8>,
 }
 
+/// A cable that is pulled at a chosen message.
+struct Pull {
+    device: usize,
+    messages_left: u32,
+    time: Duration,
+    since: Option<Duration>,
+}
+
 #[derive(Default)]
-pub struct Habits(Vec<Case>);
+pub struct Habits(Vec<Case>, Vec<Pull>);
 
 impl Habits {
     pub fn begin(&mut self, device: usize, habit: Habit, since: Duration) {
         self.0.push(Case { device, habit, since, last_heard: None, count: 0, held: Vec::new() });
+    }
+
+    pub fn unplug(&mut self, device: usize, messages_left: u32, time: Duration) {
+        self.1.push(Pull { device, messages_left, time, since: None });
+    }
+
+    pub fn plug_in(&mut self) -> bool {
+        std::mem::take(&mut self.1).iter().any(|pull| pull.since.is_some())
     }
 
     fn of(&mut self, device: usize) -> impl Iterator<Item = &mut Case> {
@@ -80,16 +96,23 @@ impl Habits {
 
     /// Whether it hangs up on every connection.
     pub fn is_down(&mut self, device: usize, now: Duration) -> bool {
-        self.of(device).any(|case| match case.habit {
-            Habit::Unplugged => now < case.since + UNPLUGGED_FOR,
-            Habit::Rebooted => now < case.since + BOOTING_FOR,
-            Habit::FragileLan => case.count > 0,
-            _ => false,
-        })
+        let is_out =
+            |it: &Pull| it.device == device && it.since.is_some_and(|at| now - at < it.time);
+        self.1.iter().any(is_out)
+            || self.of(device).any(|case| match case.habit {
+                Habit::Unplugged => now < case.since + UNPLUGGED_FOR,
+                Habit::Rebooted => now < case.since + BOOTING_FOR,
+                Habit::FragileLan => case.count > 0,
+                _ => false,
+            })
     }
 
     /// Whether a message that comes now reaches it.
     pub fn hears(&mut self, device: usize, now: Duration) -> bool {
+        for pull in self.1.iter_mut().filter(|it| it.device == device && it.since.is_none()) {
+            pull.since = (pull.messages_left == 0).then_some(now);
+            pull.messages_left = pull.messages_left.saturating_sub(1);
+        }
         let listens = |case: &mut Case| match case.habit {
             Habit::Rebooted => now >= case.since + DEAF_FOR,
             Habit::Slow => case.last_heard.replace(now).is_none_or(|at| now >= at + SHORTEST_GAP),

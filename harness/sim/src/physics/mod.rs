@@ -3,6 +3,7 @@
 pub mod chamber;
 pub mod load;
 pub mod meter;
+pub mod pgm;
 pub mod source_meter;
 pub mod supply;
 pub mod transient;

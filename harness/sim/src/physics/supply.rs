@@ -111,6 +111,11 @@ impl Supply {
             .max(Amps::ZERO)
     }
 
+    /// What a light load sees.
+    pub fn rail(&self) -> Volts {
+        if self.is_on() { self.targets().0 } else { Volts::ZERO }
+    }
+
     /// What it puts out with nothing wired to it.
     fn unloaded(&self) -> Reading {
         Reading { voltage: self.targets().0, current: Amps::ZERO }

@@ -40,6 +40,7 @@ pub fn setup() -> Setup {
             .map(|model| DeviceSetup { model: model.into(), ..Default::default() })
             .into(),
         gauge: None,
+        fixture: None,
         seed: 1,
         faults: Vec::new(),
         speed: 1.0,

@@ -5,7 +5,7 @@ use std::task::{Context, Poll, Waker};
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWriteExt, ReadBuf};
 
-use super::{LONGEST_REPLY, Stream};
+use super::{LONGEST_REPLY, Stream, block};
 use crate::bench::error::Problem;
 
 const XON: u8 = 0x11;
@@ -40,9 +40,29 @@ impl Lines {
                 let remedy = "check the rig's `model` and port, and the baud rate of a serial one";
                 return Err(Problem::passing("it sends a line without an end", remedy));
             }
-            if self.stream.read_buf(&mut self.unread).await.map_err(Problem::lost)? == 0 {
-                return Err(Problem::lost("the instrument closed it"));
+            self.receive().await?;
+        }
+    }
+
+    /// Appends the data of the next block. The line end after it makes an empty line.
+    pub async fn read_block(&mut self, data: &mut Vec<u8>, most: usize) -> Result<(), Problem> {
+        loop {
+            let ends = self.unread.iter().take_while(|byte| b"\r\n".contains(byte)).count();
+            self.unread.drain(..ends);
+            match block::data_of(&self.unread, most)? {
+                Some(range) if range.end <= self.unread.len() => {
+                    data.extend(self.unread.drain(..range.end).skip(range.start));
+                    return Ok(());
+                }
+                _ => self.receive().await?,
             }
+        }
+    }
+
+    async fn receive(&mut self) -> Result<(), Problem> {
+        match self.stream.read_buf(&mut self.unread).await.map_err(Problem::lost)? {
+            0 => Err(Problem::lost("the instrument closed it")),
+            _ => Ok(()),
         }
     }
 

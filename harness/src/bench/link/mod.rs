@@ -1,5 +1,6 @@
 //! The links to instruments: byte streams, and links that carry whole messages.
 
+mod block;
 mod lines;
 mod modbus;
 mod rpc;
@@ -45,8 +46,12 @@ pub trait Messages: Send {
     /// One whole message, with its terminator.
     async fn write(&mut self, message: &[u8]) -> Result<(), Problem>;
 
-    /// Appends one whole reply, of at most [`LONGEST_REPLY`] bytes.
-    async fn read(&mut self, reply: &mut Vec<u8>) -> Result<(), Problem>;
+    /// Appends one whole reply, of at most `most` bytes.
+    async fn read_up_to(&mut self, reply: &mut Vec<u8>, most: usize) -> Result<(), Problem>;
+
+    async fn read(&mut self, reply: &mut Vec<u8>) -> Result<(), Problem> {
+        self.read_up_to(reply, LONGEST_REPLY).await
+    }
 
     /// Device clear: the instrument drops its unread input and its unsent replies.
     async fn clear(&mut self) -> Result<(), Problem>;
@@ -177,5 +182,20 @@ impl Channel {
                 Ok(())
             }
         }
+    }
+
+    /// Replaces `data` with that of the next reply, which is a block of at most `most` bytes.
+    pub async fn read_block(&mut self, data: &mut Vec<u8>, most: usize) -> Result<(), Problem> {
+        data.clear();
+        let link = match self {
+            Self::Lines(lines) => return lines.read_block(data, most).await,
+            Self::Messages(link) => link,
+        };
+        link.read_up_to(data, most + block::OVERHEAD).await?;
+        let range = block::data_of(data, most)?.filter(|range| range.end <= data.len());
+        let range = range.ok_or_else(|| Problem::lost("a block of data was cut short"))?;
+        data.truncate(range.end);
+        data.drain(..range.start);
+        Ok(())
     }
 }

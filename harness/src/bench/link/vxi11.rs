@@ -65,8 +65,8 @@ impl Messages for Vxi11 {
         Ok(())
     }
 
-    async fn read(&mut self, reply: &mut Vec<u8>) -> Result<(), Problem> {
-        while reply.len() < LONGEST_REPLY {
+    async fn read_up_to(&mut self, reply: &mut Vec<u8>, most: usize) -> Result<(), Problem> {
+        while reply.len() < most {
             let arguments = [self.link, LONGEST_REPLY as u32, IO_TIMEOUT_MS, 0, 0, 0];
             let mut results = checked(self.rpc.call(READ, &arguments, None).await?)?;
             let reason = results.word()?;

@@ -1,6 +1,7 @@
 //! A SCPI instrument as data: `rigs/instruments/MODEL.yaml` or a user's own, as `docs/profiles.md`
 //! describes it. The comments on its fields are the descriptions in its JSON Schema.
 
+mod fixture;
 mod rehearsal;
 mod validate;
 
@@ -12,6 +13,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
+pub use self::fixture::{Generator, Scope};
 use crate::input::shapes::ScalarOrList;
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Source, quantity};
@@ -44,6 +46,8 @@ pub struct Profile {
     load: Option<Output>,
     source_meter: Option<Output>,
     pub meter: Option<Meter>,
+    pub generator: Option<Generator>,
+    pub scope: Option<Scope>,
     /// The file, if it is a user's own.
     #[serde(skip)]
     pub own: Option<Source>,

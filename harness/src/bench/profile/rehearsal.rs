@@ -2,7 +2,21 @@
 
 use super::{FOLDER, Meter, Output, Profile};
 use crate::input::{Source, yaml};
-use crate::rig::Role;
+use crate::rig::{Role, pgm};
+
+/// The simulator that stands in for each instrument of the PGM fixture.
+fn fixture_stand_in(role: &str) -> &'static str {
+    match role {
+        pgm::GENERATOR => "keysight-33500b",
+        pgm::SCOPE => "rigol-ds1054z",
+        _ => "stand-in-charger",
+    }
+}
+
+fn ideal() -> Profile {
+    let source = Source::builtin(&format!("{FOLDER}/stand-in/commands.yaml"));
+    source.and_then(|source| yaml::parse(&source).ok()).expect("the stand-in's profile is tested")
+}
 
 impl Profile {
     /// Whether a rehearsal leaves its commands untried.
@@ -33,10 +47,21 @@ impl Profile {
         }
     }
 
+    /// As [`Self::simulated_by`], for an instrument of the PGM fixture.
+    pub fn simulated_in_fixture<'a>(&'a self, model: &'a str, role: &str) -> &'a str {
+        if self.needs_stand_in() { fixture_stand_in(role) } else { self.simulated_by(model, None) }
+    }
+
+    pub fn rehearsed_in_fixture(&self, role: &str) -> Self {
+        if !self.needs_stand_in() {
+            return self.rehearsed();
+        }
+        let stand_in = Self::builtin(fixture_stand_in(role)).unwrap_or_else(ideal);
+        Self { own: self.own.clone(), ..stand_in }
+    }
+
     fn on_stand_in(&self) -> Self {
-        let source = Source::builtin(&format!("{FOLDER}/stand-in/commands.yaml"));
-        let ideal: Option<Self> = source.and_then(|source| yaml::parse(&source).ok());
-        let mut ideal = ideal.expect("the stand-in's profile is tested");
+        let mut ideal = ideal();
         let commands = ideal.source_meter.take();
         let output = |own: &Option<Output>| {
             let (own, mut output) = own.clone().zip(commands.clone())?;

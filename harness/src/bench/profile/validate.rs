@@ -1,6 +1,9 @@
 //! What a profile must get right, beyond its form, before it may speak to an instrument.
 
-use super::{Expectation, FOLDER, Meter, Mode, ModeName, Output, Profile, Setting};
+use super::{
+    Expectation, FOLDER, Generator, Meter, Mode, ModeName, Output, Profile, Scope, Setting,
+};
+use crate::input::shapes::ScalarOrList;
 use crate::input::yaml::Text;
 use crate::input::{InputError, Source, builtin, suggest};
 use crate::rig::{Role, check_format};
@@ -39,6 +42,8 @@ pub fn profile(profile: &Profile, source: &Source) -> Result {
         profile.output(role).iter().try_for_each(|it| check.with(FIXED).output(it, role))?;
     }
     profile.meter.iter().try_for_each(|meter| check.meter(meter))?;
+    profile.generator.iter().try_for_each(|it| check.with(&["channel"]).generator(it))?;
+    profile.scope.iter().try_for_each(|it| check.with(&["channel"]).scope(it))?;
     let known = builtin::names(FOLDER);
     match &profile.simulator {
         Some(name) if !known.contains(&&*name.value) => {
@@ -70,12 +75,7 @@ impl Checker<'_> {
                 error.remedy("list one, such as { voltage: 30 V, current: 3 A, power: 90 W }")
             );
         }
-        let off = output.off.items();
-        if off.is_empty() {
-            let error = output.off.place(self.source).error("nothing switches it off");
-            return Err(error.remedy("give the command, such as `OUTP OFF`"));
-        }
-        off.iter().try_for_each(|command| self.command(command))?;
+        self.off(&output.off)?;
         let readings = [&output.voltage, &output.current, &output.measure];
         let queries = readings.into_iter().chain([&output.tripped]).flatten();
         queries.chain([&output.state]).try_for_each(|query| self.query(query))?;
@@ -135,6 +135,33 @@ impl Checker<'_> {
         meter.voltage.iter().try_for_each(|it| self.with(&["range"]).settings(&it.prepare))?;
         let mut probes = meter.temperature.iter().flat_map(|it| it.probes.values());
         probes.try_for_each(|settings| self.settings(settings))
+    }
+
+    fn off(&self, off: &ScalarOrList) -> Result {
+        if off.items().is_empty() {
+            let error = off.place(self.source).error("nothing switches it off");
+            return Err(error.remedy("give the command, such as `OUTP OFF`"));
+        }
+        off.items().iter().try_for_each(|command| self.command(command))
+    }
+
+    fn generator(&self, generator: &Generator) -> Result {
+        self.off(&generator.off)?;
+        self.query(&generator.state)?;
+        self.with(&["high", "width", "period"]).settings(&generator.prepare)?;
+        self.settings(&generator.start)?;
+        self.command(&generator.fire)
+    }
+
+    fn scope(&self, scope: &Scope) -> Result {
+        let screen = ["probe", "scale", "offset", "level", "time_scale", "time_offset"];
+        self.with(&screen).settings(&scope.prepare)?;
+        [&scope.arm, &scope.force].into_iter().try_for_each(|it| self.command(it))?;
+        [&scope.status, &scope.preamble, &scope.data]
+            .into_iter()
+            .try_for_each(|it| self.query(it))?;
+        self.settings(&scope.select)?;
+        self.with(&["points"]).settings(&scope.range)
     }
 
     fn settings(&self, settings: &[Setting]) -> Result {

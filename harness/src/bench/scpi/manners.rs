@@ -1,9 +1,11 @@
 //! What every profiled instrument is asked: who it is, and whether it has errors to report.
 
 use super::session::{Session, number};
-use super::setting::{Values, apply, expect};
+use super::setting::{Values, apply, expect, fill};
 use crate::bench::error::{Problem, quoted};
 use crate::bench::profile::{Profile, Setting};
+use crate::input::shapes::ScalarOrList;
+use crate::input::yaml::Text;
 
 const MOST_QUEUED_ERRORS: usize = 64;
 
@@ -19,6 +21,62 @@ pub async fn identify(
     }
     let cause = format!("it says that it is {}", quoted(identity));
     Ok(Err(Problem::fatal(cause, "correct the rig's `at` or `model`")))
+}
+
+/// Its identity, if it is the instrument of the profile and meets its requirements. Notes whether
+/// it is another one.
+pub async fn greet(
+    session: &mut Session,
+    profile: &Profile,
+    impostor: &mut bool,
+) -> Result<String, Problem> {
+    let identity = identify(session, profile).await?;
+    *impostor = identity.is_err();
+    let identity = identity?;
+    check_requirements(session, profile).await?;
+    Ok(identity)
+}
+
+pub fn impostor() -> Problem {
+    Problem::fatal("another instrument answers at its address", "correct the rig's `at` or `model`")
+}
+
+/// Sends the commands, and asks whether the output is off.
+pub async fn switch_off(
+    session: &mut Session,
+    off: &ScalarOrList,
+    state: &Text,
+    values: &Values,
+) -> Result<(), Problem> {
+    let commands = Vec::from_iter(off.items().iter().map(|it| fill(&it.value, values)));
+    for command in &commands {
+        session.send_after_abandoned(command).await;
+    }
+    for command in &commands {
+        session.send(command).await?;
+    }
+    if session.ask_switch(&fill(&state.value, values)).await? {
+        let cause = format!("it stays on after `{}`", commands.join("`, `"));
+        return Err(Problem::fatal(cause, "switch it off by hand now"));
+    }
+    Ok(())
+}
+
+/// The same, on a second connection if the first one fails. An impostor has no session.
+pub async fn switch_off_surely(
+    session: Option<&mut Session>,
+    off: &ScalarOrList,
+    state: &Text,
+    values: &Values,
+) -> Result<(), Problem> {
+    let outcome = match session {
+        None => Err(impostor()),
+        Some(session) => match switch_off(session, off, state, values).await {
+            Ok(()) => Ok(()),
+            Err(_) => switch_off(session, off, state, values).await,
+        },
+    };
+    outcome.map_err(|it| it.means("its output MAY STILL BE ON", "switch it off by hand now"))
 }
 
 pub async fn check_requirements(session: &mut Session, profile: &Profile) -> Result<(), Problem> {

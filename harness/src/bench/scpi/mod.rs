@@ -1,19 +1,25 @@
 //! A charger, a load or a source-meter that speaks SCPI, as its profile describes it.
 
+mod generator;
 mod manners;
 mod measure;
 mod meter;
 mod plan;
 pub mod probe;
+mod rails;
+mod scope;
 mod session;
 mod setting;
 
 use gaugerig_models::units::{Amps, Seconds, Volts};
 
+pub use self::generator::Generator;
 pub use self::meter::Meter;
+pub use self::rails::Rails;
+pub use self::scope::Scope;
 pub use self::session::Session;
 
-use self::manners::{check_errors, check_requirements, drain_errors, prepare};
+use self::manners::{check_errors, drain_errors, greet, prepare};
 use self::measure::Queries;
 use self::plan::{HeldPower, Plan, Protection};
 use self::setting::{Values, apply, fill};
@@ -88,7 +94,7 @@ impl Output {
 
     /// Leaves it switched off, with an empty error queue. Gives its identity.
     pub async fn open(&mut self) -> Result<String, BenchError> {
-        let identity = self.identify().await;
+        let identity = greet(&mut self.session, &self.setup.profile, &mut self.impostor).await;
         // One that does not answer may still listen.
         let off = self.switch_off().await;
         let prepared = async {
@@ -99,14 +105,6 @@ impl Output {
             Ok(identity)
         };
         prepared.await.map_err(|problem| self.blame(problem))
-    }
-
-    async fn identify(&mut self) -> Result<String, Problem> {
-        let identity = manners::identify(&mut self.session, &self.setup.profile).await?;
-        self.impostor = identity.is_err();
-        let identity = identity?;
-        check_requirements(&mut self.session, &self.setup.profile).await?;
-        Ok(identity)
     }
 
     /// Repeated before each mode, since a restart or a hand on its panel would undo it.
@@ -141,18 +139,8 @@ impl Output {
             return Ok(());
         }
         self.state = State::Unknown;
-        let commands = self.setup.output().off.items();
-        let commands = Vec::from_iter(commands.iter().map(|it| fill(&it.value, &self.fixed)));
-        for command in &commands {
-            self.session.send_after_abandoned(command).await;
-        }
-        for command in &commands {
-            self.session.send(command).await?;
-        }
-        if self.session.ask_switch(&self.state_query).await? {
-            let cause = format!("it stays on after `{}`", commands.join("`, `"));
-            return Err(Problem::fatal(cause, "switch it off by hand now"));
-        }
+        let profile::Output { off, state, .. } = self.setup.output();
+        manners::switch_off(&mut self.session, off, state, &self.fixed).await?;
         (self.state, self.trusted_for) = (State::Off, CONFIRM_EVERY);
         Ok(())
     }

@@ -18,6 +18,14 @@ use crate::rig::Carrier;
 /// How long a silence shows that no more replies are on their way.
 const QUIET: Duration = Duration::from_millis(500);
 
+#[derive(Clone, Copy, PartialEq)]
+enum Reply {
+    None,
+    Line,
+    /// Of at most so many bytes.
+    Block(usize),
+}
+
 pub struct Session {
     pub endpoint: Endpoint,
     channel: Option<Channel>,
@@ -62,16 +70,28 @@ impl Session {
 
     /// It does not wait for an instrument that has stopped answering, which may still obey.
     pub async fn send(&mut self, command: &str) -> Result<(), Problem> {
-        self.exchange(command, false).await
+        self.exchange(command, Reply::None).await
     }
 
     pub async fn ask(&mut self, query: &str) -> Result<&str, Problem> {
-        self.exchange(query, true).await?;
+        self.exchange(query, Reply::Line).await?;
+        self.check_never_away()?;
+        self.reply_to(query)
+    }
+
+    /// The data of a block of definite length, which has at most `most` bytes.
+    pub async fn ask_block(&mut self, query: &str, most: usize) -> Result<&[u8], Problem> {
+        self.exchange(query, Reply::Block(most)).await?;
+        self.check_never_away()?;
+        Ok(&self.buffer)
+    }
+
+    fn check_never_away(&self) -> Result<(), Problem> {
         if self.was_away {
             let cause = "it has been out of reach, and may have lost its settings";
             return Err(Problem::passing(cause, "check its power and its cable"));
         }
-        self.reply_to(query)
+        Ok(())
     }
 
     fn reply_to(&self, query: &str) -> Result<&str, Problem> {
@@ -88,7 +108,7 @@ impl Session {
     }
 
     pub async fn ask_switch(&mut self, query: &str) -> Result<bool, Problem> {
-        self.exchange(query, true).await?;
+        self.exchange(query, Reply::Line).await?;
         let reply = self.reply_to(query)?;
         switch(reply).ok_or_else(|| garbled(query, &quoted(reply)))
     }
@@ -105,7 +125,8 @@ impl Session {
         }
     }
 
-    async fn exchange(&mut self, message: &str, answered: bool) -> Result<(), Problem> {
+    async fn exchange(&mut self, message: &str, reply: Reply) -> Result<(), Problem> {
+        let answered = reply != Reply::None;
         if let Some(identity) = &self.stranger {
             return Err(replaced(identity));
         }
@@ -129,6 +150,12 @@ impl Session {
         let talk = async {
             self.write(message).await?;
             if !answered {
+                return Ok(());
+            }
+            if let Reply::Block(most) = reply {
+                let channel = self.channel.as_mut().ok_or_else(closed)?;
+                Box::pin(channel.read_block(&mut self.buffer, most)).await?;
+                self.in_step = true;
                 return Ok(());
             }
             loop {

@@ -96,6 +96,10 @@ fn read_back(command: &str) -> (String, &str) {
 }
 
 fn agrees(value: &str, reply: &str) -> bool {
+    let is_infinite = |text: &str| text.parse::<f64>() == Ok(9.9e37);
+    if is_infinite(value) {
+        return is_infinite(reply);
+    }
     if let (Some(value), Some(reply)) = (number(value), number(reply)) {
         // Instruments round to about a millivolt or a milliamp.
         return (value - reply).abs() <= 0.001 + value.abs() * 1e-4;

@@ -125,3 +125,18 @@ async fn replies_of_every_length_arrive_and_an_unanswered_query_leaves_no_trace(
         assert_eq!(ask(&mut link, &query).await.unwrap().unwrap(), query);
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_rigol_scope_sends_a_block_that_is_longer_than_any_line_and_than_its_header_says() {
+    let data = Vec::from_iter((0..12_000).map(|index| index as u8));
+    let header = [2, 2, !2, 0, 0xF4, 1, 0, 0, 0, 0, 0, 0];
+    let transfer = [&header[..], b"#9000012000", &data, b"\n"].concat();
+    let packets = Mutex::new(transfer.chunks(64).map(<[u8]>::to_vec).collect());
+    let pipes = Arc::new(Scripted { ids: DS1054Z, packets, ..Scripted::default() });
+    let link = Usbtmc::open("scope", pipes).await.unwrap();
+    let (mut channel, mut block) =
+        (crate::bench::link::Channel::Messages(Box::new(link)), Vec::new());
+    channel.write(b":WAV:DATA?\n").await.unwrap();
+    channel.read_block(&mut block, 12_000).await.unwrap();
+    assert!(block == data);
+}

@@ -8,7 +8,7 @@ use tokio::time::sleep;
 
 use super::{Interface, Pipes, Request, UsbError};
 use crate::bench::error::Problem;
-use crate::bench::link::{LONGEST_REPLY, Messages, trace};
+use crate::bench::link::{Messages, trace};
 
 const HEADER: usize = 12;
 const COMMAND: u8 = 1;
@@ -56,10 +56,10 @@ impl Messages for Usbtmc {
         }
     }
 
-    async fn read(&mut self, reply: &mut Vec<u8>) -> Result<(), Problem> {
+    async fn read_up_to(&mut self, reply: &mut Vec<u8>, most: usize) -> Result<(), Problem> {
         let start = reply.len();
         loop {
-            let room = LONGEST_REPLY - (reply.len() - start);
+            let room = most - (reply.len() - start);
             let request = self.header(READ, room.max(1), 0);
             self.unanswered = Some(self.tag);
             self.pipes.write(request).await?;
@@ -120,7 +120,7 @@ impl Usbtmc {
             (size, ended) = (block_length(&bytes[HEADER..]).unwrap_or(size), true);
         }
         if size > room {
-            let cause = format!("its reply is longer than {LONGEST_REPLY} bytes");
+            let cause = format!("its reply is longer than {room} bytes");
             return Err(UsbError::Other(Problem::passing(cause, "check the rig's `model`")));
         }
         self.fill(&mut bytes, HEADER + size).await?;

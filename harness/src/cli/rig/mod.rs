@@ -159,7 +159,8 @@ fn secure(rig: &Rig, json: bool) -> Result<Exit, Failure> {
         let entries = secured.iter().map(|it| {
             let done =
                 if it.role == "chamber" { format!("set to {}", rig.room) } else { "off".into() };
-            let lines = [format!("{} at {}", it.model, it.at), it.error.clone().unwrap_or(done)];
+            let said = it.error.clone().or(it.done.clone()).unwrap_or(done);
+            let lines = [format!("{} at {}", it.model, it.at), said];
             entry(Some(it.error.is_none()), it.role, &lines)
         });
         let ending = if safe { "is safe" } else { "MAY NOT BE SAFE: check it by hand" };
@@ -181,6 +182,7 @@ fn document(rig: &Rig, passed: bool, instruments: &[Surveyed]) -> serde_json::Va
             "identity": it.identity,
             "round_trip_ms": milliseconds(it),
             "protection": it.protection,
+            "done": it.done,
             "error": it.error,
         })
     });

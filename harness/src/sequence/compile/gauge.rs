@@ -152,19 +152,22 @@ impl Compiler<'_> {
         }
     }
 
+    pub(super) fn parameter(&self, gauge: &GaugeSetup, name: &Text) -> Result<&'static Parameter> {
+        let description = gauge.part.description();
+        let unknown = || self.locate(name, Names::unknown_setting(description, &name.value));
+        description.parameter(&name.value).ok_or_else(unknown)
+    }
+
     /// Tries each on `config`.
-    fn changes(
+    pub(super) fn changes(
         &mut self,
         written: &Entries<Text>,
         gauge: &GaugeSetup,
         config: &mut Config,
     ) -> Result<Vec<(&'static Parameter, Quantity)>> {
-        let description = gauge.part.description();
         let mut changes = Vec::new();
         for (name, text) in &written.0 {
-            let parameter = description.parameter(&name.value).ok_or_else(|| {
-                self.locate(name, Names::unknown_setting(description, &name.value))
-            })?;
+            let parameter = self.parameter(gauge, name)?;
             let mut expression = self.expression(text)?;
             // A parameter that is one bit may be given as true or false.
             if expression.term.kind.dimension() != parameter.dimension {

@@ -1,5 +1,6 @@
 //! Checks a sequence against a rig, and lays its steps out flat.
 
+mod eeprom;
 mod flow;
 mod following;
 mod gauge;
@@ -47,6 +48,8 @@ struct Compiler<'a> {
     profiles: HashMap<PathBuf, Profile>,
     /// The gauge's configuration after the `configure` steps so far, if there were any.
     configured: Option<Config>,
+    pulses: bool,
+    as_found: bool,
     steps_spent: usize,
     text_spent: usize,
 }
@@ -69,6 +72,8 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
         included: HashMap::new(),
         profiles: HashMap::new(),
         configured: None,
+        pulses: false,
+        as_found: false,
         steps_spent: 0,
         text_spent: 0,
     };
@@ -85,12 +90,14 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
         soc_error: compiler
             .optional(judge.and_then(|it| it.soc_error.as_ref()), Compiler::points)?,
         empty: compiler.optional(judge.and_then(|it| it.empty.as_ref()), Compiler::empty)?,
+        as_found: compiler.switch(judge.and_then(|it| it.as_found.as_ref()))?,
     };
     if let Some(Setting { source, value, .. }) = soc_error {
         let points = compiler.reading(source, |compiler| compiler.points(&value.items()[0]))?;
         judging.soc_error = Some(points);
     }
     let steps = compiler.steps(&form.steps.value)?;
+    judging.as_found |= compiler.as_found;
     if steps.is_empty() {
         let remedy = "add a step, such as `- rest: 10 min`";
         return Err(compiler.error(&form.steps, "the sequence has no steps to run", remedy));
@@ -104,6 +111,7 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
         limits: compiler.limits,
         sample_every: compiler.sample_every,
         judging,
+        pulses: compiler.pulses,
         captures: compiler.names.captures.len(),
         steps,
     })

@@ -8,6 +8,7 @@ use gaugerig_models::units::{Celsius, Kelvins, Seconds};
 use super::{Compiler, Laid, Result};
 use crate::input::shapes::{Either, Entries};
 use crate::input::yaml::{Located, Text};
+use crate::sequence::expression::Kind;
 use crate::sequence::{Action, Step, Value, form, one_line};
 
 /// A step's title and its action.
@@ -59,6 +60,10 @@ impl Compiler<'_> {
             },
             form::Step::Age(age) => self.age(age)?,
             form::Step::PowerCycle(cycle) => self.power_cycle(cycle, step)?,
+            form::Step::PgmPulse(pulse) => self.pgm_pulse(pulse, step)?,
+            form::Step::ProgramEeprom(program) => self.program_eeprom(program, step)?,
+            form::Step::VerifyEeprom(_) => self.verify_eeprom(step)?,
+            form::Step::CalibrateOffset(calibrate) => self.calibrate_offset(calibrate, step)?,
             form::Step::Capture(captures) => return self.captures(captures, step),
             form::Step::Repeat(repeat) => return self.repeat(repeat, step),
             form::Step::ForEach(each) => return self.for_each(each, step),
@@ -145,15 +150,25 @@ impl Compiler<'_> {
         steps.collect()
     }
 
-    fn capture(&mut self, written: &Text, text: &Text) -> Result<Titled> {
+    /// The name, its slot, and the kind that it holds: `kind`, unless it has had another.
+    pub(super) fn capture_slot(
+        &mut self,
+        written: &Text,
+        kind: Kind,
+    ) -> Result<(String, usize, Kind)> {
         let name = self.new_name(written)?;
         if self.names.params.contains_key(&name) {
             let cause = format!("`{name}` is a parameter already");
             return Err(self.error(written, cause, "give the capture another name"));
         }
-        let mut expression = self.expression(text)?;
-        let fresh = (self.names.captures.len(), expression.term.kind);
+        let fresh = (self.names.captures.len(), kind);
         let (slot, kind) = *self.names.captures.entry(name.clone()).or_insert(fresh);
+        Ok((name, slot, kind))
+    }
+
+    fn capture(&mut self, written: &Text, text: &Text) -> Result<Titled> {
+        let mut expression = self.expression(text)?;
+        let (name, slot, kind) = self.capture_slot(written, expression.term.kind)?;
         expression = self.as_kind(expression, kind, text).map_err(|error| {
             error.remedy(format!("`${name}` was {} before: use another name", kind.noun()))
         })?;

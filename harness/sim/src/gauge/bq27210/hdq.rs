@@ -5,6 +5,7 @@ use gaugerig_models::units::Seconds;
 
 use super::super::{Nack, Part, SimulatedGauge};
 use super::{FAULTS, Unit};
+use crate::Waveform;
 
 pub const PART: Part = Part {
     name: "bq27010",
@@ -17,6 +18,22 @@ struct OnHdq(Unit);
 impl SimulatedGauge for OnHdq {
     fn advance(&mut self, time: Seconds, terminals: Terminals) {
         self.0.advance(time, terminals);
+    }
+
+    fn power_cycle(&mut self) -> bool {
+        self.0.power_cycle()
+    }
+
+    fn is_programming(&self) -> bool {
+        self.0.is_programming()
+    }
+
+    fn take_pulse(&mut self, pulse: &Waveform) {
+        self.0.take_pulse(pulse);
+    }
+
+    fn make_new(&mut self) {
+        self.0.make_new();
     }
 
     fn write(&mut self, _: u8, _: &[u8]) -> Result<(), Nack> {

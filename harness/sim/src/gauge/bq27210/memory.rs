@@ -44,7 +44,7 @@ impl Unit {
     pub(super) fn read_memory(&mut self, into: &mut [u8]) {
         self.publish();
         for byte in into {
-            *byte = self.byte(self.pointer);
+            (*byte, self.last_read) = (self.byte(self.pointer), self.pointer);
             self.pointer = (self.pointer + 1) & 0x7F;
         }
     }

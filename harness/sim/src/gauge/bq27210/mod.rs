@@ -1,5 +1,6 @@
 //! A bq27210: the model's algorithm inside one unit's converter and clock, with its faults.
 
+mod eeprom;
 pub mod hdq;
 mod memory;
 
@@ -10,10 +11,14 @@ use gaugerig_models::units::{Kelvins, Percent, Seconds, Volts};
 
 use super::converter::{Converter, Tolerances};
 use super::{Fault, Nack, Part, SimulatedGauge};
+use crate::Waveform;
 
 const CURRENT_GAIN: &str = "current-gain";
 const NO_LEARN: &str = "no-learn";
 const EARLY_EDV1: &str = "early-edv1";
+const NEW_PART: &str = "new-part";
+const WORN_EEPROM: &str = "worn-eeprom";
+const BOARD_OFFSET: &str = "board-offset";
 
 pub const PART: Part = Part {
     name: "bq27210",
@@ -37,6 +42,21 @@ static FAULTS: &[Fault] = &[
         summary: "The gauge sets EDV1 150 mV above its threshold",
         caught_by: &["bq27210/learning-cycle", "bq27210/edv-compensation"],
     },
+    Fault {
+        name: NEW_PART,
+        summary: "Nobody has programmed the gauge's EEPROM with the rig's configuration",
+        caught_by: &[],
+    },
+    Fault {
+        name: WORN_EEPROM,
+        summary: "The gauge's EEPROM takes no more bytes",
+        caught_by: &["bq27210/program-eeprom"],
+    },
+    Fault {
+        name: BOARD_OFFSET,
+        summary: "The gauge's board has 4.9 µV more offset than its configuration says",
+        caught_by: &[],
+    },
 ];
 
 /// Inside the limits of SLUS707B p. 3, with room for the bench's own errors.
@@ -59,6 +79,11 @@ struct Unit {
     calibration: Option<Calibration>,
     memory: Memory,
     pointer: u8,
+    /// The address whose byte a pulse on PGM would burn.
+    last_read: u8,
+    /// As they were last seen.
+    terminals: Option<Terminals>,
+    worn: bool,
     never_learns: bool,
     edv1_early: bool,
     /// The firmware explains itself, which a real gauge does not.
@@ -78,18 +103,26 @@ impl Unit {
         if faults.contains(&CURRENT_GAIN) {
             converter.current_gain *= 1.08;
         }
-        Self {
+        let further = if faults.contains(&BOARD_OFFSET) { Volts(4.9e-6) } else { Volts::ZERO };
+        let mut unit = Self {
             firmware: Firmware::new(eeprom),
             // PKCFG holds the average of a lot of boards.
-            board_offset: eeprom.board_offset() + Volts(1.2e-6) * converter.draw(),
+            board_offset: eeprom.board_offset() + further + Volts(1.2e-6) * converter.draw(),
             converter,
             calibration: None,
             memory: [0; 0x80],
             pointer: 0,
+            last_read: 0,
+            terminals: None,
+            worn: faults.contains(&WORN_EEPROM),
             never_learns: faults.contains(&NO_LEARN),
             edv1_early: faults.contains(&EARLY_EDV1),
             unheard: Notes::default(),
+        };
+        if faults.contains(&NEW_PART) {
+            unit.renew();
         }
+        unit
     }
 
     fn calibrate(&mut self, time: Seconds, terminals: Terminals) {
@@ -100,7 +133,8 @@ impl Unit {
         }
         let outside = self.board_offset + terminals.current * self.firmware.state.eeprom.sense;
         let outside = if calibration.through_board { outside } else { Volts::ZERO };
-        self.store_offset(self.converter.current_offset + outside);
+        let noise = Volts(0.6e-6) * self.converter.draw();
+        self.store_offset(self.converter.current_offset + outside + noise);
         self.calibration = None;
         self.firmware.state.calip = false;
         self.firmware.refresh();
@@ -121,6 +155,7 @@ impl Unit {
 
 impl SimulatedGauge for Unit {
     fn advance(&mut self, time: Seconds, terminals: Terminals) {
+        self.terminals = Some(terminals);
         if self.programming() {
             return;
         }
@@ -133,6 +168,23 @@ impl SimulatedGauge for Unit {
             self.misbehave(&before);
         }
         self.unheard.events.clear();
+    }
+
+    fn power_cycle(&mut self) -> bool {
+        self.lose_power();
+        true
+    }
+
+    fn is_programming(&self) -> bool {
+        self.programming()
+    }
+
+    fn take_pulse(&mut self, pulse: &Waveform) {
+        self.burn(pulse);
+    }
+
+    fn make_new(&mut self) {
+        self.renew();
     }
 
     fn write(&mut self, address: u8, bytes: &[u8]) -> Result<(), Nack> {

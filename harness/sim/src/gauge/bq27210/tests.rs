@@ -1,8 +1,9 @@
 //! Raw bytes against the datasheet, SLUS707B.
 
-use gaugerig_models::units::{Amps, Celsius, Ohms};
+use gaugerig_models::units::{Amps, Celsius, Farads, Ohms};
 
 use super::*;
+use crate::physics::pgm::Circuit;
 
 /// TI's example design, with 20 mΩ.
 const EEPROM: [u8; 10] = [0x15, 0x77, 0xA9, 0x78, 0x38, 0x09, 0x5B, 0x57, 0x82, 0x46];
@@ -115,4 +116,63 @@ fn programming_mode_halts_gauging_and_keeps_nothing_without_a_pulse() {
     assert_eq!((word(&mut unit, 0x0C), read(&mut unit, 0x76)), (0, [0x20]));
     unit.write(0x55, &[0x6E, 0x00]).unwrap();
     assert_eq!(read(&mut unit, 0x76), [0x15]);
+}
+
+/// Through 22 Ω. The gate's times are in ms.
+fn pulse(volts: f64, microfarads: f64, henries: f64, gates: &[(f64, f64)]) -> Waveform {
+    let (resistance, capacitance) = (Ohms(22.0), Farads(microfarads * 1e-6));
+    let circuit = Circuit { resistance, inductance: henries, capacitance, load: Ohms(3000.0) };
+    let gates = gates.iter().map(|it| (Seconds::from_milli(it.0), Seconds::from_milli(it.1)));
+    Waveform::new(circuit, Volts(volts), gates.collect())
+}
+
+fn good_pulse() -> Waveform {
+    pulse(21.0, 22.0, 0.0, &[(0.0, 50.0)])
+}
+
+/// What SEDVF holds after a power cycle, if `meanwhile` comes between its read and the pulse.
+fn burned(pulse: &Waveform, meanwhile: impl FnOnce(&mut Unit)) -> u8 {
+    let mut unit = unit();
+    unit.write(0x55, &[0x6E, 0xDD]).unwrap();
+    unit.write(0x55, &[0x76, 0x11]).unwrap();
+    unit.write(0x55, &[0x77, 0x22]).unwrap();
+    assert_eq!(read(&mut unit, 0x77), [0x22]);
+    meanwhile(&mut unit);
+    unit.take_pulse(pulse);
+    assert!(unit.power_cycle());
+    let [ilmd, sedvf] = read(&mut unit, 0x76);
+    assert_eq!((ilmd, read(&mut unit, 0x47), read(&mut unit, 0x6E)), (0x15, [sedvf], [0]));
+    sedvf
+}
+
+#[test]
+fn only_a_good_pulse_burns_a_byte() {
+    assert_eq!(burned(&good_pulse(), |_| ()), 0x22);
+    let once = &[(0.0, 50.0)];
+    for (name, bad) in [
+        ("low", pulse(19.9, 22.0, 0.0, once)),
+        ("high", pulse(22.3, 22.0, 0.0, once)),
+        ("short", pulse(21.0, 22.0, 0.0, &[(0.0, 9.0)])),
+        ("long", pulse(21.0, 22.0, 0.0, &[(0.0, 103.0)])),
+        ("steep", pulse(21.0, 10.0, 0.0, once)),
+        ("slow", pulse(21.0, 32.0, 0.0, once)),
+        ("ringing", pulse(21.0, 22.0, 0.012, once)),
+        ("doubled", pulse(21.0, 22.0, 0.0, &[(0.0, 20.0), (40.0, 60.0)])),
+    ] {
+        assert_eq!(burned(&bad, |_| ()), 0x77, "{name}");
+    }
+}
+
+#[test]
+fn a_good_pulse_needs_ee_en_the_last_read_the_supply_and_the_temperature() {
+    let at = |voltage, temperature| {
+        move |unit: &mut Unit| {
+            unit.advance(Seconds(1.0), Terminals { voltage, current: Amps::ZERO, temperature });
+        }
+    };
+    let good = good_pulse();
+    assert_eq!(burned(&good, |unit| unit.write(0x55, &[0x6E, 0]).unwrap()), 0x77);
+    assert_eq!(burned(&good, |unit| _ = word(unit, 0x08)), 0x77);
+    assert_eq!(burned(&good, at(Volts(2.9), Celsius(25.0))), 0x77);
+    assert_eq!(burned(&good, at(Volts(3.8), Celsius(36.0))), 0x77);
 }

@@ -1,0 +1,92 @@
+//! The generator that gates the PGM pulse, as its profile describes it.
+
+use super::manners::{check_errors, drain_errors, greet, prepare, switch_off_surely};
+use super::session::Session;
+use super::setting::{Values, apply, fill};
+use crate::bench::error::{BenchError, Problem};
+use crate::bench::link::Endpoint;
+use crate::bench::profile::{self, Profile};
+use crate::rig::PgmSetup;
+
+pub struct Generator {
+    profile: Profile,
+    commands: profile::Generator,
+    session: Session,
+    values: Values,
+    /// Another instrument at this address gets no commands.
+    impostor: bool,
+}
+
+impl Generator {
+    pub fn new(setup: &PgmSetup, endpoint: Endpoint) -> Self {
+        let profile = Profile::clone(&setup.generator.profile);
+        Self {
+            commands: profile.generator.clone().expect("checked when the rig was read"),
+            profile,
+            session: Session::new(endpoint),
+            values: vec![
+                ("channel", setup.generator.channel.into()),
+                ("high", setup.gate.0),
+                ("width", setup.width.0),
+                ("period", setup.width.0 * 2.0),
+            ],
+            impostor: false,
+        }
+    }
+
+    fn blame<T>(&self, outcome: Result<T, Problem>) -> Result<T, BenchError> {
+        outcome.map_err(|problem| self.session.endpoint.blame(problem))
+    }
+
+    /// Leaves it switched off. Gives its identity.
+    pub async fn open(&mut self) -> Result<String, BenchError> {
+        let identity = greet(&mut self.session, &self.profile, &mut self.impostor).await;
+        // One that does not answer may still listen.
+        let off = self.off().await;
+        self.blame(identity).and_then(|identity| off.map(|()| identity))
+    }
+
+    pub async fn off(&mut self) -> Result<(), BenchError> {
+        let (session, profile::Generator { off, state, .. }) = (&mut self.session, &self.commands);
+        let off = switch_off_surely((!self.impostor).then_some(session), off, state, &self.values);
+        let off = off.await;
+        self.blame(off)
+    }
+
+    /// Sets it up for one pulse at each trigger, and leaves it off.
+    pub async fn prepare(&mut self) -> Result<(), BenchError> {
+        let (session, profile) = (&mut self.session, &self.profile);
+        let prepared = async {
+            drain_errors(session, profile).await?;
+            prepare(session, profile, &self.commands.prepare, &self.values).await?;
+            check_errors(session, profile).await
+        };
+        let prepared = prepared.await;
+        self.blame(prepared)
+    }
+
+    pub async fn start(&mut self) -> Result<(), BenchError> {
+        let started = apply(&mut self.session, &self.commands.start, &self.values).await;
+        self.blame(started)?;
+        self.confirm_ready().await
+    }
+
+    /// A restart, or a hand on its panel, would show here.
+    pub async fn confirm_ready(&mut self) -> Result<(), BenchError> {
+        let (session, state) = (&mut self.session, fill(&self.commands.state.value, &self.values));
+        let ready = async {
+            if !session.ask_switch(&state).await? {
+                return Err(Problem::fatal("its output is off", "look at its panel"));
+            }
+            check_errors(session, &self.profile).await
+        };
+        let ready = ready.await;
+        self.blame(ready)
+    }
+
+    /// It is sent once, whatever comes of it.
+    pub async fn fire(&mut self) -> Result<(), BenchError> {
+        let sent = self.session.send(&fill(&self.commands.fire.value, &self.values)).await;
+        self.blame(sent)
+    }
+}
