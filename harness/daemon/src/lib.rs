@@ -1,3 +1,23 @@
 //! The daemon: a queue of jobs for many rigs, its HTTP API, and the client of that API.
+//!
+//! It knows nothing of sequences or instruments. For those it runs the `gaugerig` binary.
 
+mod bundle;
+pub mod client;
+pub mod documents;
 pub mod guardian;
+mod history;
+mod home;
+mod http;
+mod queue;
+mod refused;
+mod serve;
+pub mod settings;
+mod token;
+mod webhook;
+
+pub use bundle::MOST_FILES;
+pub use http::Tls;
+pub use queue::Vetted;
+pub use serve::{StartError, serve};
+pub use token::{Access, Token};

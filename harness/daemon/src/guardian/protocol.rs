@@ -24,6 +24,8 @@ pub struct Work {
     pub sets: Vec<String>,
     pub seed: Option<u64>,
     pub faults: Vec<String>,
+    /// What the gauge should hold, in place of the rig's. It is found as `sequence` is.
+    pub config: Option<String>,
     /// The run's folder, or else a new one in `runs/`.
     pub out: Option<PathBuf>,
     /// The sequence can read no file outside this folder.

@@ -31,11 +31,18 @@ pub struct Launch {
     pub flags: Vec<OsString>,
     /// Takes what `run` would print. Without it, the worker shares this process's stdout and stderr.
     pub log: Option<File>,
+    /// Variables to set, or with `None` to take away.
+    pub environment: Vec<(String, Option<String>)>,
 }
 
 impl Default for Launch {
     fn default() -> Self {
-        Self { program: super::own_program(), flags: Vec::new(), log: None }
+        Self {
+            program: super::own_program(),
+            flags: Vec::new(),
+            log: None,
+            environment: Vec::new(),
+        }
     }
 }
 
@@ -99,6 +106,12 @@ impl Worker {
         command.arg("worker").args(&launch.flags).stdin(OwnedFd::from(theirs));
         // They are for the daemon alone.
         command.env_remove("NOTIFY_SOCKET").env_remove("GAUGERIG_TOKEN");
+        for (name, value) in &launch.environment {
+            match value {
+                Some(value) => command.env(name, value),
+                None => command.env_remove(name),
+            };
+        }
         if let Some(log) = launch.log {
             command.stdout(log.try_clone()?).stderr(log);
         }

@@ -1,0 +1,285 @@
+//! The supervising loop: takes in what has ended, and gives each free rig its next job.
+//!
+//! What cannot be saved is left as it is, so the next tick tries again.
+
+use std::time::{Duration, Instant};
+
+use super::store::{Record, Stopping};
+use super::work::{self, Run};
+use super::{ABORTED, BENCH_ERROR, Books, Change, Queue, lock, now};
+use crate::documents::JobState;
+use crate::guardian::{End, Outcome, Rescue, Resume};
+use crate::home;
+use crate::refused::Result;
+
+/// How often a run's progress is published and its files are measured.
+const REFRESH: Duration = Duration::from_secs(1);
+/// How often a rig that another process holds is tried again.
+const RETRY: Duration = Duration::from_secs(2);
+
+impl Queue {
+    /// False once the daemon may exit.
+    pub fn tick(&self) -> bool {
+        let books = &mut *self.books();
+        let mut outcome = self.adopt_orphans(books);
+        for index in 0..books.slots.len() {
+            self.steer(books, index);
+            outcome = outcome.and(self.tend(books, index));
+        }
+        self.publish_rigs(books);
+        let mut ticked = lock(&self.ticked);
+        match outcome {
+            Ok(()) => *ticked = Instant::now(),
+            Err(refused) if ticked.elapsed() < REFRESH => {
+                tracing::error!("{}; trying again", refused.problem.message);
+            }
+            Err(_) => {}
+        }
+        let busy = |slot: &super::Slot| {
+            slot.run.as_ref().is_some_and(|run| run.task.outcome().is_none())
+                || slot.securing.is_some()
+                || slot.to_secure
+        };
+        // A run that ended during this tick is saved by the next, if the disk allows.
+        let unsettled = books.slots.iter().any(|it| it.run.is_some()) && ticked.elapsed() < REFRESH;
+        !self.is_stopping() || unsettled || books.slots.iter().any(busy)
+    }
+
+    /// The jobs that an earlier daemon left, which may have had other rigs.
+    fn adopt_orphans(&self, books: &mut Books) -> Result<()> {
+        let rigless = |it: &Record| !books.slots.iter().any(|slot| it.may_use(&slot.entry.name));
+        let orphans = books.open.values().filter(|record| match record.job.state {
+            JobState::Running => books.run_of(record.job.id).is_none(),
+            _ => rigless(record),
+        });
+        for mut record in orphans.cloned().collect::<Vec<_>>() {
+            if record.job.state == JobState::Running {
+                self.cut_off(&mut record, "The daemon died".into(), true);
+            } else {
+                let message = "Its rig is no longer in the daemon's configuration".into();
+                record.close(JobState::Interrupted, "error", BENCH_ERROR, message);
+            }
+            self.conclude(books, record)?;
+        }
+        Ok(())
+    }
+
+    /// What a running job needs. None of it waits for the store.
+    fn steer(&self, books: &mut Books, index: usize) {
+        let slot = &mut books.slots[index];
+        let Some(run) = &mut slot.run else { return };
+        let Some(record) = books.open.get_mut(&run.job) else { return };
+        let prompt = run.live().prompt.as_ref().map(|(prompt, _)| prompt.clone());
+        let prompt_id = prompt.as_ref().map(|prompt| prompt.id);
+        let prompted = std::mem::replace(&mut run.published_prompt, prompt_id) != prompt_id;
+        if prompted || run.measured.elapsed() >= REFRESH {
+            (run.bytes, run.measured) = (home::size(&self.home.job(run.job)), Instant::now());
+            let _ = self.changes.send(Change::Job(run.job));
+        }
+        let limit = self.settings.limits.job;
+        if run.bytes > limit.0 {
+            record.stopping.get_or_insert(Stopping::TooLarge);
+        }
+        match record.stopping {
+            Some(Stopping::Cancelled) => run.stop(|worker| worker.cancel("a request to cancel")),
+            Some(Stopping::TooLarge) => run.stop(|worker| {
+                worker.cancel(&format!("the daemon, as its files passed `limits.job`, {limit}"));
+            }),
+            None if self.is_stopping() => run.stop(|it| it.suspend("the daemon's shutdown")),
+            None => {}
+        }
+        if let Some(prompt) = prompt.filter(|_| prompted) {
+            let record = record.clone();
+            let text = format!("Job {} waits for an operator: {}", record.job.id, prompt.text);
+            let rig = &books.slots[index].entry.name;
+            tracing::info!("{text}");
+            self.webhook.call("waiting", &text, Some(rig), Some(&self.view(books, &record)));
+        }
+    }
+
+    fn tend(&self, books: &mut Books, index: usize) -> Result<()> {
+        let ran = self.follow_run(books, index);
+        self.follow_securing(books, index);
+        let slot = &mut books.slots[index];
+        if slot.unsaved {
+            let reason = slot.out_of_service.as_deref();
+            self.write(|| books.store.set_out_of_service(&slot.entry.name, reason))?;
+            slot.unsaved = false;
+        }
+        ran.and_then(|()| self.start_next(books, index))
+    }
+
+    fn follow_securing(&self, books: &mut Books, index: usize) {
+        let slot = &mut books.slots[index];
+        if let Some(outcome) = slot.securing.as_ref().and_then(work::Task::outcome) {
+            slot.securing = None;
+            let rescue = outcome.unwrap_or_else(unconfirmed);
+            if rescue.needed {
+                tracing::info!("rig {}: {}", slot.entry.name, rescue.message);
+                slot.safe = Some(rescue.safe);
+            }
+            if !rescue.safe {
+                self.withdraw(books, index, rescue.message);
+            }
+        }
+        let slot = &mut books.slots[index];
+        let idle = slot.run.as_ref().is_none_or(|run| run.task.outcome().is_some());
+        if idle && slot.securing.is_none() && std::mem::take(&mut slot.to_secure) {
+            slot.securing = Some(work::secure(&slot.entry));
+        }
+    }
+
+    /// Takes a rig out of service.
+    pub(super) fn withdraw(&self, books: &mut Books, index: usize, reason: String) {
+        let slot = &mut books.slots[index];
+        if slot.out_of_service.as_ref() != Some(&reason) {
+            let text = format!("The rig {} is out of service. {reason}", slot.entry.name);
+            tracing::warn!("{text}");
+            self.webhook.call("out-of-service", &text, Some(&slot.entry.name), None);
+            (slot.out_of_service, slot.unsaved) = (Some(reason), true);
+        }
+    }
+
+    fn follow_run(&self, books: &mut Books, index: usize) -> Result<()> {
+        let Some(run) = &books.slots[index].run else { return Ok(()) };
+        let (id, end) = (run.job, run.task.outcome());
+        let mut record = books.record(id)?;
+        let (started, rig) = (run.live().started, &books.slots[index].entry.name);
+        if started && record.starting {
+            let again = record.job.started.is_some();
+            tracing::info!("job {id} {} on {rig}", if again { "resumes" } else { "starts" });
+            record.job.resumes += u32::from(again);
+            record.job.started.get_or_insert_with(now);
+            // What a person allowed holds for one worker.
+            (record.starting, record.resume, record.job.message) = (false, Resume::default(), None);
+            books.slots[index].held = None;
+            self.save(books, record.clone())?;
+        }
+        let Some(end) = end else { return Ok(()) };
+        let end =
+            end.unwrap_or_else(|cause| End::Lost { rescue: unconfirmed(cause.clone()), cause });
+        let (safe, tripped, message) = match &end {
+            End::Ended(outcome) => (outcome.safe, outcome.tripped, &outcome.message),
+            End::Lost { rescue, .. } => (rescue.safe, false, &rescue.message),
+        };
+        let busy = matches!(end, End::Ended(Outcome { busy: true, .. }));
+        if !busy && (tripped || !safe) {
+            let what = if tripped { "tripped" } else { "left the bench not confirmed safe" };
+            let reason = format!("Job {id} {what}: {message}");
+            // First, so that no crash can leave the job ended and the rig in service.
+            let rig = &books.slots[index].entry.name;
+            let saved = self.write(|| books.store.set_out_of_service(rig, Some(&reason)));
+            self.withdraw(books, index, reason);
+            saved?;
+        }
+        let slot = &mut books.slots[index];
+        slot.held = busy.then(|| (message.clone(), Instant::now()));
+        slot.safe = if started || !busy && !safe { Some(safe) } else { slot.safe };
+        self.settle(&mut record, end);
+        let closed = self.conclude(books, record)?;
+        books.slots[index].run = None;
+        if tripped {
+            let text = format!("Job {id} tripped: {}", closed.job.message.as_deref().unwrap_or(""));
+            self.webhook.call("tripped", &text, closed.job.rig.as_deref(), Some(&closed.job));
+        }
+        Ok(())
+    }
+
+    /// Decides what becomes of a job whose worker is gone.
+    fn settle(&self, record: &mut Record, end: End) {
+        match end {
+            End::Ended(outcome) if outcome.busy => {
+                if record.job.started.is_none() && record.crashes == 0 {
+                    record.job.rig = None;
+                }
+                let earlier = record.job.message.clone();
+                self.cut_off(record, "It was waiting for its rig".into(), false);
+                if record.job.state.is_open() {
+                    record.job.message = earlier;
+                }
+            }
+            End::Ended(outcome) if outcome.suspended => {
+                self.cut_off(record, outcome.message, !self.is_stopping());
+            }
+            End::Ended(Outcome { exit, verdict, message, .. }) => match record.stopping {
+                Some(Stopping::TooLarge) if exit == ABORTED => {
+                    record.close(JobState::Finished, "error", BENCH_ERROR, message);
+                }
+                _ if exit == ABORTED => record.close(JobState::Cancelled, &verdict, exit, message),
+                _ => record.close(JobState::Finished, &verdict, exit, message),
+            },
+            End::Lost { cause, rescue } => {
+                self.cut_off(record, format!("{cause}. {}", rescue.message), true);
+            }
+        }
+    }
+
+    /// The run did not reach its end.
+    fn cut_off(&self, record: &mut Record, why: String, crashed: bool) {
+        record.crashes += u32::from(crashed);
+        let (id, most) = (record.job.id, self.settings.limits.resumes);
+        let why = why.trim_end_matches('.');
+        if record.stopping.is_some() {
+            record.close(JobState::Cancelled, "aborted", ABORTED, format!("Cancelled. {why}"));
+        } else if record.crashes > most {
+            let message = format!(
+                "{why}. It has used up `limits.resumes` ({most}); `gaugerig resume {id}` goes on"
+            );
+            record.close(JobState::Interrupted, "error", BENCH_ERROR, message);
+        } else {
+            if crashed {
+                tracing::warn!("job {id}: {why}");
+            }
+            record.job.state = JobState::Queued;
+            record.job.message = Some(format!("{why}. It will resume"));
+        }
+    }
+
+    /// Saves a job that has no worker, and tells the world if it has ended.
+    pub(super) fn conclude(&self, books: &mut Books, mut record: Record) -> Result<Record> {
+        record.job.bytes = home::size(&self.home.job(record.job.id));
+        self.save(books, record.clone())?;
+        let job = &record.job;
+        if let (Some(verdict), Some(message)) = (&job.verdict, &job.message) {
+            let text = format!("Job {} ({}) ended: {verdict}. {message}", job.id, job.name);
+            tracing::info!("{text}");
+            self.webhook.call("ended", &text, job.rig.as_deref(), Some(job));
+        }
+        Ok(record)
+    }
+
+    fn start_next(&self, books: &mut Books, index: usize) -> Result<()> {
+        let slot = &books.slots[index];
+        let occupied = slot.run.is_some() || slot.securing.is_some() || slot.to_secure;
+        let held = slot.held.as_ref().is_some_and(|(_, tried)| tried.elapsed() < RETRY);
+        if occupied || held || slot.out_of_service.is_some() || self.is_stopping() {
+            return Ok(());
+        }
+        let next = books.waiting().into_iter().find(|record| record.may_use(&slot.entry.name));
+        let Some(mut record) = next.filter(|_| self.out_of_room(books).is_none()).cloned() else {
+            books.slots[index].held = None;
+            return Ok(());
+        };
+        let entry = slot.entry.clone();
+        self.home.keep_reserve();
+        (record.job.state, record.starting) = (JobState::Running, true);
+        record.job.rig = Some(entry.name.clone());
+        self.save(books, record.clone())?;
+        books.slots[index].run = Some(Run::start(self, &record, &entry));
+        Ok(())
+    }
+
+    fn publish_rigs(&self, books: &mut Books) {
+        for (index, slot) in books.slots.iter_mut().enumerate() {
+            let view = Some(slot.view());
+            if slot.published != view {
+                slot.published = view;
+                let _ = self.changes.send(Change::Rig(index));
+            }
+        }
+    }
+}
+
+fn unconfirmed(why: String) -> Rescue {
+    Rescue { safe: false, needed: true, message: format!("The outputs MAY STILL BE ON: {why}") }
+}

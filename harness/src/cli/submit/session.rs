@@ -1,0 +1,217 @@
+//! Submits jobs, waits for them and downloads them. One session serves any number.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::mpsc::{Receiver, sync_channel};
+use std::time::{Duration, Instant};
+
+use gaugerig_daemon::client::{Client, Error, Event};
+use gaugerig_daemon::documents::{Job, JobId, Submission};
+
+use super::connection::failure;
+use super::view::View;
+use crate::cli::{Exit, Failure, signals};
+use crate::diff::RunResult;
+use crate::input::Source;
+use crate::recording::{self, RESULT};
+use crate::report::{self, stderr};
+
+const POLL: Duration = Duration::from_millis(50);
+const RECONNECT: Duration = Duration::from_millis(250);
+/// Long enough for the daemon's host to reboot.
+const LONGEST_OUTAGE: Duration = Duration::from_secs(30 * 60);
+const LONGEST_OUTAGE_AFTER_A_SIGNAL: Duration = Duration::from_secs(20);
+const BACKLOG: usize = 256;
+
+/// A submission, and the files in it as they are known here.
+pub struct Order {
+    pub submission: Submission,
+    pub sources: Vec<Source>,
+}
+
+/// A job that has ended, and whose files are in `folder`.
+pub struct Collected {
+    pub job: Job,
+    pub folder: PathBuf,
+    /// `None` if the run did not get as far as this ending's result.
+    pub result: Option<RunResult>,
+}
+
+pub struct Session {
+    client: Client,
+    /// How many have come.
+    signals: Arc<AtomicU32>,
+    /// The jobs that a signal is to cancel.
+    owned: Vec<JobId>,
+    detached: bool,
+    view: View,
+}
+
+impl Session {
+    /// Takes over the signals. The first cancels all its jobs, unless it is `detached`.
+    pub fn open(client: Client, detached: bool) -> Result<Self, Failure> {
+        let signals = signals::count().map_err(Failure::cannot_start)?;
+        Ok(Self { client, signals, owned: Vec::new(), detached, view: View::default() })
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.signals.load(Ordering::Relaxed) > 0
+    }
+
+    pub fn submit(&mut self, order: &Order) -> Result<Job, Failure> {
+        let (job, new) =
+            self.client.submit(&order.submission).map_err(|it| failure(it, &order.sources))?;
+        let how = if new { "Submitted" } else { "The key belongs to" };
+        stderr::line(format!("{how} job {}: {}", job.id, job.name));
+        self.own(&job);
+        Ok(job)
+    }
+
+    pub fn own(&mut self, job: &Job) {
+        self.owned.extend((!self.detached).then_some(job.id));
+    }
+
+    /// Shows the job until it ends, and downloads it into `out`, or else a new folder in `runs/`.
+    /// `None` if a signal ended the waiting first.
+    pub fn collect(&mut self, job: &Job, out: Option<&Path>) -> Result<Option<Collected>, Failure> {
+        let Some(job) = self.wait(job)? else { return Ok(None) };
+        let folder = out.map_or_else(|| crate::cli::run_folder::new_folder(&job.sequence), Into::into);
+        recording::claim(&folder)?;
+        let mut files = self.patiently(|client| client.files(job.id))?;
+        // A folder that has its result is whole.
+        files.sort_by_key(|file| file.name == RESULT);
+        for file in &files {
+            self.download(job.id, &file.name, &folder)?;
+        }
+        let result = files.iter().any(|it| it.name == RESULT).then(|| report::load(&folder));
+        // One from before a resume says nothing of how the job ended.
+        let agrees = |it: &RunResult| Some(Exit::from(it.verdict) as u8) == job.exit_code;
+        let result = result.transpose()?.filter(agrees);
+        Ok(Some(Collected { job, folder, result }))
+    }
+
+    fn wait(&mut self, job: &Job) -> Result<Option<Job>, Failure> {
+        let (events, mut lost) = (follow(self.client.clone(), job.id), None);
+        self.view.begin();
+        loop {
+            match self.signals.load(Ordering::Relaxed) {
+                0 => {}
+                1 if !self.detached => self.cancel_all()?,
+                _ => return Ok(None),
+            }
+            if let Some(prompt) = self.view.answered() {
+                match self.client.answer(job.id, prompt) {
+                    // It was answered elsewhere, or has timed out.
+                    Ok(_) | Err(Error::Refused { status: 409, .. }) => {}
+                    Err(error) => stderr::line(format!("The answer did not arrive: {error}")),
+                }
+            }
+            let event = match events.recv_timeout(POLL) {
+                Ok(Ok(event)) => event,
+                Ok(Err(error)) => {
+                    self.bear(error, &mut lost).map_err(|it| still_there(it, job.id))?;
+                    continue;
+                }
+                Err(_) => continue,
+            };
+            if lost.take().is_some() {
+                stderr::line("The daemon is back.");
+            }
+            match (&*event.name, serde_json::from_str::<Job>(&event.data)) {
+                ("job", Ok(now)) if now.submitted != job.submitted => {
+                    return Err(Failure::Bench(format!("job {} is now another job", job.id)));
+                }
+                ("job", Ok(now)) if !now.state.is_open() => {
+                    self.owned.retain(|id| *id != job.id);
+                    return Ok(Some(now));
+                }
+                ("job", Ok(now)) => self.view.job(now),
+                ("job", Err(error)) => {
+                    return Err(Failure::Bench(format!("cannot understand the daemon: {error}")));
+                }
+                _ => self.view.recorded(&event.data),
+            }
+        }
+    }
+
+    /// The newest first, so that none starts because the one before it stopped.
+    pub fn cancel_all(&mut self) -> Result<(), Failure> {
+        while let Some(id) = self.owned.pop() {
+            stderr::line(format!("Cancelling job {id}."));
+            self.patiently(|client| client.cancel(id)).map_err(|it| still_there(it, id))?;
+        }
+        Ok(())
+    }
+
+    /// Gives the error back, unless it is an outage that may yet end.
+    fn bear(&self, error: Error, since: &mut Option<Instant>) -> Result<(), Error> {
+        let longest = match self.signals.load(Ordering::Relaxed) {
+            0 => LONGEST_OUTAGE,
+            1 => LONGEST_OUTAGE_AFTER_A_SIGNAL,
+            _ => Duration::ZERO,
+        };
+        if !matches!(error, Error::Unreachable(_)) || since.is_some_and(|it| it.elapsed() > longest) {
+            return Err(error);
+        }
+        since.get_or_insert_with(|| {
+            stderr::line(format!("Waiting for the daemon, as {error}"));
+            Instant::now()
+        });
+        Ok(())
+    }
+
+    fn patiently<T>(&self, mut call: impl FnMut(&Client) -> Result<T, Error>) -> Result<T, Error> {
+        let mut lost = None;
+        loop {
+            match call(&self.client) {
+                Ok(value) => return Ok(value),
+                Err(error) => self.bear(error, &mut lost)?,
+            }
+            std::thread::sleep(RECONNECT);
+        }
+    }
+
+    /// Whole or not at all, and never over a file of the user's.
+    fn download(&self, id: JobId, name: &str, folder: &Path) -> Result<(), Error> {
+        let wanted = folder.join(name);
+        let local = |error: io::Error| Error::Local(format!("cannot save {}: {error}", wanted.display()));
+        let own_name = wanted.file_name().unwrap_or_default().to_string_lossy();
+        let numbered = (2..u32::MAX).map(|it| wanted.with_file_name(format!("{it}-{own_name}")));
+        let mut paths = std::iter::once(wanted.clone()).chain(numbered);
+        let path = paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
+        let partial = path.with_added_extension("partial");
+        path.parent().map_or(Ok(()), fs::create_dir_all).map_err(local)?;
+        self.patiently(|it| it.download(id, name, &mut File::create(&partial).map_err(local)?))
+            .and_then(|()| fs::rename(&partial, &path).map_err(local))
+            .inspect_err(|_| _ = fs::remove_file(&partial))
+    }
+}
+
+fn still_there(error: Error, id: JobId) -> Failure {
+    match error {
+        Error::Unreachable(why) => Failure::Bench(format!(
+            "{why}; job {id} goes on when it is back, and `gaugerig status {id} --wait` follows it"
+        )),
+        other => other.into(),
+    }
+}
+
+/// A job's events, across any number of connections, until the receiver is dropped.
+fn follow(client: Client, id: JobId) -> Receiver<Result<Event, Error>> {
+    let (sender, events) = sync_channel(BACKLOG);
+    std::thread::spawn(move || {
+        let (mut last, mut wanted) = ("0".to_owned(), true);
+        while wanted {
+            let ended = client.follow(id, &last.clone(), |event| {
+                event.id.iter().for_each(|id| last.clone_from(id));
+                wanted = sender.send(Ok(event)).is_ok();
+            });
+            wanted &= ended.map_or_else(|error| sender.send(Err(error)).is_ok(), |()| true);
+            std::thread::sleep(RECONNECT);
+        }
+    });
+    events
+}

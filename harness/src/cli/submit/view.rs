@@ -1,0 +1,101 @@
+//! What stderr shows while a job goes, and the Enter that answers its prompts.
+
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+use gaugerig_daemon::documents::{Job, JobState, Progress};
+use gaugerig_models::units::Seconds;
+
+use crate::clock::stamp;
+use crate::recording::{Event, EventKind};
+use crate::report::keyboard::Enter;
+use crate::report::{printable, stderr};
+use crate::runner::Answer;
+
+const LOG_LINE: Duration = Duration::from_secs(60);
+
+#[derive(Default)]
+pub struct View {
+    shown: Option<Job>,
+    logged: Option<Instant>,
+    /// It outlives a prompt that was answered elsewhere, since its read cannot be called off.
+    enter: Option<Enter>,
+}
+
+impl View {
+    pub fn begin(&mut self) {
+        (self.shown, self.logged) = (None, Some(Instant::now()));
+    }
+
+    /// A line of `events.jsonl`.
+    pub fn recorded(&self, line: &str) {
+        let Ok(Event { at, kind }) = serde_json::from_str(line) else { return };
+        let text = match kind {
+            EventKind::Step { title, .. } => format!("  {title}"),
+            EventKind::Warning { message }
+            | EventKind::Lost { message }
+            | EventKind::Resumed { message, .. } => message,
+            _ => return,
+        };
+        stderr::line(format!("{:>10}  {text}", stamp(at)));
+    }
+
+    pub fn job(&mut self, job: Job) {
+        let before = self.shown.take();
+        if before.as_ref().is_none_or(|it| (it.state, &it.message) != (job.state, &job.message)) {
+            stderr::line(headline(&job));
+        }
+        let asked_before = before.and_then(|before| before.prompt);
+        if let Some(prompt) = job.prompt.as_ref().filter(|it| asked_before.as_ref() != Some(it)) {
+            let (text, timeout, id) = (&prompt.text, Seconds(prompt.timeout_s), job.id);
+            stderr::line(format!(
+                "\n>>> {text}\n>>> Then press Enter or run `gaugerig answer {id}`, within {timeout}.\n"
+            ));
+            let listening = self.enter.take().filter(|it| it.answer() == Answer::NotYet);
+            self.enter = Some(listening.unwrap_or_else(Enter::wait));
+        }
+        if let Some(progress) = &job.progress {
+            if std::io::stderr().is_terminal() {
+                stderr::status(printable(&readings(progress)));
+            } else if self.logged.is_none_or(|last| last.elapsed() >= LOG_LINE) {
+                stderr::line(readings(progress));
+                self.logged = Some(Instant::now());
+            }
+        }
+        self.shown = Some(job);
+    }
+
+    /// The prompt for which Enter was just pressed.
+    pub fn answered(&mut self) -> Option<u32> {
+        let prompt = self.shown.as_ref()?.prompt.as_ref()?.id;
+        self.enter.take_if(|enter| enter.answer() == Answer::Done).map(|_| prompt)
+    }
+}
+
+/// What a job is doing, in a sentence.
+pub fn headline(job: &Job) -> String {
+    let rig = job.rig.as_ref().map(|rig| format!(" on {rig}")).unwrap_or_default();
+    let state = match (job.state, &job.verdict) {
+        (JobState::Finished, Some(verdict)) => format!("ended{rig}: {verdict}"),
+        (JobState::Running, _) => format!("runs{rig}"),
+        (state, _) => format!("is {}{rig}", state.name()),
+    };
+    let message = job.message.as_ref().map(|it| format!(" ({it})")).unwrap_or_default();
+    printable(&format!("Job {} {state}{message}.", job.id))
+}
+
+pub fn readings(progress: &Progress) -> String {
+    let Progress { step, steps, title, .. } = progress;
+    let readings = [
+        progress.voltage_v.map(|it| format!("{it:.3} V")),
+        progress.current_a.map(|it| format!("{it:+.3} A")),
+        progress.temperature_c.map(|it| format!("{it:.1} °C")),
+        progress.state_of_charge_pct.map(|it| format!("gauge {it:.0} %")),
+    ];
+    format!(
+        "{:>10}  {}  ~{} left  step {step}/{steps}: {title}",
+        stamp(Seconds(progress.at_s)),
+        Vec::from_iter(readings.into_iter().flatten()).join("  "),
+        Seconds::MINUTE * (Seconds(progress.left_s) / Seconds::MINUTE).ceil(),
+    )
+}
