@@ -11,6 +11,7 @@ mod list;
 mod offer;
 mod pulse;
 mod replay;
+mod report;
 mod resume;
 mod rig;
 mod run;
@@ -82,6 +83,8 @@ enum Command {
     Review(snapshots::Args),
     /// Accept changed snapshots
     Accept(snapshots::Args),
+    /// Write a run's report again, or lay two runs over each other
+    Report(report::Args),
     /// Read, command or program a rig's gauge, and leave its instruments alone
     #[command(subcommand)]
     Gauge(gauge::Command),
@@ -140,6 +143,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::run(&args, cli.json),
         Command::Review(args) => snapshots::review(&args, cli.json),
         Command::Accept(args) => snapshots::accept(&args, cli.json),
+        Command::Report(args) => report::run(&args, cli.json),
         Command::Replay(args) => replay::run(&args, cli.json),
     };
     stderr::flush();

@@ -14,7 +14,7 @@ use crate::recording::{self, Event, EventKind, EventReader, GaugeHeader, Header,
 use crate::rig;
 use crate::trace::{self, Digest};
 
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct Args {
     /// A run's folder, or another tool's log
     log: PathBuf,
@@ -39,7 +39,7 @@ pub struct Args {
     /// Set the limit of the state-of-charge error, as in soc_error=5%
     #[arg(long = "set", value_name = "NAME=VALUE")]
     sets: Vec<String>,
-    /// Save the result in this folder, with the log in Battery Data Format
+    /// Save the result and its report in this folder, with the log in Battery Data Format
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -49,7 +49,8 @@ pub struct Args {
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let earlier = Replayed::open(&args.log)?;
     let source = earlier.as_ref().map_or(&args.log, |(folder, _)| folder);
-    let (mut result, replayed, options) = judge(args, source, earlier.as_ref().map(|it| &it.1))?;
+    let (mut result, replayed, options) =
+        judge(args, source, earlier.as_ref().map(|it| &it.1), args.out.is_some())?;
     if let Some(folder) = recording::run_folder(source) {
         trace::warn_if_altered(&mut result, folder);
     }
@@ -60,11 +61,18 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     super::run::conclude(&result, args.out.as_deref(), json)
 }
 
+/// The folder of a run or of a replay, judged as it was then.
+pub(super) fn with_plots(folder: &Path) -> Result<RunResult, InputError> {
+    let earlier = Replayed::open(folder)?;
+    Ok(judge(&Args::default(), folder, earlier.as_ref().map(|it| &it.1), true)?.0)
+}
+
 /// What the command line leaves open is as in the `earlier` replay that made `source`.
 fn judge(
     args: &Args,
     source: &Path,
     earlier: Option<&Replayed>,
+    plot: bool,
 ) -> Result<(RunResult, Replayed, Options), InputError> {
     let (mut header, mut events) = match recording::run_folder(source) {
         Some(folder) => EventReader::open(folder).map(|(header, events)| (header, Some(events)))?,
@@ -126,6 +134,9 @@ fn judge(
         }
     }
     let mut diff = Diff::new(&header, role.transpose()?, replayed.rest_below);
+    if plot {
+        diff.plot();
+    }
     assumptions.into_iter().for_each(|message| diff.assume(message));
     if events.is_some() {
         diff.event(&Event { at: Seconds::ZERO, kind: EventKind::Started(Box::new(header)) });

@@ -8,6 +8,7 @@ use gaugerig_models::units::{Quantity, Seconds, Unit};
 
 use super::bands::Bands;
 use super::gaps::{GAP, Gaps};
+use super::plots::{Divergence, Row};
 use super::result::{Check, Findings, Kind, Verdict};
 use super::{Bound, Worst};
 
@@ -26,6 +27,8 @@ pub struct Conformance {
     checks: Vec<(&'static Rule, Check)>,
     bands: Bands,
     gaps: Gaps,
+    /// The first few of each rule and signal.
+    pub divergences: Vec<Divergence>,
 }
 
 struct Stray {
@@ -52,6 +55,7 @@ impl Conformance {
             complete,
             strays: Vec::new(),
             checks: Vec::new(),
+            divergences: Vec::new(),
             bands: Bands::new(description.registers.len(), description.settling),
             gaps: Gaps::new(Kind::Conformance, description.registers.iter().map(|it| it.name)),
         }
@@ -61,7 +65,13 @@ impl Conformance {
         self.model.readings()
     }
 
+    /// What the last sample was compared with.
+    pub fn expected(&self) -> &[Expected] {
+        &self.notes.expected
+    }
+
     pub fn push(&mut self, at: Seconds, gauge: &Readings, findings: &mut Findings) {
+        self.notes.expected.clear();
         for (register, value) in gauge.0.iter().enumerate() {
             if value.is_some() {
                 self.gaps.read(register, at);
@@ -77,8 +87,8 @@ impl Conformance {
         let mut notes = std::mem::take(&mut self.notes);
         self.model.observe(at, gauge, &mut notes);
         self.take_events(at, &mut notes, findings);
-        for expected in notes.expected.drain(..) {
-            self.compare(at, expected, gauge);
+        for expected in &notes.expected {
+            self.compare(at, *expected, gauge);
         }
         self.strays.retain(|stray| stray.last == at || gauge.get(stray.expected.signal).is_none());
         self.notes = notes;
@@ -155,6 +165,7 @@ impl Conformance {
                 Note::Diverged { rule, signal, gauge, model, detail } => {
                     let message = format!("{}; {detail}", self.contrast(signal, gauge, model));
                     self.diverge(rule, at, message);
+                    self.mark(at, Expected { signal, value: model, band: 0.0, rule }, gauge);
                 }
             }
         }
@@ -183,7 +194,18 @@ impl Conformance {
             let stray = self.strays.remove(index);
             self.diverge(stray.expected.rule, stray.since, self.describe(&stray));
             self.bands.diverged(&stray.expected, stray.gauge);
+            self.mark(stray.since, stray.expected, stray.gauge);
             self.model.adopt(expected.signal, gauge);
+        }
+    }
+
+    fn mark(&mut self, at: Seconds, expected: Expected, gauge: f64) {
+        const MOST_ALIKE: usize = 5;
+        let Expected { signal, value, band, rule } = expected;
+        let alike = |it: &&Divergence| it.signal == signal && std::ptr::eq(it.rule, rule);
+        if self.divergences.iter().filter(alike).count() < MOST_ALIKE {
+            let row = Row { beside: value as f32, band: band as f32, ..Row::new(at.0, gauge) };
+            self.divergences.push(Divergence { rule, signal, row });
         }
     }
 

@@ -8,6 +8,7 @@ mod conformance;
 mod gaps;
 mod measurement;
 pub mod phases;
+pub mod plots;
 mod result;
 pub mod soc_error;
 mod stand_in;
@@ -23,6 +24,7 @@ pub use gaps::GAP;
 use gaps::Gaps;
 use measurement::Measurement;
 use phases::Phases;
+use plots::Plotter;
 use result::Findings;
 pub use result::{
     Check, FORMAT as RESULT_FORMAT, Kind, RunResult, SnapshotOutcome, SnapshotState, Verdict,
@@ -83,6 +85,7 @@ pub struct Diff {
     trace: Trace,
     model: Model,
     phases: Phases,
+    plotter: Option<Box<Plotter>>,
     /// In the bench's voltage and current, if there is a bench.
     bench_gaps: Option<Gaps>,
     /// Those that events bring.
@@ -142,6 +145,7 @@ impl Diff {
             trace: Trace::new(header),
             model,
             phases: Phases::new(phases::Settings { rest_below, cells, empty, full }),
+            plotter: None,
             bench_gaps: header.uncertainty.map(|_| Gaps::new(Kind::Measurement, BENCH_COLUMNS)),
             checks: Vec::new(),
             findings: Findings::default(),
@@ -154,6 +158,15 @@ impl Diff {
             obstacle: None,
             ended: None,
         }
+    }
+
+    /// From here on, gathers what a report plots.
+    pub fn plot(&mut self) {
+        self.plotter = Some(Box::new(match &self.model {
+            Model::None => Plotter::new(None, false),
+            Model::Beside { gauge, .. } => Plotter::new(Some(gauge.description()), false),
+            Model::Alone { role, .. } => Plotter::new(None, *role != Role::Comments),
+        }));
     }
 
     /// The model's own registers.
@@ -194,6 +207,9 @@ impl Diff {
                 let measured = gauge.measured(&sample.gauge);
                 measurement.iter_mut().for_each(|it| it.push(sample, &measured));
                 conformance.push(sample.at, &sample.gauge, &mut self.findings);
+                if let Some(plotter) = &mut self.plotter {
+                    plotter.gauge(sample, &measured, conformance.expected());
+                }
                 if let Some(obstacle) = conformance.obstacle().filter(|_| self.pursuing) {
                     let message = format!("{}. Remedy: {}", obstacle.cause, obstacle.remedy);
                     (self.pursuing, self.obstacle) = (false, Some(message.clone()));
@@ -216,6 +232,9 @@ impl Diff {
             self.expected(check);
         }
         self.phases.push(sample.at, sample.voltage, sample.current, soc, learned);
+        if let Some(plotter) = &mut self.plotter {
+            plotter.sample(sample, soc, self.phases.charge());
+        }
     }
 
     pub fn event(&mut self, event: &Event) {
@@ -225,6 +244,7 @@ impl Diff {
         if let Some(message) = self.burns.event(event) {
             self.findings.push("eeprom", at, message);
         }
+        self.plotter.iter_mut().for_each(|plotter| plotter.event(event));
         match (&event.kind, &mut self.model) {
             (EventKind::Step { pulsed, .. }, Model::Beside { measurement: Some(it), .. }) => {
                 it.pulsed = *pulsed;

@@ -122,6 +122,11 @@ impl Phases {
         }
     }
 
+    /// Into the cell so far.
+    pub fn charge(&self) -> AmpHours {
+        self.spans.last().map_or(AmpHours::ZERO, |span| span.last.charge)
+    }
+
     pub fn finish(self) -> Vec<Phase> {
         let mut spans: Vec<Span> = Vec::new();
         // One sample makes no phase. Only now is it known not to be the first of a pulsed load.

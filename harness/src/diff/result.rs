@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Worst;
 use super::phases::Phase;
+use super::plots::Plots;
 use crate::recording::import::LogSummary;
 use crate::trace::Trace;
 
@@ -52,6 +53,9 @@ pub struct RunResult {
     pub eeprom: Option<super::burns::Burns>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub log: Option<LogSummary>,
+    /// If the diff was asked for them. They go only into `report.html`.
+    #[serde(skip)]
+    pub plots: Option<Box<Plots>>,
     #[serde(default)]
     pub trace: Trace,
     /// With `--snapshots`. Its verdict is among the checks.

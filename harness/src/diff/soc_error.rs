@@ -61,6 +61,9 @@ pub struct SocError {
     /// By how much gaps in the data could have moved the error. Zero if hardly at all.
     pub gaps_pct: Percent,
     pub full_because: Cow<'static, str>,
+    /// When it reached empty, and the charge that had gone into the cell by then. For the plots.
+    #[serde(skip)]
+    pub empty: (Seconds, AmpHours),
 }
 
 #[derive(Clone, Copy)]
@@ -172,6 +175,7 @@ impl Discharge {
             learned: self.learned,
             gaps_pct: if gaps < NEGLIGIBLE { Percent::ZERO } else { rounded(gaps) },
             full_because: full_because.into(),
+            empty: (end.at, self.start.charge - end.passed),
         })
     }
 }

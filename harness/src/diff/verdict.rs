@@ -11,6 +11,11 @@ impl Diff {
         let Self { header, model, mut checks, mut findings, last, ended, mut trace, .. } = self;
         let mut not_judged = Vec::new();
         let phases = self.phases.finish();
+        let divergences = match &model {
+            Model::Beside { conformance, .. } => &conformance.divergences[..],
+            _ => &[],
+        };
+        let plots = self.plotter.map(|it| it.finish(&header, last.0, &phases, divergences).into());
         if let Model::Beside { conformance, measurement, .. } = model {
             conformance.finish(last, &mut checks);
             match measurement {
@@ -64,6 +69,7 @@ impl Diff {
             not_judged,
             eeprom: self.burns.finish(),
             log: None,
+            plots,
             trace,
             snapshot: None,
         }

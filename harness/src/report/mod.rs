@@ -1,6 +1,7 @@
 //! Shows a run: while it goes, and its result.
 
 pub mod facts;
+pub mod html;
 pub mod junit;
 pub mod keyboard;
 pub mod markdown;
@@ -19,13 +20,14 @@ use crate::diff::RunResult;
 use crate::input::InputError;
 use crate::recording::RESULT;
 
-/// Writes `result.json`, and the same for CI as JUnit and Markdown.
+/// Writes `result.json`, the same for CI as JUnit and Markdown, and the report.
 pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
     let mut text = serde_json::to_vec_pretty(result)?;
     text.push(b'\n');
     write_whole(&folder.join(RESULT), text)?;
     write_whole(&folder.join(junit::FILE), junit::render("gaugerig", [result])?)?;
-    write_whole(&folder.join(markdown::FILE), markdown::render([result]))
+    write_whole(&folder.join(markdown::FILE), markdown::render([result]))?;
+    write_whole(&folder.join(html::FILE), html::render(result))
 }
 
 /// Writes a file whole, or not at all.

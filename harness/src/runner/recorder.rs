@@ -118,6 +118,9 @@ impl Recorder {
         self.started = true;
         let gauge = self.gauge.map(|gauge| (gauge, Role::Follows));
         self.diff = Diff::new(&self.header, gauge, diff::RUN_REST);
+        if self.writer.is_some() {
+            self.diff.plot();
+        }
         self.event(EventKind::Started(Box::new(self.header.clone())))
     }
 

@@ -2,11 +2,11 @@
 
 /**
  * @typedef {[number, number]} Ends
- * @typedef {[from: number, to: number, label: string]} Span
+ * @typedef {[from: number, to: number, label?: string]} Span
  * @typedef {{title: string, range: Ends | null, names: string[]}} Scale
  * @typedef {"line" | "dashed" | "points" | "filled"} Style
  * @typedef {{name: string, style: Style, colour: number, x: number[], y: (number | null)[]}} Series
- * @typedef {{name: string, spans: Span[]}} Lane
+ * @typedef {{name: string, colour: number, spans: Span[]}} Lane
  * @typedef {object} Chart
  * @property {Scale} x
  * @property {Scale} y
@@ -73,7 +73,13 @@ const charts = (() => {
       return { ...common, mode: "markers", marker: { color, size: 7, symbol: SYMBOLS[index] } };
     }
     if (style === "filled") {
-      return { ...common, mode: "none", fill: "toself", fillcolor: `${color}30`, hoverinfo: "skip" };
+      return {
+        ...common,
+        mode: "none",
+        fill: "toself",
+        fillcolor: `${color}30`,
+        hoverinfo: "skip",
+      };
     }
     const dash = style === "dashed" ? "dot" : "solid";
     return { ...common, mode: "lines", line: { color, width: 1.5, dash } };
@@ -167,8 +173,8 @@ const charts = (() => {
   function drawing(chart) {
     const { series, lanes, marks } = chart;
     const behind = (/** @type {Series} */ it) => Number(it.style !== "filled");
-    const bars = lanes.map(({ spans }, row) =>
-      boxes(spans, [row - 0.3, row + 0.3], `${colour("colour-0")}55`, 1),
+    const bars = lanes.map(({ spans, colour: index }, row) =>
+      boxes(spans, [row - 0.3, row + 0.3], `${colour(`colour-${index}`)}55`, 1),
     );
     const rows = { title: "", range: /** @type {Ends} */ ([lanes.length - 0.4, -0.6]) };
     const y = lanes.length > 0 ? { ...rows, names: lanes.map((it) => it.name) } : chart.y;
@@ -177,7 +183,11 @@ const charts = (() => {
       layout: {
         height: lanes.length > 0 ? lanes.length * LANE_HEIGHT + 50 : 320,
         margin: { l: 56, r: 12, t: 8, b: 40 },
-        font: { family: getComputedStyle(document.body).fontFamily, size: 11, color: colour("dim") },
+        font: {
+          family: getComputedStyle(document.body).fontFamily,
+          size: 11,
+          color: colour("dim"),
+        },
         xaxis: axis(chart.x),
         yaxis: axis(y),
         shapes: shapes(chart),

@@ -85,7 +85,8 @@ struct Mark {
 #[derive(Serialize)]
 struct Lane {
     name: String,
-    spans: Vec<(f64, f64, String)>,
+    colour: usize,
+    spans: Vec<(f64, f64)>,
 }
 
 fn ends(range: RangeInclusive<f64>) -> [f64; 2] {
@@ -121,10 +122,11 @@ impl Chart {
         self
     }
 
-    /// Gives the last series another colour, counted from 0, so that a fit can match its data.
+    /// Gives the last series or lane another colour, counted from 0, so that a fit can match its data.
     pub fn colour(mut self, colour: usize) -> Self {
-        if let Some(last) = self.series.last_mut() {
-            last.colour = colour % COLOURS;
+        let series = self.series.last_mut().map(|last| &mut last.colour);
+        if let Some(last) = self.lanes.last_mut().map(|last| &mut last.colour).or(series) {
+            *last = colour % COLOURS;
         }
         self
     }
@@ -157,14 +159,10 @@ impl Chart {
         self
     }
 
-    /// A row of bars, each from one x to another, with a label. Lanes take the place of a y axis.
-    pub fn lane<'a>(
-        mut self,
-        name: &str,
-        spans: impl IntoIterator<Item = (f64, f64, &'a str)>,
-    ) -> Self {
-        let spans = spans.into_iter().map(|(from, to, label)| (from, to, visible(label))).collect();
-        self.lanes.push(Lane { name: visible(name), spans });
+    /// A row of bars, each from one x to another. Lanes take the place of a y axis.
+    pub fn lane(mut self, name: &str, spans: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let spans = spans.into_iter().collect();
+        self.lanes.push(Lane { name: visible(name), colour: 0, spans });
         self
     }
 

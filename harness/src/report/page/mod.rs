@@ -33,18 +33,24 @@ const SIMULATED: &str = "SIMULATED: no real gauge was tested";
 pub struct Page {
     title: String,
     simulated: bool,
+    styles: Vec<&'static str>,
     scripts: Vec<&'static str>,
 }
 
 impl Page {
     /// `title` is the browser tab's. The body brings its own `h1`.
     pub fn new(title: &str) -> Self {
-        Self { title: title.to_owned(), simulated: false, scripts: Vec::new() }
+        Self { title: title.to_owned(), simulated: false, styles: vec![STYLE], scripts: Vec::new() }
     }
 
     /// Says so at the top of the screen, and on every printed page.
     pub fn simulated(self, simulated: bool) -> Self {
         Self { simulated, ..self }
+    }
+
+    pub fn style(mut self, style: &'static str) -> Self {
+        self.styles.push(style);
+        self
     }
 
     /// Runs after `CHART_SCRIPT`, in a page that has a chart.
@@ -71,7 +77,7 @@ impl Page {
                     meta name="generator" content={ "gaugerig " (env!("CARGO_PKG_VERSION")) };
                     title { (text(&self.title)) }
                     link rel="icon" href="data:,";
-                    style { (PreEscaped(STYLE)) }
+                    style { @for style in &self.styles { (PreEscaped(style)) } }
                 }
                 body {
                     @if self.simulated { p.simulated role="note" { (SIMULATED) } }

@@ -1,0 +1,183 @@
+//! `gaugerig report`.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+
+use super::{Exit, Failure};
+use crate::diff::{Kind, RunResult, Verdict};
+use crate::input::InputError;
+use crate::recording::{self, EVENTS, RESULT};
+use crate::report::html::{self, against};
+use crate::report::{self, terminal::word};
+use crate::trace::{self, Trace};
+
+/// Of a page that is not to take the place of the run's own.
+const REMADE: &str = "report.remade.html";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A run's folder
+    #[arg(required = true, value_name = "RUN")]
+    runs: Vec<PathBuf>,
+    /// Lay the run over this one, and list the differences
+    #[arg(long, value_name = "RUN")]
+    against: Option<PathBuf>,
+    /// The folder for the page, or its own name if that ends in .html [default: the run's folder]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    match (&args.runs[..], &args.against) {
+        ([run], Some(other)) => compare([run, other], args, json),
+        ([run], None) => remake(run, args, json),
+        _ => Err(InputError::new("--against compares one run with one other")
+            .remedy("write `report A --against B`")
+            .into()),
+    }
+}
+
+/// A run's own result, with the plots of its recording as that is now.
+struct Opened {
+    folder: PathBuf,
+    result: RunResult,
+    /// The worse of its own verdict and today's.
+    verdict: Verdict,
+    /// Whether the page says less than the run's own did, or something else.
+    differs: bool,
+}
+
+fn open(path: &Path) -> Result<Opened, InputError> {
+    let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
+    let folder =
+        if folder.as_os_str().is_empty() && path.is_file() { Path::new(".") } else { folder };
+    let is_own = path.is_dir()
+        || [RESULT, EVENTS, recording::SAMPLES, html::FILE].iter().any(|name| path.ends_with(name));
+    if !is_own || ![RESULT, EVENTS].iter().any(|name| folder.join(name).is_file()) {
+        return Err(InputError::new(format!("{} is not a run's folder", path.display())).remedy(
+            "give the folder that `run` wrote; for another tool's log, use `replay LOG --out DIR`",
+        ));
+    }
+    let own = folder.join(RESULT).exists().then(|| report::load(folder)).transpose()?;
+    let is_run = recording::run_folder(folder).is_some();
+    let judged = match is_run || folder.join(recording::REPLAY).is_file() {
+        true => super::replay::with_plots(folder),
+        false => Err(InputError::new(format!("the folder has no {EVENTS}"))),
+    };
+    let judged = judged.map(|mut judged| {
+        let known = judged.trace.warnings.len();
+        // A replay's hash is that of the log that it converted.
+        if is_run {
+            trace::warn_if_altered(&mut judged, folder);
+        }
+        (judged.trace.warnings[known..].to_vec(), judged)
+    });
+    let folder = folder.to_owned();
+    let Some(mut result) = own else {
+        let (warnings, result) = judged?;
+        return Ok(Opened {
+            folder,
+            verdict: result.verdict,
+            result,
+            differs: !warnings.is_empty(),
+        });
+    };
+    let (mut verdict, mut warnings) = (result.verdict, Vec::new());
+    match judged {
+        Ok((altered, judged)) => {
+            warnings = altered;
+            if !agree(&result, &judged) {
+                verdict = verdict.max(judged.verdict);
+                warnings.push(format!(
+                    "Judged again today, the recording gives {}: {}. The verdict and the tables \
+                     here are the run's own, and the plots are today's",
+                    word(judged.verdict),
+                    judged.message.trim_end_matches('.'),
+                ));
+            }
+            result.plots = judged.plots;
+            // The first release kept no trace in its results, but its events have much of one.
+            if result.trace.version.is_none() {
+                let (recording, warnings) = (Vec::new(), Vec::new());
+                result.trace = Trace { recording, warnings, ..judged.trace };
+            }
+        }
+        Err(error) => warnings.push(format!("This page has no plots: {error}")),
+    }
+    warnings.retain(|warning| !result.trace.warnings.contains(warning));
+    let differs = !warnings.is_empty();
+    result.trace.warnings.append(&mut warnings);
+    Ok(Opened { folder, result, verdict, differs })
+}
+
+/// A replay knows nothing of snapshots.
+fn agree(own: &RunResult, judged: &RunResult) -> bool {
+    let others = own.checks.iter().filter(|check| check.kind != Kind::Snapshot);
+    let without_snapshot = others.map(|check| check.verdict).max().unwrap_or(Verdict::Pass);
+    own.verdict == judged.verdict || own.snapshot.is_some() && without_snapshot == judged.verdict
+}
+
+fn remake(path: &Path, args: &Args, json: bool) -> Result<Exit, Failure> {
+    let Opened { folder, result, verdict, differs } = open(path)?;
+    let page = destination(args, &folder, html::FILE);
+    let is_own = page
+        .canonicalize()
+        .is_ok_and(|page| folder.join(html::FILE).canonicalize().is_ok_and(|own| own == page));
+    let page = if differs && is_own { page.with_file_name(REMADE) } else { page };
+    save(&page, &html::render(&result))?;
+    let warnings = &result.trace.warnings;
+    if json {
+        super::print_json(&json!({
+            "format": 1,
+            "verdict": verdict,
+            "message": result.message,
+            "simulated": result.simulated,
+            "warnings": warnings,
+            "report": page.to_string_lossy(),
+        }));
+    } else {
+        let warnings: String = warnings.iter().map(|it| format!("Warning: {it}.\n")).collect();
+        let (word, message, page) = (word(result.verdict), &result.message, page.display());
+        super::print(&report::printable(&format!("{word}  {message}\n{warnings}Report: {page}")));
+    }
+    Ok(verdict.into())
+}
+
+/// It judges nothing, so it ends well whatever the two verdicts.
+fn compare(paths: [&PathBuf; 2], args: &Args, json: bool) -> Result<Exit, Failure> {
+    let (a, b) = (open(paths[0])?, open(paths[1])?);
+    let names = [&a, &b].map(|it| it.folder.to_string_lossy());
+    let (runs, names) = ([&a.result, &b.result], [&*names[0], &*names[1]]);
+    let differences = against::Differences::of(runs);
+    let page = destination(args, &a.folder, against::FILE);
+    save(&page, &against::render(runs, names, &differences))?;
+    if json {
+        let [a, b] = runs.map(|run| {
+            json!({ "verdict": run.verdict, "simulated": run.simulated, "warnings": run.trace.warnings })
+        });
+        let report = page.to_string_lossy();
+        super::print_json(
+            &json!({ "format": 1, "a": a, "b": b, "differences": differences, "report": report }),
+        );
+    } else {
+        let text = against::terminal(runs, names, &differences);
+        super::print(&format!("{text}\n\nReport: {}", page.display()));
+    }
+    Ok(Exit::Pass)
+}
+
+fn destination(args: &Args, folder: &Path, name: &str) -> PathBuf {
+    match &args.out {
+        Some(file) if file.extension().is_some_and(|it| it == "html") => file.clone(),
+        out => out.as_deref().unwrap_or(folder).join(name),
+    }
+}
+
+fn save(path: &Path, page: &str) -> Result<(), InputError> {
+    let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+    made.and_then(|()| report::page::save(path, page)).map_err(|error| {
+        InputError::new(format!("cannot write {}: {error}", path.display()))
+            .remedy("give --out a folder that you can write to")
+    })
+}

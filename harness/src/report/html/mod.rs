@@ -1,0 +1,99 @@
+//! `report.html`: whether the unit passed, then why, then all that a signature stands for.
+
+pub mod against;
+mod panels;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod traceability;
+mod verdict;
+
+use gaugerig_models::units::Seconds;
+use maud::{Markup, html};
+
+use super::page::{self, Page, text};
+use crate::diff::RunResult;
+
+pub const FILE: &str = "report.html";
+
+/// Of a longer table, the page has this many rows, so that it stays small.
+const MOST_ROWS: usize = 250;
+
+pub fn render(result: &RunResult) -> String {
+    let body = html! {
+        h1 { (text(&result.name)) }
+        (heading_facts(result))
+        @for warning in &result.trace.warnings { p.warning { b { "Warning: " } (text(warning)) "." } }
+        (verdict::banner(result))
+        (verdict::questions(result))
+        @if let Some(plots) = &result.plots {
+            h2 { "Plots" }
+            (panels::render(result, plots))
+        }
+        (tables::checks(result))
+        (tables::not_judged(result))
+        (tables::findings(result))
+        (tables::phases(result))
+        (tables::stages(result))
+        (tables::log(result))
+        (traceability::render(result))
+        (signatures())
+    };
+    let title =
+        format!("{}: {}", super::terminal::word(result.verdict), super::facts::label(result));
+    shell(&title, result.simulated, body)
+}
+
+fn shell(title: &str, simulated: bool, body: Markup) -> String {
+    let page = Page::new(title).simulated(simulated).style(include_str!("report.css"));
+    page.script(include_str!("timeline.js")).render(body)
+}
+
+fn heading_facts(result: &RunResult) -> Markup {
+    let trace = &result.trace;
+    let facts = [
+        ("Gauge", result.gauge.clone()),
+        ("Unit", trace.serial.clone()),
+        ("Firmware", trace.firmware.clone()),
+        ("Rig", result.rig.clone()),
+        ("Started", trace.date.as_deref().map(date)),
+        ("Duration", Some(length(result.duration.0))),
+        ("Injected faults", Some(trace.faults.join(", ")).filter(|it| !it.is_empty())),
+    ];
+    let known = facts.into_iter().filter_map(|(name, value)| Some((name, value?)));
+    page::facts(known.chain(trace.sets.iter().map(|(name, value)| (&**name, value.clone()))))
+}
+
+fn date(rfc_3339: &str) -> String {
+    match rfc_3339.parse::<jiff::Timestamp>() {
+        Ok(time) => time.strftime("%Y-%m-%d %H:%M UTC").to_string(),
+        Err(_) => rfc_3339.to_owned(),
+    }
+}
+
+fn length(seconds: f64) -> String {
+    Seconds(seconds.round()).to_string()
+}
+
+fn signatures() -> Markup {
+    html! {
+        section.signatures {
+            h2 { "Sign-off" }
+            @for role in ["Tested by", "Approved by"] {
+                p { span { (role) } span { "Date" } span { "Signature" } }
+            }
+        }
+    }
+}
+
+/// A table of at most `MOST_ROWS` of `rows`, which says what it left out.
+fn table(headings: &[&str], rows: impl IntoIterator<Item = Markup>) -> Markup {
+    let mut rows = rows.into_iter();
+    let shown = html! { @for row in rows.by_ref().take(MOST_ROWS) { (row) } };
+    let more = rows.count();
+    html! {
+        (page::table(headings, shown))
+        @if more > 0 { p.dim { "And " (more) " more, which result.json has." } }
+    }
+}
