@@ -66,6 +66,7 @@ impl Worst {
             Dimension::Power => Unit::MILLIWATT,
             Dimension::Energy => Unit::MILLIWATT_HOUR,
             Dimension::Resistance => Unit::MILLIOHM,
+            Dimension::Capacitance => Unit::MICROFARAD,
             Dimension::Time => Unit::SECOND,
             Dimension::Temperature => Unit::CELSIUS,
             Dimension::TemperatureDifference => Unit::KELVIN,

@@ -20,7 +20,7 @@ const SHORTEST_REMAINDER: Seconds = Seconds(10.0);
 
 pub struct Outages {
     /// How long one may last.
-    longest: Seconds,
+    pub longest: Seconds,
     last_ended: Option<Seconds>,
     relapses: u32,
     /// For how long in all an output was off that a step wanted on.

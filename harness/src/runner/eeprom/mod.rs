@@ -230,7 +230,8 @@ impl Sampler<'_> {
         message: String,
     ) -> Result<(), Halt> {
         let halt = Halt::new(Ending::Failed, format!("{name}: {message}"));
-        self.recorder.event(EventKind::Expected { name: name.to_owned(), verdict, message })?;
+        let name = name.to_owned();
+        self.recorder.event(EventKind::Expected { name, verdict, message, worst: None })?;
         if verdict == Verdict::Pass { Ok(()) } else { Err(halt) }
     }
 }
