@@ -25,6 +25,9 @@ fn the_guardian_switches_off_after_its_worker_even_if_the_rig_file_is_gone() {
     assert_eq!(output.json()["safe"], true);
     live.assert_off();
     live.desk.run(&["replay", "run"]).exits(3).says("it was killed");
+    for report in ["report.html", "junit.xml", "summary.md"] {
+        assert!(live.desk.read(&format!("run/{report}")).contains("The worker died"), "{report}");
+    }
 }
 
 #[test]

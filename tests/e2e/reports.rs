@@ -32,7 +32,7 @@ pub fn good_and_bad() -> Desk {
 }
 
 /// The points of one series of the plot that has this id.
-fn series(page: &str, id: &str, name: &str) -> Vec<(f64, f64)> {
+pub fn series(page: &str, id: &str, name: &str) -> Vec<(f64, f64)> {
     let (_, panel) = page.split_once(&format!("id=\"{id}\"")).expect(id);
     let (_, data) = panel.split_once("application/json\">").unwrap();
     let chart: Value = serde_json::from_str(data.split_once("</script>").unwrap().0).unwrap();

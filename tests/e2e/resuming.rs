@@ -57,6 +57,9 @@ fn a_run_goes_on_inside_a_handler_with_its_counters_and_captures() {
     assert_eq!(counts, [1, 1, 1, 2]);
     let replayed = live.desk.run(&["replay", "run", "--json"]).exits(4).json();
     assert_eq!(replayed["checks"], result["checks"]);
+    let plotted =
+        crate::reports::series(&live.desk.read("run/report.html"), "plot-current", "bench");
+    assert!(plotted[0].0 < 2.0 && plotted.last().unwrap().0 > 90.0, "before and after the gaps");
     live.assert_off();
 }
 

@@ -43,12 +43,14 @@ pub fn watch(work: &Work, flags: &Flags) -> Result<Exit, Failure> {
         End::Ended(outcome) => return Ok(Exit::of_code(outcome.exit)),
         End::Lost { cause, rescue } => (cause, rescue),
     };
-    let mut error = InputError::new(format!("{cause}. {}", rescue.message));
-    if let Some(folder) = folder {
+    let why = format!("{cause}. {}", rescue.message);
+    let mut error = InputError::new(&why);
+    if let Some(folder) = &folder {
         error =
             error.remedy(format!("`gaugerig resume {}` goes on with the run", folder.display()));
     }
     stderr::line(error.render());
+    folder.iter().for_each(|folder| super::report::of_lost_run(folder, &why, rescue.safe));
     if flags.json {
         super::print_json(&serde_json::json!({
             "format": 1, "verdict": "error", "safe": rescue.safe, "error": error.to_json(),

@@ -38,6 +38,19 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     }
 }
 
+/// For a run whose worker was lost, so that CI still shows why. It gets no `result.json`, since it
+/// may yet be resumed. `safe` says whether the outputs have been confirmed off since.
+pub(super) fn of_lost_run(folder: &Path, why: &str, safe: bool) {
+    let saved = super::replay::with_plots(folder).map_err(|it| it.to_string()).and_then(|judged| {
+        let (verdict, message, safe) = (Verdict::Error, why.to_owned(), Some(safe));
+        let result = RunResult { verdict, message, safe, ..judged };
+        report::save_reports(&result, folder).map_err(|it| it.to_string())
+    });
+    if let Err(error) = saved {
+        report::stderr::line(format!("The run has no report: {error}"));
+    }
+}
+
 /// A run's own result, with the plots of its recording as that is now.
 struct Opened {
     folder: PathBuf,

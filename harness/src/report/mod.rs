@@ -20,11 +20,16 @@ use crate::diff::RunResult;
 use crate::input::InputError;
 use crate::recording::RESULT;
 
-/// Writes `result.json`, the same for CI as JUnit and Markdown, and the report.
+/// Writes `result.json`, and the reports.
 pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
     let mut text = serde_json::to_vec_pretty(result)?;
     text.push(b'\n');
     write_whole(&folder.join(RESULT), text)?;
+    save_reports(result, folder)
+}
+
+/// Writes JUnit and Markdown for CI, and `report.html`.
+pub fn save_reports(result: &RunResult, folder: &Path) -> io::Result<()> {
     write_whole(&folder.join(junit::FILE), junit::render("gaugerig", [result])?)?;
     write_whole(&folder.join(markdown::FILE), markdown::render([result]))?;
     write_whole(&folder.join(html::FILE), html::render(result))

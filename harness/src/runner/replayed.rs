@@ -58,7 +58,8 @@ impl Replayed {
     pub fn read(folder: &Path, program: &Program, rig: &Rig) -> Result<Self, InputError> {
         let (header, mut events) = EventReader::open(folder)?;
         let part = rig.gauge.as_ref().filter(|_| program.uses_gauge).map(|it| it.part);
-        let diff = Diff::new(&header, part.map(|part| (part, Role::Follows)), diff::RUN_REST);
+        let mut diff = Diff::new(&header, part.map(|part| (part, Role::Follows)), diff::RUN_REST);
+        diff.plot();
         let latches = part.map(|it| Latches::new(it.description())).unwrap_or_default();
         let started = Event { at: Seconds::ZERO, kind: EventKind::Started(header.clone().into()) };
         let past = Past { latches, ..Past::default() };
