@@ -11,6 +11,7 @@ mod clients;
 mod config_calc;
 mod config_files;
 mod cyclers;
+mod daemon;
 mod eeprom;
 mod endings;
 mod field_faults;

@@ -27,6 +27,11 @@ impl Desk {
     pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_gaugerig"));
         command.args(args).current_dir(self.0.path()).env("GAUGERIG_LOCK_DIR", self.path(".locks"));
+        // No daemon but the test's own may be found.
+        command.env("GAUGERIG_STATE", self.path(".state"));
+        for name in ["GAUGERIG_URL", "GAUGERIG_TOKEN", "GAUGERIG_CA", "NOTIFY_SOCKET"] {
+            command.env_remove(name);
+        }
         // Whether these tests run in CI must not change what they see.
         let of_ci = |name: &String| {
             ["CI", "GITHUB_", "TF_BUILD", "GAUGERIG_COMMIT"].iter().any(|it| name.starts_with(it))

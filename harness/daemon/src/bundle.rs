@@ -5,12 +5,27 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use crate::documents::Contents;
 use crate::refused::{Refused, Result};
 
 pub const MOST_FILES: usize = 1000;
 const LONGEST_PATH: usize = 1000;
 const LONGEST_NAME: usize = 255;
 const DEEPEST: usize = 32;
+
+type Files = BTreeMap<String, Contents>;
+
+impl From<&[u8]> for Contents {
+    fn from(bytes: &[u8]) -> Self {
+        match str::from_utf8(bytes) {
+            Ok(text) => Self::Text(text.to_owned()),
+            Err(_) => Self::Bytes { base64: STANDARD.encode(bytes) },
+        }
+    }
+}
 
 /// Whether `path` stays inside any folder that it is joined to.
 pub fn is_contained(path: &str) -> bool {
@@ -23,10 +38,7 @@ pub fn is_contained(path: &str) -> bool {
 }
 
 /// `named` are the paths with which a job begins.
-pub fn check<'a>(
-    named: impl Iterator<Item = &'a String>,
-    files: &'a BTreeMap<String, String>,
-) -> Result<()> {
+pub fn check<'a>(named: impl Iterator<Item = &'a String>, files: &'a Files) -> Result<()> {
     if files.len() > MOST_FILES {
         let count = files.len();
         return Err(Refused::input(format!("{count} files are over the limit of {MOST_FILES}")));
@@ -46,18 +58,24 @@ pub fn check<'a>(
 }
 
 /// The files have been through [`check`].
-pub fn write(root: &Path, files: &BTreeMap<String, String>) -> io::Result<()> {
+pub fn write(root: &Path, files: &Files) -> Result<()> {
     fs::create_dir_all(root)?;
-    for (name, text) in files {
+    for (name, contents) in files {
+        let bytes = match contents {
+            Contents::Text(text) => text.clone().into_bytes(),
+            Contents::Bytes { base64 } => STANDARD
+                .decode(base64)
+                .map_err(|error| Refused::input(format!("`{name}` is not Base64: {error}")))?,
+        };
         let path = root.join(name);
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        File::create_new(path)?.write_all(text.as_bytes())?;
+        File::create_new(path)?.write_all(&bytes)?;
     }
     Ok(())
 }
 
 /// Waits until the disk has what [`write`] wrote.
-pub fn sync(root: &Path, files: &BTreeMap<String, String>) -> io::Result<()> {
+pub fn sync(root: &Path, files: &Files) -> io::Result<()> {
     let mut paths = BTreeSet::from([Path::new("")]);
     paths.extend(files.keys().flat_map(|name| Path::new(name).ancestors()));
     paths.into_iter().try_for_each(|path| File::open(root.join(path))?.sync_all())
@@ -78,7 +96,7 @@ mod tests {
         {
             assert!(!is_contained(bad), "{bad}");
         }
-        let files = BTreeMap::from(["a", "a/b"].map(|name| (name.to_owned(), String::new())));
+        let files = BTreeMap::from(["a", "a/b"].map(|name| (name.to_owned(), b""[..].into())));
         assert!(check(files.keys(), &files).unwrap_err().problem.message.contains("both"));
     }
 }

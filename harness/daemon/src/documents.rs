@@ -15,9 +15,9 @@ pub type JobId = u32;
 pub struct Submission {
     /// A path among `files`, or the name of a built-in sequence.
     pub sequence: String,
-    /// The bundle: the text of each file, by a relative path without `..`.
+    /// The bundle: each file, by a relative path without `..`.
     #[serde(default)]
-    pub files: BTreeMap<String, String>,
+    pub files: BTreeMap<String, Contents>,
     /// What the gauge should hold, in place of the rig's: a path among `files`, or a built-in name.
     pub config: Option<String>,
     /// Parameters of the sequence, each as `NAME=VALUE`.
@@ -28,6 +28,8 @@ pub struct Submission {
     /// For a rig that is simulated in the worker.
     #[serde(default)]
     pub faults: Vec<String>,
+    /// Of the unit under test.
+    pub serial: Option<String>,
     /// The name of one of the daemon's rigs.
     pub rig: Option<String>,
     /// The rig must have all of these.
@@ -41,6 +43,14 @@ pub struct Submission {
     /// The variables that name the commit and the CI job. Any other is refused.
     #[serde(default)]
     pub environment: BTreeMap<String, String>,
+}
+
+/// A file's text, or its bytes if they are not UTF-8.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "a file is its text, or an object with `base64`")]
+pub enum Contents {
+    Text(String),
+    Bytes { base64: String },
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -84,6 +94,8 @@ pub struct Job {
     pub name: String,
     pub sequence: String,
     pub sets: Vec<String>,
+    /// Of the unit under test, if the submission gave it.
+    pub serial: Option<String>,
     pub priority: i32,
     pub state: JobState,
     /// Why it waits, or how it ended.

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use gaugerig_daemon::client::Client;
-use gaugerig_daemon::documents::{FORMAT, Job, JobId, Jobs, Status};
+use gaugerig_daemon::documents::{FORMAT, Job, JobId, JobState, Jobs, Status};
 use gaugerig_daemon::settings::Size;
 use gaugerig_models::units::Seconds;
 
@@ -83,7 +83,11 @@ pub fn answer(args: &JobArgs, json: bool) -> Result<Exit, Failure> {
         return Err(error.remedy(headline(&job)).into());
     };
     let job = client.answer(job.id, prompt.id)?;
-    if json { print_json(&job) } else { print(&printable(&format!("Done: {}", prompt.text))) }
+    if json {
+        print_json(&job)
+    } else {
+        print(&printable(&format!("Done: {}", prompt.text)))
+    }
     Ok(Exit::Pass)
 }
 
@@ -136,7 +140,11 @@ fn ended_before(client: &Client, age: Seconds) -> Result<Vec<JobId>, Failure> {
 
 pub fn clear(rig: &str, state: &State, json: bool) -> Result<Exit, Failure> {
     let rig = connect(state)?.clear(rig)?;
-    if json { print_json(&rig) } else { print(&format!("The rig `{}` is in service.", rig.name)) }
+    if json {
+        print_json(&rig)
+    } else {
+        print(&format!("The rig `{}` is in service.", rig.name))
+    }
     Ok(Exit::Pass)
 }
 
@@ -152,6 +160,7 @@ fn details(job: &Job) -> String {
     let facts = [
         ("Sequence", Some(format!("{} ({})", job.name, job.sequence))),
         ("Set", Some(job.sets.join(", "))),
+        ("Serial", job.serial.clone()),
         ("Key", job.key.clone()),
         ("Rigs", job.rig.is_none().then(|| job.rigs.join(", "))),
         ("Submitted", Some(job.submitted.clone())),
@@ -172,7 +181,7 @@ fn overview(status: &Status) -> String {
     });
     let rigs = [["RIG", "STATE", "LABELS", ""].map(String::from)].into_iter().chain(rigs);
     let jobs = status.jobs.iter().map(|job| {
-        let finished = job.state == gaugerig_daemon::documents::JobState::Finished;
+        let finished = job.state == JobState::Finished;
         let state = job.verdict.clone().filter(|_| finished).unwrap_or(job.state.name().into());
         let rig = job.rig.clone().unwrap_or_default();
         [job.id.to_string(), state, rig, job.name.clone(), doing(job)]

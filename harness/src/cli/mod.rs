@@ -2,11 +2,13 @@
 
 mod check;
 mod config;
+mod daemon;
 mod exit;
 mod fit;
 mod gauge;
 mod guardian;
 mod holding;
+mod jobs;
 mod list;
 mod offer;
 mod pulse;
@@ -21,6 +23,7 @@ mod session;
 mod signals;
 mod sim;
 mod snapshots;
+mod submit;
 mod worker;
 
 use std::ffi::OsString;
@@ -73,12 +76,24 @@ impl Flags {
 enum Command {
     /// Run a sequence on a rig, and judge it
     Run(run::Args),
-    /// Go on with a run that was cut short
+    /// Go on with a run or a job that was cut short
     Resume(resume::Args),
     /// Validate sequences, and rehearse them on the rig's simulated twin
     Check(check::Args),
     /// Judge a run's folder, or another tool's log
     Replay(replay::Args),
+    /// Run jobs unattended, on any number of rigs
+    Daemon(daemon::Args),
+    /// Give the daemon a sequence to run
+    Submit(submit::Args),
+    /// Show the daemon's rigs and jobs, or follow one job
+    Status(jobs::StatusArgs),
+    /// Stop a job, and free its rig
+    Cancel(jobs::JobArgs),
+    /// Say that what a job's prompt asks is done
+    Answer(jobs::JobArgs),
+    /// Delete jobs that have ended, with their files
+    Remove(jobs::RemoveArgs),
     /// Show each changed snapshot, and ask what to do with it
     Review(snapshots::Args),
     /// Accept changed snapshots
@@ -111,6 +126,9 @@ enum Command {
     /// For a guardian alone: makes a bench safe
     #[command(hide = true)]
     Rescue,
+    /// For the daemon alone: checks a job
+    #[command(hide = true)]
+    Vet,
 }
 
 pub fn main() -> ExitCode {
@@ -138,6 +156,13 @@ pub fn main() -> ExitCode {
         Command::Rig(command) => rig::run(&command, cli.json),
         Command::Run(args) => run::run(&args, &flags),
         Command::Resume(args) => resume::run(&args, &flags),
+        Command::Daemon(args) => daemon::run(&args, cli.json),
+        Command::Submit(args) => submit::run(&args, cli.json),
+        Command::Status(args) => jobs::status(&args, cli.json),
+        Command::Cancel(args) => jobs::cancel(&args, cli.json),
+        Command::Answer(args) => jobs::answer(&args, cli.json),
+        Command::Remove(args) => jobs::remove(&args, cli.json),
+        Command::Vet => daemon::vet(),
         Command::Worker => worker::run(cli.json),
         Command::Rescue => holding::rescue(),
         Command::Check(args) => check::run(&args, cli.json),

@@ -124,6 +124,11 @@ fn open(path: &Path) -> Result<Opened, InputError> {
     Ok(Opened { folder, result, verdict, differs })
 }
 
+/// A run's result, with all that its page needs.
+pub(super) fn whole_result(folder: &Path) -> Result<RunResult, InputError> {
+    open(folder).map(|opened| opened.result)
+}
+
 /// A replay knows nothing of snapshots.
 fn agree(own: &RunResult, judged: &RunResult) -> bool {
     let others = own.checks.iter().filter(|check| check.kind != Kind::Snapshot);

@@ -75,14 +75,18 @@ pub(super) fn conclude(
     json: bool,
 ) -> Result<Exit, Failure> {
     let saved = folder.map_or(Ok(()), |folder| report::save(result, folder));
-    report::stderr::flush();
-    match json {
-        true => super::print_json(result),
-        false => super::print(&report::terminal::render(result, folder)),
-    }
+    show(result, folder, json);
     Ok(match saved {
         Ok(()) => result.verdict.into(),
         // The document on stdout must stay the only one.
         Err(error) => Failure::Bench(format!("cannot save the result: {error}")).report(false),
     })
+}
+
+pub(super) fn show(result: &RunResult, folder: Option<&Path>, json: bool) {
+    report::stderr::flush();
+    match json {
+        true => super::print_json(result),
+        false => super::print(&report::terminal::render(result, folder)),
+    }
 }

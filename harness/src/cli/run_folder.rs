@@ -208,7 +208,7 @@ fn introduce(prepared: &Prepared, folder: &Path, resumed: bool) {
 }
 
 /// `runs/DATE-TIME-SEQUENCE`, in UTC. It is made here, so that no other run takes the same name.
-fn new_folder(sequence: &str) -> PathBuf {
+pub fn new_folder(sequence: &str) -> PathBuf {
     let name = Path::new(sequence).file_stem().unwrap_or_default().to_string_lossy();
     let stem = format!("runs/{}-{name}", jiff::Timestamp::now().strftime("%Y%m%d-%H%M%S"));
     // Whatever else goes wrong, the writer meets it again and reports it.

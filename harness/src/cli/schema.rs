@@ -20,6 +20,8 @@ enum Kind {
     Instrument,
     /// Where a gauge keeps its parameters
     Map,
+    /// The daemon's configuration
+    Daemon,
 }
 
 pub fn run(args: &Args) -> Result<Exit, Failure> {
@@ -28,6 +30,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Kind::Rig => rig::schema(),
         Kind::Map => rig::map_schema(),
         Kind::Config => rig::config_schema(),
+        Kind::Daemon => super::daemon::schema(),
         Kind::Instrument => schemars::schema_for!(Profile),
     });
     Ok(Exit::Pass)

@@ -18,18 +18,28 @@ pub struct Setup {
     /// A rig file, or a built-in rig's name
     #[arg(long, default_value = "sim")]
     rig: String,
+    #[command(flatten)]
+    options: Options,
+}
+
+/// What `submit` takes too.
+#[derive(Args, Clone, Default)]
+pub struct Options {
+    /// What the gauge should hold, in place of the rig's configuration
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<String>,
     /// Set a parameter of the sequence
     #[arg(long = "set", value_name = "NAME=VALUE")]
-    sets: Vec<String>,
+    pub sets: Vec<String>,
     /// Inject a fault into a simulated rig (`list` names them)
     #[arg(long = "fault", value_name = "NAME")]
-    faults: Vec<String>,
+    pub faults: Vec<String>,
     /// Pick a simulated rig's noise and tolerances [default: 1]
     #[arg(long, value_name = "N")]
-    seed: Option<u64>,
+    pub seed: Option<u64>,
     /// The serial number of the unit under test [default: the gauge's own, if it has one]
     #[arg(long, value_name = "TEXT", value_parser = clap::builder::NonEmptyStringValueParser::new())]
-    serial: Option<String>,
+    pub serial: Option<String>,
 }
 
 /// A sequence that was checked against its rig. No instrument has been opened.
@@ -41,15 +51,9 @@ pub struct Prepared {
 
 impl Setup {
     pub fn work(&self, sequence: &str) -> Work {
-        Work {
-            sequence: sequence.to_owned(),
-            rig: self.rig.clone(),
-            sets: self.sets.clone(),
-            faults: self.faults.clone(),
-            seed: self.seed,
-            serial: self.serial.clone(),
-            ..Work::default()
-        }
+        let Options { config, sets, faults, seed, serial } = self.options.clone();
+        let (sequence, rig) = (sequence.to_owned(), self.rig.clone());
+        Work { sequence, rig, config, sets, faults, seed, serial, ..Work::default() }
     }
 
     pub fn prepare(&self, sequence: &str, rehearsal: bool) -> Result<Prepared, InputError> {
@@ -65,7 +69,10 @@ impl Prepared {
         // No file of a job may stand in for one of its rig's.
         let of_rig = if bundle.is_some() { &Files::new() } else { frozen };
         let rig = files::within(of_rig, None, || rig::load(&work.rig, sequence.gauge()))?;
-        let rig = Rig { serial: work.serial.clone(), ..rig };
+        let mut rig = Rig { serial: work.serial.clone(), ..rig };
+        if let Some(name) = &work.config {
+            rig.intend(files::within(frozen, bundle, || rig::find_config(name, None))?)?;
+        }
         rig.refuse_overdue()?;
         let voltmeter = rig.meter(rig::MeterRole::Voltmeter);
         if rig.charger.is_none() && rig.load.is_none() && voltmeter.is_none() {

@@ -1,6 +1,8 @@
 //! The signals that ask a run to stop.
 
 use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use tokio::signal::unix::{SignalKind, signal};
 
@@ -42,6 +44,23 @@ pub fn ignore() -> Result<(), super::Failure> {
     super::rig::block_on(crate::rig::Kind::Real, async {
         first().map(drop).map_err(super::Failure::cannot_start)
     })
+}
+
+/// For a command that blocks, and has no bench to mind: counts the signals from now on.
+pub fn count() -> io::Result<Arc<AtomicU32>> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build()?;
+    let count = Arc::new(AtomicU32::new(0));
+    let kinds = [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::quit()];
+    for kind in kinds.into_iter().chain((!ignores_hangup()).then(SignalKind::hangup)) {
+        let (mut signals, count) = (runtime.block_on(async { signal(kind) })?, count.clone());
+        runtime.spawn(async move {
+            while signals.recv().await.is_some() {
+                count.fetch_add(1, Ordering::Relaxed);
+            }
+        });
+    }
+    std::thread::Builder::new().spawn(move || runtime.block_on(std::future::pending::<()>()))?;
+    Ok(count)
 }
 
 fn ignores_hangup() -> bool {

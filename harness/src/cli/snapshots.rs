@@ -10,6 +10,7 @@ use super::{Exit, Failure};
 use crate::diff::RunResult;
 use crate::input::InputError;
 use crate::report::printable;
+use crate::sequence;
 use crate::snapshot::{self, Pending};
 
 #[derive(Clone, Default, clap::Args)]
@@ -27,6 +28,15 @@ impl Flag {
         let part = gauge.map(|it| it.part.description().part);
         let name = snapshot::name(part, &program.stem(), &program.sets);
         self.snapshots.iter().try_for_each(|folder| snapshot::prepare(folder, &name))
+    }
+
+    /// The same for a run elsewhere, whose rig is not known here.
+    pub fn prepare_job(&self, sequence: &str, sets: &[String]) -> Result<(), InputError> {
+        let Some(folder) = &self.snapshots else { return Ok(()) };
+        let sequence = sequence::load(sequence)?;
+        let part = sequence.gauge().map(|it| it.description().part);
+        let stem = sequence.source().path().file_stem().unwrap_or_default().to_string_lossy();
+        snapshot::prepare(folder, &snapshot::name(part, &stem, &sequence::written_sets(sets)?))
     }
 
     /// After a run that was [prepared](Self::prepare).

@@ -77,8 +77,12 @@ impl InputError {
         }
     }
 
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
     pub fn to_json(&self) -> serde_json::Value {
-        let place = self.0.place.as_ref();
+        let place = self.place();
         serde_json::json!({
             "message": self.0.cause,
             "remedy": self.0.remedy,

@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 use super::file::{GaugeFile, between, check_format, positive};
 use super::shapes::{Parameters, WordOr};
-use super::{Address, GaugeSetup, named};
+use super::{Address, GaugeSetup, Rig, named};
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Place, Source, quantity, suggest};
 use crate::ti_files::flashstream::Stream;
@@ -145,7 +145,7 @@ pub fn read_setup(
         WordOr::Word(name) => {
             let found = find_config(name, Some(source)).map_err(|error| error.at(place))?;
             let (config, written) = read_any(&found, part, &board)?;
-            if (config.sense / sense - 1.0).abs() > 1e-9 {
+            if differ(config.sense, sense) {
                 let cause = format!(
                     "the rig's sense resistor is {sense}, but {name} is for {}",
                     config.sense
@@ -174,6 +174,36 @@ pub fn read_setup(
         written,
         map: map.as_ref().map(absolute),
     })
+}
+
+impl Rig {
+    /// Takes this configuration in place of the rig's own. The board stays the rig's.
+    pub fn intend(&mut self, source: Source) -> Result<(), InputError> {
+        let (name, file) = (&self.name, source.path().display());
+        let Some(gauge) = &mut self.gauge else {
+            return Err(InputError::new(format!("the rig `{name}` has no gauge to configure"))
+                .remedy("leave --config out, or choose another rig"));
+        };
+        let (config, written) = read_any(&source, gauge.part, &gauge.config)?;
+        let (sense, series) = (gauge.config.sense, self.pack.series);
+        let misfit = match gauge.part.cells(&config).filter(|cells| *cells != series) {
+            Some(cells) => Some(format!("{cells} cells in series, and `{name}` has {series}")),
+            None => differ(config.sense, sense)
+                .then(|| format!("a sense resistor of {}, and `{name}` has {sense}", config.sense)),
+        };
+        if let Some(misfit) = misfit {
+            return Err(InputError::new(format!("{file} is for {misfit}"))
+                .remedy("correct it, or choose another rig"));
+        }
+        ti_files::warn_of_unplaced(gauge.part, &config);
+        (gauge.config, gauge.written) = (config, written);
+        self.sources.push(source);
+        Ok(())
+    }
+}
+
+fn differ(one: Ohms, other: Ohms) -> bool {
+    (one / other - 1.0).abs() > 1e-9
 }
 
 fn written(parameters: &Parameters) -> Written {

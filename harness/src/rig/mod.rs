@@ -42,7 +42,12 @@ use crate::input::{InputError, Source, builtin, yaml};
 
 /// A rig by its path or its built-in name. One with alternatives takes on `gauge` if it can.
 pub fn load(name: &str, gauge: Option<&'static dyn Gauge>) -> Result<Rig, InputError> {
-    from_source(&named::find(name, None, "rigs", "rig")?, gauge)
+    from_source(&find(name, None)?, gauge)
+}
+
+/// A rig's file, by its path from `from` or by its built-in name.
+pub fn find(name: &str, from: Option<&Source>) -> Result<Source, InputError> {
+    named::find(name, from, "rigs", "rig")
 }
 
 pub fn from_source(source: &Source, gauge: Option<&'static dyn Gauge>) -> Result<Rig, InputError> {

@@ -72,6 +72,10 @@ impl Sequence {
         Ok(Self { gauge: gauge.transpose()?, source, form })
     }
 
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
     pub fn gauge(&self) -> Option<&'static dyn Gauge> {
         self.gauge
     }

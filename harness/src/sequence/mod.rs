@@ -11,6 +11,7 @@ mod program;
 #[cfg(test)]
 mod tests;
 
+pub use compile::written_sets;
 pub use expression::{Condition, Doubt, Doubts, Judgement, Latches, Signals, Value};
 pub use file::{Sequence, load, load_builtin, schema};
 pub use program::{

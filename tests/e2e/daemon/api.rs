@@ -48,7 +48,10 @@ fn neither_a_stalled_subscriber_nor_a_stalled_webhook_holds_anything_up() {
     let desk = desk();
     // Far more than the sockets hold.
     let notes = format!("- repeat: {{ times: 1500, steps: [note: {}] }}", "x".repeat(4000));
-    desk.write("wordy.yaml", format!("steps:\n{notes}\n- rest: 5 s\n- expect: bench.voltage > 3 V"));
+    desk.write(
+        "wordy.yaml",
+        format!("steps:\n{notes}\n- rest: 5 s\n- expect: bench.voltage > 3 V"),
+    );
     let deaf = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
     let daemon = Daemon::start(&desk, &format!("webhook: http://{}", deaf.local_addr().unwrap()));
     let _stalled = daemon.open("GET /v1/events", "");

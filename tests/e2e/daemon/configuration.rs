@@ -70,7 +70,8 @@ fn tls_serves_curl_and_a_client_that_trusts_the_certificate() {
     )
     .exits(0);
     let daemon = Daemon::start(&desk, "tls: { certificate: cert.pem, key: key.pem }");
-    tool(&format!("curl --noproxy * --cacert cert.pem {}/health", daemon.url)).says("\"healthy\":true");
+    tool(&format!("curl --noproxy * --cacert cert.pem {}/health", daemon.url))
+        .says("\"healthy\":true");
     let remote = |authority: &str| {
         let mut command = desk.command(&["submit", "short.yaml", "--wait"]);
         command.env("GAUGERIG_URL", &daemon.url).env("GAUGERIG_TOKEN", &daemon.token);

@@ -104,7 +104,8 @@ impl<'a> Daemon<'a> {
 
     fn workers(&self) -> Vec<u32> {
         let threads = std::fs::read_dir(format!("/proc/{}/task", self.process.0.id())).unwrap();
-        let read = |thread: std::fs::DirEntry| std::fs::read_to_string(thread.path().join("children"));
+        let read =
+            |thread: std::fs::DirEntry| std::fs::read_to_string(thread.path().join("children"));
         let children = String::from_iter(threads.flatten().flat_map(read));
         children.split_whitespace().map(|pid| pid.parse().unwrap()).collect()
     }

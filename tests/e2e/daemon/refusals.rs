@@ -51,7 +51,9 @@ fn a_foreign_site_a_large_body_and_a_path_out_of_the_bundle_are_refused() {
     for origin in ["http://other.example", "null", "http://127.0.0.1:1"] {
         daemon.http(&format!("GET /v1/status\nOrigin: {origin}"), "").refuses(403, "Origin");
     }
-    daemon.http("GET /v1/status\nHost: Bench.example:1\nOrigin: https://bench.example:1", "").is(200);
+    daemon
+        .http("GET /v1/status\nHost: Bench.example:1\nOrigin: https://bench.example:1", "")
+        .is(200);
     daemon.http(&format!("GET /v1/status\nOrigin: {}", daemon.url), "").is(200);
 
     daemon.http("POST /v1/jobs\nContent-Length: 4097", "").refuses(413, "limit of 4 KiB");
@@ -63,7 +65,9 @@ fn a_foreign_site_a_large_body_and_a_path_out_of_the_bundle_are_refused() {
     for path in ["../../../../short.yaml", &outside] {
         submit(json!({ "sequence": path })).refuses(422, "not a path inside the bundle");
         submit(json!({ "sequence": "s", "files": { path: "" } })).refuses(422, "inside the bundle");
-        for step in [format!("include: {path}"), format!("discharge: {{ profile: {path}, for: 9 s }}")] {
+        for step in
+            [format!("include: {path}"), format!("discharge: {{ profile: {path}, for: 9 s }}")]
+        {
             submit(json!({ "sequence": "s", "files": { "s": format!("steps:\n- {step}") } }))
                 .refuses(422, "outside the job's bundle");
         }
@@ -71,7 +75,8 @@ fn a_foreign_site_a_large_body_and_a_path_out_of_the_bundle_are_refused() {
             .refuses(422, "the bundle");
     }
     submit(json!({ "sequence": "short.yaml" })).refuses(422, "there is no file");
-    let with = |key: &str, value| submit(json!({ "sequence": "s", "files": { "s": SHORT }, key: value }));
+    let with =
+        |key: &str, value| submit(json!({ "sequence": "s", "files": { "s": SHORT }, key: value }));
     with("rig", json!("rig.yaml")).refuses(422, "cannot bring a rig of its own");
     with("instruments", json!({})).refuses(422, "unknown field");
     with("environment", json!({ "LD_PRELOAD": "x" })).refuses(422, "LD_PRELOAD");
@@ -104,7 +109,9 @@ fn no_token_reaches_a_worker_a_log_or_a_report() {
     remote(&daemon.token, &["submit", "endless.yaml"]).exits(0);
     daemon.job_has(2, "/state", "running");
     let mut seen = vec![desk.path("daemon.log"), desk.path(".state/jobs/1/worker.log")];
-    seen.extend(["environ", "cmdline"].map(|it| format!("/proc/{}/{it}", daemon.workers()[0]).into()));
+    seen.extend(
+        ["environ", "cmdline"].map(|it| format!("/proc/{}/{it}", daemon.workers()[0]).into()),
+    );
     seen.extend(std::fs::read_dir(desk.path("o")).unwrap().map(|it| it.unwrap().path()));
     for path in seen {
         let text = String::from_utf8_lossy(&std::fs::read(&path).unwrap()).into_owned();

@@ -15,7 +15,9 @@ fn a_job_with_its_files_gives_what_run_gives() {
     let _daemon = Daemon::start(&desk, "");
     let in_folder = |args: &[&str]| {
         let mut command = desk.command(&[args, &["main.yaml", "--seed=7", "--json"]].concat());
-        crate::support::Output::from(command.current_dir(desk.path("lab/sequences")).output().unwrap())
+        crate::support::Output::from(
+            command.current_dir(desk.path("lab/sequences")).output().unwrap(),
+        )
     };
     let here = in_folder(&["run", "--out=here"]).exits(1).json();
     let there = in_folder(&["submit", "--wait", "--out=there"]).exits(1).says("discharge").json();
@@ -102,7 +104,9 @@ fn a_rig_takes_one_job_at_a_time_by_priority_while_another_works() {
     let daemon = Daemon::start(&desk, rigs);
     desk.run(&["submit", "endless.yaml", "--label=hot"]).exits(0);
     daemon.job_has(1, "/state", "running");
-    desk.run(&["submit", "short.yaml", "--rig=a", "--priority", "-1"]).exits(0).says("a runs job 1");
+    desk.run(&["submit", "short.yaml", "--rig=a", "--priority", "-1"])
+        .exits(0)
+        .says("a runs job 1");
     desk.run(&["submit", "short.yaml", "--rig=a"]).exits(0);
     assert_eq!(daemon.get("/v1/status")["jobs"][1]["id"], 3);
     desk.run(&["submit", "short.yaml", "--label=big", "--wait"]).exits(0);
@@ -113,7 +117,8 @@ fn a_rig_takes_one_job_at_a_time_by_priority_while_another_works() {
     desk.run(&["cancel", "1"]).exits(0);
     desk.run(&["status", "2", "--wait"]).exits(0);
     let jobs = [1, 3, 2].map(|id| daemon.get(&format!("/v1/jobs/{id}")));
-    let times = jobs.iter().flat_map(|job| ["started", "ended"].map(|it| job[it].as_str().unwrap()));
+    let times =
+        jobs.iter().flat_map(|job| ["started", "ended"].map(|it| job[it].as_str().unwrap()));
     assert!(times.is_sorted(), "{jobs:?}");
 }
 

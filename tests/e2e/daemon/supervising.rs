@@ -23,7 +23,8 @@ fn webhook() -> (String, Receiver<Value>) {
     std::thread::spawn(move || {
         for mut socket in listener.incoming().flatten().map(BufReader::new) {
             let head = socket.by_ref().lines().map(Result::unwrap).take_while(|it| !it.is_empty());
-            let length = head.filter_map(|it| it.strip_prefix("content-length: ")?.parse().ok());
+            let length =
+                head.filter_map(|it| it.strip_prefix("content-length: ")?.parse::<usize>().ok());
             let mut body = vec![0; length.sum()];
             socket.read_exact(&mut body).unwrap();
             socket.get_mut().write_all(b"HTTP/1.1 204 OK\r\nConnection: close\r\n\r\n").unwrap();
@@ -94,7 +95,8 @@ fn a_job_resumes_by_itself_only_so_often_and_the_next_start_switches_off() {
 
 #[test]
 fn a_trip_takes_the_rig_out_of_service_until_it_is_cleared() {
-    let live = Live::new("- charge: { at: C/2, for: 1 h }", &["--speed=200", "--fault=charger-runaway"]);
+    let live =
+        Live::new("- charge: { at: C/2, for: 1 h }", &["--speed=200", "--fault=charger-runaway"]);
     live.desk.write("next.yaml", "steps: [note: next]");
     let (hook, calls) = webhook();
     let daemon = Daemon::start(&live.desk, &format!("{RIG}{hook}"));

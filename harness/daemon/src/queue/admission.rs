@@ -22,7 +22,7 @@ use crate::settings::RigEntry;
 use crate::{bundle, home};
 
 const LONGEST_KEY: usize = 200;
-/// Of the parameters, the faults and the variables together. The queue holds them in memory.
+/// Of the options and the variables together. The queue holds them in memory.
 const MOST_OPTION_BYTES: usize = 64 << 10;
 const LONGEST_CHECK: Duration = Duration::from_secs(45);
 
@@ -79,9 +79,10 @@ impl Queue {
         if !key.iter().all(plain) {
             return Err(Refused::input(format!("a key is one line of 1 to {LONGEST_KEY} bytes")));
         }
-        let options = sets.iter().chain(faults).chain(environment.values());
+        let options =
+            sets.iter().chain(faults).chain(&submission.serial).chain(environment.values());
         if options.map(|it| it.len() + 1).sum::<usize>() > MOST_OPTION_BYTES {
-            return Err(Refused::input("the parameters, faults and variables are over 64 KiB"));
+            return Err(Refused::input("the options and the variables are over 64 KiB"));
         }
         let carried = &self.settings.carried_variables;
         let foreign = environment
@@ -188,6 +189,7 @@ impl Queue {
             name,
             sequence: submission.sequence.clone(),
             sets: submission.sets.clone(),
+            serial: submission.serial.clone(),
             priority: submission.priority,
             rigs,
             submitted: now(),
@@ -214,7 +216,9 @@ impl Queue {
 /// A retry has other variables, and may be in more of a hurry.
 fn digest(submission: &Submission) -> String {
     let Submission { sequence, config, files, sets, seed, faults, rig, labels, .. } = submission;
-    let inputs = serde_json::json!([sequence, config, files, sets, seed, faults, rig, labels]);
+    let serial = &submission.serial;
+    let inputs =
+        serde_json::json!([sequence, config, files, sets, seed, faults, serial, rig, labels]);
     format!("{:x}", Sha256::digest(inputs.to_string()))
 }
 

@@ -156,6 +156,7 @@ impl Run {
             config: record.config.clone(),
             seed: record.seed,
             faults: record.faults.clone(),
+            serial: record.job.serial.clone(),
             out: Some(queue.home.run(id)),
             bundle: Some(queue.home.bundle(id)),
             resume: Some(record.resume),
@@ -165,6 +166,8 @@ impl Run {
         // Where the daemon itself was started by CI, its variables are not the job's.
         let carried = queue.settings.carried_variables.iter();
         let environment = carried.map(|&it| (it.to_owned(), record.environment.get(it).cloned()));
+        // Nor is a repository that it happens to run in.
+        let environment = environment.chain([("GIT_DIR".to_owned(), Some("/dev/null".to_owned()))]);
         let (environment, log) = (environment.collect(), queue.home.job(id).join("worker.log"));
         let (live, scheduler) = (Arc::new(Mutex::new(Live::default())), queue.scheduler.clone());
         let heard = live.clone();

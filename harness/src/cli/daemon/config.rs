@@ -13,6 +13,7 @@ use crate::input::shapes::{Either, ScalarOrMap};
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Source, text};
 use crate::rig::{self, Kind};
+use crate::trace::Origin;
 
 type Result<T> = std::result::Result<T, InputError>;
 
@@ -101,7 +102,8 @@ pub fn read(path: Option<&Path>, listen: Option<&str>, state: PathBuf) -> Result
         (None, written) => written.as_ref().map(|it| (&*it.value, it.place(source))),
     };
     let encrypted_or_waived = file.tls.is_some() || file.allow_unencrypted;
-    let listen = listen.map(|(text, at)| address(text, encrypted_or_waived).map_err(|it| it.at(at)));
+    let listen =
+        listen.map(|(text, at)| address(text, encrypted_or_waived).map_err(|it| it.at(at)));
     let tls = file.tls.as_ref().map(|TlsFiles { certificate, key }| {
         Tls::load(&source.path_beside(&certificate.value), &source.path_beside(&key.value))
             .map_err(|cause| certificate.place(source).error(cause))
@@ -115,16 +117,17 @@ pub fn read(path: Option<&Path>, listen: Option<&str>, state: PathBuf) -> Result
         tokens: file.tokens.iter().map(|it| token(it, source)).collect::<Result<_>>()?,
         webhook: file.webhook.as_ref().map(|it| webhook(it, source)).transpose()?,
         limits: limits(&file.limits, source)?,
-        carried_variables: Vec::new(),
+        carried_variables: Origin::VARIABLES.into(),
         page: Vec::new(),
     })
 }
 
 fn address(text: &str, encrypted_or_waived: bool) -> Result<SocketAddr> {
-    let address: SocketAddr = text.replacen("localhost:", "127.0.0.1:", 1).parse().map_err(|_| {
-        InputError::new(format!("`{text}` is not an address with a port"))
-            .remedy("write it as in `127.0.0.1:7427`, or `0.0.0.0:7427` for every network")
-    })?;
+    let address: SocketAddr =
+        text.replacen("localhost:", "127.0.0.1:", 1).parse().map_err(|_| {
+            InputError::new(format!("`{text}` is not an address with a port"))
+                .remedy("write it as in `127.0.0.1:7427`, or `0.0.0.0:7427` for every network")
+        })?;
     if address.ip().is_loopback() || encrypted_or_waived {
         return Ok(address);
     }
@@ -132,7 +135,10 @@ fn address(text: &str, encrypted_or_waived: bool) -> Result<SocketAddr> {
         .remedy("give `tls` in the configuration, or take the risk with `allow_unencrypted: true`"))
 }
 
-fn rigs(written: Option<&Located<Vec<ScalarOrMap<Rig>>>>, source: &Source) -> Result<Vec<RigEntry>> {
+fn rigs(
+    written: Option<&Located<Vec<ScalarOrMap<Rig>>>>,
+    source: &Source,
+) -> Result<Vec<RigEntry>> {
     let Some(written) = written else {
         let (name, source) = ("sim".to_owned(), "sim".to_owned());
         return Ok(vec![RigEntry { name, source, labels: Vec::new(), simulated: true }]);
@@ -160,7 +166,8 @@ fn rigs(written: Option<&Located<Vec<ScalarOrMap<Rig>>>>, source: &Source) -> Re
 
 fn entry(written: &Rig, source: &Source) -> Result<RigEntry> {
     let at = written.rig.place(source);
-    let found = rig::find(&written.rig.value, source).map_err(|error| error.at(at.clone()))?;
+    let found =
+        rig::find(&written.rig.value, Some(source)).map_err(|error| error.at(at.clone()))?;
     let rig = rig::from_source(&found, None)?;
     let (name, named_at) =
         written.name.as_ref().map_or((&rig.name, at), |it| (&it.value, it.place(source)));

@@ -10,7 +10,6 @@ use gaugerig_daemon::{StartError, Vetted};
 
 pub use config::schema;
 
-use super::session::Prepared;
 use super::{Exit, Failure};
 use crate::input::InputError;
 
@@ -62,10 +61,9 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         true => super::print_json(&serde_json::json!({
             "format": FORMAT, "url": url, "state": state.to_string(), "rigs": rigs,
         })),
-        false => super::print(&format!(
-            "Rigs: {}\nState: {state}\nListening on {url}",
-            rigs.join(", ")
-        )),
+        false => {
+            super::print(&format!("Rigs: {}\nState: {state}\nListening on {url}", rigs.join(", ")))
+        }
     };
     gaugerig_daemon::serve(settings, ready).map(|()| Exit::Pass).map_err(|error| match error {
         StartError::Taken => Failure::Bench(format!(
@@ -79,7 +77,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
 pub fn vet() -> Result<Exit, Failure> {
     let work: Work = serde_json::from_reader(std::io::stdin().lock())
         .map_err(|_| Failure::Bench("this command is for the daemon; use `check`".to_owned()))?;
-    super::print_json(&match Prepared::of(&work, false) {
+    super::print_json(&match super::run::prepare(&work) {
         Ok(prepared) => Vetted::Good { name: prepared.program.name },
         Err(error) => Vetted::Bad(problem(&error)),
     });

@@ -33,6 +33,13 @@ pub enum Command {
         /// A rig file, or a built-in rig's name
         rig: String,
     },
+    /// Put one of the daemon's rigs back in service
+    Clear {
+        /// Its name, as `status` shows it
+        name: String,
+        #[command(flatten)]
+        state: super::daemon::State,
+    },
     /// For benches/round-trips alone
     #[command(hide = true)]
     QueryRate {
@@ -71,6 +78,7 @@ pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
             block_on(rig.kind, probe(&rig, *live, json, &mut lock))
         }
         Command::Safe { rig } => secure(&rig::load(rig, None)?, json),
+        Command::Clear { name, state } => super::jobs::clear(name, state, json),
         Command::QueryRate { port, count, set_first } => block_on(Kind::Real, async {
             let at = Address::parse(&format!("TCPIP::127.0.0.1::{port}::SOCKET"))?;
             let rate = bench::query_rate(&at, *count, *set_first).await;

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 use gaugerig_daemon::MOST_FILES;
+use gaugerig_daemon::documents::Contents;
 use serde_yaml::Value;
 
 use crate::input::{InputError, Source, yaml};
@@ -87,8 +88,9 @@ impl Bundle {
         place.strip_prefix(&self.root).unwrap_or(place).to_string_lossy().into_owned()
     }
 
-    pub fn texts(&self) -> BTreeMap<String, String> {
-        self.files.iter().map(|(place, file)| (self.name(place), file.text().into())).collect()
+    /// As they were saved, so that the run's hashes are those of the user's files.
+    pub fn contents(&self) -> BTreeMap<String, Contents> {
+        self.files.iter().map(|(place, file)| (self.name(place), file.bytes().into())).collect()
     }
 
     pub fn sources(&self) -> Vec<Source> {
@@ -124,7 +126,7 @@ fn find_names(value: &Value, named: &mut Vec<(String, bool)>) {
             }
             Some("profile") => named.extend(name(value).map(|it| (it, false))),
             // The user chooses their keys.
-            Some("params" | "capture") => {}
+            Some("params" | "with" | "capture") => {}
             _ => find_names(value, named),
         }
     }

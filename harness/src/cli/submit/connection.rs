@@ -22,8 +22,9 @@ pub fn connect(state: &State) -> Result<Client, InputError> {
     };
     // Not quoted, as it may hold a password.
     if !is_web_address(&url) || url.contains(['@', '?', '#']) {
-        return Err(InputError::new(format!("{URL} is not a daemon's address"))
-            .remedy(format!("write it as in https://bench.example:7427, with the token in {TOKEN}")));
+        return Err(InputError::new(format!("{URL} is not a daemon's address")).remedy(format!(
+            "write it as in https://bench.example:7427, with the token in {TOKEN}"
+        )));
     }
     let token = token.ok_or_else(|| {
         InputError::new(format!("{URL} is set, and {TOKEN} is not"))

@@ -2,25 +2,26 @@
 
 mod bundle;
 mod connection;
+mod order;
 mod session;
 mod view;
 
 use std::path::PathBuf;
 
 use gaugerig_daemon::client::Client;
-use gaugerig_daemon::documents::{FORMAT, Job, Submission};
+use gaugerig_daemon::documents::{FORMAT, Job};
 
-use bundle::Bundle;
 pub use connection::connect;
-pub use session::{Collected, Order, Session};
+pub use order::{Order, Placing};
+pub use session::{Collected, Session};
 pub use view::{headline, readings};
 
 use super::daemon::State;
-use super::run::conclude;
+use super::session::Options;
+use super::snapshots::Flag;
 use super::{Exit, Failure};
-use crate::input::InputError;
+use crate::recording;
 use crate::report::stderr;
-use crate::{recording, rig};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,18 +33,8 @@ pub struct Args {
     /// Take any rig that has this label; may be repeated
     #[arg(long = "label", value_name = "LABEL")]
     labels: Vec<String>,
-    /// What the gauge should hold, in place of the rig's configuration
-    #[arg(long, value_name = "FILE")]
-    config: Option<String>,
-    /// Set a parameter of the sequence
-    #[arg(long = "set", value_name = "NAME=VALUE")]
-    sets: Vec<String>,
-    /// Inject a fault into a simulated rig (`list` names them)
-    #[arg(long = "fault", value_name = "NAME")]
-    faults: Vec<String>,
-    /// Pick a simulated rig's noise and tolerances [default: 1]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
+    #[command(flatten)]
+    options: Options,
     /// Jobs with a higher one start first
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     priority: i32,
@@ -67,41 +58,28 @@ pub struct Waiting {
     /// With --wait: the folder to download to [default: a new one in runs/]
     #[arg(long, value_name = "DIR", requires = "wait")]
     out: Option<PathBuf>,
+    /// With --wait: compare the run with its accepted snapshot in this folder
+    #[arg(long, value_name = "DIR", requires = "wait")]
+    snapshots: Option<PathBuf>,
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
-    let order = Order::gather(Submission {
-        sequence: args.sequence.clone(),
-        config: args.config.clone(),
-        sets: args.sets.clone(),
-        seed: args.seed,
-        faults: args.faults.clone(),
+    let placing = Placing {
         rig: args.rig.clone(),
         labels: args.labels.clone(),
         priority: args.priority,
         key: args.key.clone(),
-        ..Submission::default()
-    })?;
+    };
+    let order = Order::gather(&args.sequence, args.options.clone(), placing)?;
+    args.waiting.snapshots().prepare_job(&args.sequence, &args.options.sets)?;
     args.waiting.carry_out(connect(&args.state)?, args.detach, json, |it| it.submit(&order))
 }
 
-impl Order {
-    /// Adds the files and the variables to a submission that names its sequence as `run` would.
-    pub fn gather(mut submission: Submission) -> Result<Self, InputError> {
-        let mut bundle = Bundle::new()?;
-        let main = bundle.add_sequence(&submission.sequence)?;
-        let config = submission.config.as_deref().map(|name| rig::find_config(name, None));
-        if let Some(config) = config.transpose()?.filter(|config| !config.is_builtin()) {
-            let place = bundle.add(config)?;
-            submission.config = Some(bundle.name(&place));
-        }
-        submission.sequence = main.map_or(submission.sequence, |main| bundle.name(&main));
-        submission.files = bundle.texts();
-        Ok(Self { submission, sources: bundle.sources() })
-    }
-}
-
 impl Waiting {
+    fn snapshots(&self) -> Flag {
+        Flag { snapshots: self.snapshots.clone() }
+    }
+
     /// Shows the job that `begin` gives: as it is now, or to its end.
     pub fn carry_out(
         &self,
@@ -115,18 +93,26 @@ impl Waiting {
         let mut session = Session::open(client, detached)?;
         let job = begin(&mut session)?;
         if !self.wait {
+            if session.is_interrupted() && !detached {
+                session.cancel_all()?;
+                return Ok(without_result(Exit::Interrupted, "Cancelled.", json));
+            }
             stderr::flush();
             show(&job, json);
             return Ok(Exit::Pass);
         }
-        let Some(Collected { job, folder, result }) = session.collect(&job, self.out.as_deref())?
-        else {
+        let collected = session.collect(&job, self.out.as_deref(), &self.snapshots())?;
+        let Some(Collected { job, folder, result }) = collected else {
             let id = job.id;
-            let message = format!("Stopped waiting. `gaugerig status {id} --wait` follows job {id}.");
+            let message =
+                format!("Stopped waiting. `gaugerig status {id} --wait` follows job {id}.");
             return Ok(without_result(Exit::Interrupted, &message, json));
         };
         match result {
-            Some(result) => conclude(&result, Some(&folder), json),
+            Some(result) => {
+                super::run::show(&result, Some(&folder), json);
+                Ok(result.verdict.into())
+            }
             None => {
                 let exit = job.exit_code.map_or(Exit::BenchError, Exit::of_code);
                 Ok(without_result(exit, &headline(&job), json))

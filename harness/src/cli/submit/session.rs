@@ -9,13 +9,14 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::time::{Duration, Instant};
 
 use gaugerig_daemon::client::{Client, Error, Event};
-use gaugerig_daemon::documents::{Job, JobId, Submission};
+use gaugerig_daemon::documents::{Job, JobId};
 
 use super::connection::failure;
+use super::order::Order;
 use super::view::View;
-use crate::cli::{Exit, Failure, signals};
+use crate::cli::snapshots::Flag;
+use crate::cli::{Exit, Failure, run_folder, signals};
 use crate::diff::RunResult;
-use crate::input::Source;
 use crate::recording::{self, RESULT};
 use crate::report::{self, stderr};
 
@@ -25,12 +26,6 @@ const RECONNECT: Duration = Duration::from_millis(250);
 const LONGEST_OUTAGE: Duration = Duration::from_secs(30 * 60);
 const LONGEST_OUTAGE_AFTER_A_SIGNAL: Duration = Duration::from_secs(20);
 const BACKLOG: usize = 256;
-
-/// A submission, and the files in it as they are known here.
-pub struct Order {
-    pub submission: Submission,
-    pub sources: Vec<Source>,
-}
 
 /// A job that has ended, and whose files are in `folder`.
 pub struct Collected {
@@ -75,10 +70,15 @@ impl Session {
     }
 
     /// Shows the job until it ends, and downloads it into `out`, or else a new folder in `runs/`.
-    /// `None` if a signal ended the waiting first.
-    pub fn collect(&mut self, job: &Job, out: Option<&Path>) -> Result<Option<Collected>, Failure> {
+    /// `None` if a signal ended the waiting first. Snapshots are the client's, so they are compared here.
+    pub fn collect(
+        &mut self,
+        job: &Job,
+        out: Option<&Path>,
+        snapshots: &Flag,
+    ) -> Result<Option<Collected>, Failure> {
         let Some(job) = self.wait(job)? else { return Ok(None) };
-        let folder = out.map_or_else(|| crate::cli::run_folder::new_folder(&job.sequence), Into::into);
+        let folder = out.map_or_else(|| run_folder::new_folder(&job.sequence), Into::into);
         recording::claim(&folder)?;
         let mut files = self.patiently(|client| client.files(job.id))?;
         // A folder that has its result is whole.
@@ -89,7 +89,13 @@ impl Session {
         let result = files.iter().any(|it| it.name == RESULT).then(|| report::load(&folder));
         // One from before a resume says nothing of how the job ended.
         let agrees = |it: &RunResult| Some(Exit::from(it.verdict) as u8) == job.exit_code;
-        let result = result.transpose()?.filter(agrees);
+        let mut result = result.transpose()?.filter(agrees);
+        if let Some(result) = result.as_mut().filter(|_| snapshots.snapshots.is_some()) {
+            *result = crate::cli::report::whole_result(&folder)?;
+            snapshots.compare(result)?;
+            report::save(result, &folder)
+                .map_err(|error| Failure::Bench(format!("cannot save the result: {error}")))?;
+        }
         Ok(Some(Collected { job, folder, result }))
     }
 
@@ -97,10 +103,12 @@ impl Session {
         let (events, mut lost) = (follow(self.client.clone(), job.id), None);
         self.view.begin();
         loop {
-            match self.signals.load(Ordering::Relaxed) {
-                0 => {}
-                1 if !self.detached => self.cancel_all()?,
-                _ => return Ok(None),
+            let signals = self.signals.load(Ordering::Relaxed);
+            if signals > 0 {
+                self.cancel_all()?;
+                if signals > 1 || self.detached {
+                    return Ok(None);
+                }
             }
             if let Some(prompt) = self.view.answered() {
                 match self.client.answer(job.id, prompt) {
@@ -153,7 +161,8 @@ impl Session {
             1 => LONGEST_OUTAGE_AFTER_A_SIGNAL,
             _ => Duration::ZERO,
         };
-        if !matches!(error, Error::Unreachable(_)) || since.is_some_and(|it| it.elapsed() > longest) {
+        if !matches!(error, Error::Unreachable(_)) || since.is_some_and(|it| it.elapsed() > longest)
+        {
             return Err(error);
         }
         since.get_or_insert_with(|| {
@@ -177,7 +186,8 @@ impl Session {
     /// Whole or not at all, and never over a file of the user's.
     fn download(&self, id: JobId, name: &str, folder: &Path) -> Result<(), Error> {
         let wanted = folder.join(name);
-        let local = |error: io::Error| Error::Local(format!("cannot save {}: {error}", wanted.display()));
+        let local =
+            |error: io::Error| Error::Local(format!("cannot save {}: {error}", wanted.display()));
         let own_name = wanted.file_name().unwrap_or_default().to_string_lossy();
         let numbered = (2..u32::MAX).map(|it| wanted.with_file_name(format!("{it}-{own_name}")));
         let mut paths = std::iter::once(wanted.clone()).chain(numbered);

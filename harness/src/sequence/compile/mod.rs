@@ -54,6 +54,11 @@ struct Compiler<'a> {
     text_spent: usize,
 }
 
+/// Each `NAME=VALUE` as [`Program::sets`] will have it.
+pub fn written_sets(sets: &[String]) -> Result<BTreeMap<String, String>> {
+    sets.iter().map(|set| Ok(Setting::parse(set)?.written())).collect()
+}
+
 pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Program> {
     let form = &sequence.form;
     let mut compiler = Compiler {
