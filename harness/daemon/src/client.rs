@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use tokio_rustls::rustls::crypto::{self, CryptoProvider};
 use ureq::http::{Method, Request, Uri};
 use ureq::tls::{Certificate, PemItem, RootCerts, TlsConfig};
 use ureq::{Agent, Body};
@@ -75,10 +76,14 @@ pub(crate) fn is_loopback(host: &str) -> bool {
     host.eq_ignore_ascii_case("localhost") || ip_of(host).is_some_and(|ip| ip.is_loopback())
 }
 
+#[expect(deprecated, reason = "ring has no post-quantum key exchange, but is a far smaller build")]
+pub(crate) fn cryptography() -> Arc<CryptoProvider> {
+    Arc::new(crypto::ring::default_provider())
+}
+
 /// It follows no redirect, which would take a secret elsewhere.
 pub(crate) fn agent(url: &str, roots: Option<RootCerts>, patience: Duration) -> Agent {
-    let ring = Arc::new(tokio_rustls::rustls::crypto::ring::default_provider());
-    let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(ring);
+    let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography());
     let mut config = Agent::config_builder()
         .tls_config(tls.root_certs(roots.unwrap_or(RootCerts::WebPki)).build())
         .http_status_as_error(false)

@@ -8,6 +8,7 @@ use crate::documents::{FORMAT, Samples, Series};
 
 pub const SAMPLES: &str = "samples.bdf.csv";
 pub const EVENTS: &str = "events.jsonl";
+pub const RESULT: &str = "result.json";
 
 /// After the time come the voltage, the current and both temperatures.
 const COLUMNS: usize = 4;

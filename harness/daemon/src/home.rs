@@ -28,10 +28,27 @@ impl Contact {
         state.join(CONTACT)
     }
 
+    /// The error is `NotFound` if no daemon runs.
     pub fn read(state: &Path) -> io::Result<Self> {
+        let file = File::open(Self::path(state))?;
+        if file.try_lock_shared().is_ok() {
+            return Err(io::ErrorKind::NotFound.into());
+        }
         // The parser's own message could quote the token.
-        serde_json::from_str(&read_private(&Self::path(state))?)
-            .map_err(|_| io::Error::other("it is damaged"))
+        serde_json::from_str(&read_private(file)?).map_err(|_| io::Error::other("it is damaged"))
+    }
+}
+
+/// The file of a [`Contact`], which counts only while its daemon has it locked. So no client offers
+/// its token to whoever has the port after a daemon that was killed.
+pub struct Announcement {
+    path: PathBuf,
+    _lock: File,
+}
+
+impl Drop for Announcement {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
     }
 }
 
@@ -51,6 +68,10 @@ impl Home {
             TryLockError::Error(error) => error,
         })?;
         let home = Self { root, _lock: lock };
+        // On a full disk it must still start, as only then can jobs be removed.
+        if home.free_bytes()? < RESERVE_BYTES as u64 {
+            home.spend_reserve();
+        }
         // What is there was never acknowledged.
         remove(&home.incoming())?;
         fs::create_dir_all(home.incoming())?;
@@ -90,18 +111,17 @@ impl Home {
         if !path.exists() {
             write_private(&path, &format!("{}\n", Token::random()?.reveal()))?;
         }
-        let token = read_private(&path).and_then(|it| Token::strong(&it).map_err(io::Error::other));
+        let text = File::open(&path).and_then(read_private);
+        let token = text.and_then(|text| Token::strong(&text).map_err(io::Error::other));
         token.map_err(|error| io::Error::other(format!("{}: {error}", path.display())))
     }
 
-    pub fn announce(&self, url: String, token: Token) -> io::Result<()> {
+    pub fn announce(&self, url: String, token: Token) -> io::Result<Announcement> {
         let contact = serde_json::to_string_pretty(&Contact { format: FORMAT, url, token })?;
-        write_private(&Contact::path(&self.root), &contact)
-    }
-
-    /// So that no client offers its token to whoever has the port next.
-    pub fn withdraw(&self) {
-        let _ = fs::remove_file(Contact::path(&self.root));
+        let path = Contact::path(&self.root);
+        let file = write_private(&path, &contact)?;
+        file.lock()?;
+        Ok(Announcement { path, _lock: file })
     }
 
     pub fn free_bytes(&self) -> io::Result<u64> {
@@ -124,21 +144,20 @@ impl Home {
     }
 }
 
-fn read_private(path: &Path) -> io::Result<String> {
-    let file = File::open(path)?;
+fn read_private(file: File) -> io::Result<String> {
     if file.metadata()?.permissions().mode() & 0o077 != 0 {
         return Err(io::Error::other("other users can get at it, so it needs `chmod 600`"));
     }
     io::read_to_string(file)
 }
 
-fn write_private(path: &Path, text: &str) -> io::Result<()> {
+fn write_private(path: &Path, text: &str) -> io::Result<File> {
     let partial = path.with_extension("partial");
     let _ = fs::remove_file(&partial);
     let mut file = OpenOptions::new().write(true).create_new(true).mode(0o600).open(&partial)?;
     file.write_all(text.as_bytes())?;
     file.sync_all()?;
-    fs::rename(partial, path)
+    fs::rename(partial, path).map(|()| file)
 }
 
 /// A folder that is not there is no error.

@@ -6,12 +6,13 @@
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use sd_notify::NotifyState;
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::home::Home;
+use crate::home::{Announcement, Home};
 use crate::http;
 use crate::queue::Queue;
 use crate::settings::{DEFAULT_ADDRESS, Settings};
@@ -43,13 +44,15 @@ pub fn serve(settings: Settings, ready: impl FnOnce(&str)) -> Result<(), StartEr
     let webhook = hook.as_ref().map(|(webhook, _)| webhook.clone()).unwrap_or_default();
     // The rigs are being made safe from here on, and an early return waits for that.
     let queue = Arc::new(Queue::open(settings, home, webhook).map_err(StartError::Failed)?);
-    let (url, server) = listen(&queue)?;
+    let (url, server, announcement) = listen(&queue)?;
     ready(&url);
     let _ = sd_notify::notify(&[NotifyState::Ready]);
 
     let watchdog = sd_notify::watchdog_enabled();
     let (mut fed, mut announced) = (Instant::now(), false);
-    while queue.tick() {
+    let mut going = true;
+    while going {
+        going = queue.tick();
         if server.is_finished() {
             queue.stop();
         }
@@ -61,9 +64,9 @@ pub fn serve(settings: Settings, ready: impl FnOnce(&str)) -> Result<(), StartEr
             let _ = sd_notify::notify(&[NotifyState::Watchdog]);
             fed = Instant::now();
         }
-        std::thread::park_timeout(TICK);
+        std::thread::park_timeout(if going { TICK } else { Duration::ZERO });
     }
-    queue.home.withdraw();
+    drop(announcement);
     hook.iter().for_each(|(webhook, thread)| webhook.finish(thread));
     match server.is_finished() {
         true => Err(StartError::Failed("the HTTP server stopped, which is a bug".into())),
@@ -81,7 +84,7 @@ fn bind(address: Option<SocketAddr>) -> Result<TcpListener, StartError> {
     }
 }
 
-fn listen(queue: &Arc<Queue>) -> Result<(String, std::thread::JoinHandle<()>), StartError> {
+fn listen(queue: &Arc<Queue>) -> Result<(String, JoinHandle<()>, Announcement), StartError> {
     let Queue { settings, home, .. } = &**queue;
     let token = home.token().map_err(failed("keep the daemon's token"))?;
     let public = bind(settings.listen)?;
@@ -105,11 +108,12 @@ fn listen(queue: &Arc<Queue>) -> Result<(String, std::thread::JoinHandle<()>), S
         }
         watch_signals(queue.clone()).map_err(failed("start"))?
     };
-    home.announce(format!("http://{local}"), token).map_err(failed("write to the state folder"))?;
+    let announcement = home.announce(format!("http://{local}"), token);
+    let announcement = announcement.map_err(failed("write to the state folder"))?;
     let thread = std::thread::Builder::new().name("http".into());
     let thread = thread.spawn(move || runtime.block_on(signals)).map_err(failed("start"))?;
     let scheme = if settings.tls.is_some() { "https" } else { "http" };
-    Ok((format!("{scheme}://{address}"), thread))
+    Ok((format!("{scheme}://{address}"), thread, announcement))
 }
 
 /// Takes over the signals at once. The future never ends.

@@ -134,8 +134,11 @@ enum Command {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     let levels = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
+    // Nobody watches a daemon, so its log always says what became of each job.
+    let verbosity =
+        usize::from(cli.verbose) + usize::from(matches!(cli.command, Command::Daemon(_)));
     tracing_subscriber::fmt()
-        .with_max_level(levels[usize::from(cli.verbose).min(levels.len() - 1)])
+        .with_max_level(levels[verbosity.min(levels.len() - 1)])
         .with_writer(|| stderr::Log)
         .with_target(false)
         .log_internal_errors(false)

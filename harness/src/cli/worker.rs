@@ -86,7 +86,12 @@ fn carry_out(
     outcome.tripped = ending == Ending::Tripped;
     outcome.suspended = ending == Ending::Suspended && outcome.safe;
     let exit = finish(work, &mut result, &folder.path, json);
-    outcome.message = result.message;
+    outcome.message = match exit {
+        Ok(exit) if exit != result.verdict.into() => {
+            format!("Its reports could not be saved. The run itself: {}", result.message)
+        }
+        _ => result.message,
+    };
     exit
 }
 

@@ -87,11 +87,12 @@ fn the_metrics_show_jobs_rigs_and_cells() {
 }
 
 #[test]
-#[ignore = "needs promtool on the path"]
+#[ignore = "needs promtool, which .ci/tools fetches"]
 fn promtool_accepts_the_metrics() {
-    let mut promtool = Command::new("promtool");
+    let mut promtool =
+        Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/target/tools/bin/promtool"));
     promtool.args(["check", "metrics"]).stdin(Stdio::piped()).stderr(Stdio::piped());
-    let mut promtool = promtool.spawn().expect("promtool, of Debian's prometheus package");
+    let mut promtool = promtool.spawn().expect("run .ci/tools");
     promtool.stdin.take().unwrap().write_all(metrics_in_mid_run().as_bytes()).unwrap();
     finish(promtool).exits(0);
 }

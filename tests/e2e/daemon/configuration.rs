@@ -21,7 +21,7 @@ fn a_bad_configuration_is_refused_with_its_line() {
         ("hosts: ['https://bench.example']", "not a host's name"),
         ("tokens: [{ file: short-token, access: full }]", "at least 16"),
         ("tls: { certificate: none.pem, key: none.pem }", "cannot read a certificate"),
-        ("webhook: chat.example", "not a URL"),
+        ("webhook: localhost/hook", "not a URL"),
         ("limits: { disk: 100 }", "not a size"),
         ("limit: {}", "limits"),
     ];

@@ -2,9 +2,11 @@
 
 mod api;
 mod configuration;
+mod failures;
 mod refusals;
 mod submitting;
 mod supervising;
+mod travelling;
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -20,6 +22,10 @@ use crate::support::{Desk, Output};
 
 const SHORT: &str = "name: Short\nsteps:\n- discharge: { at: 1 A, for: 10 s }\n\
                      - expect: bench.voltage > 3 V";
+/// For a [`crate::live::Live`] bench.
+const RIG: &str = "rigs: [{ rig: sim-rig.yaml, name: bench }]\n";
+const WAIT: [&str; 5] = ["submit", "s.yaml", "--wait", "--out=run", "--json"];
+const CHARGE: &str = "- charge: { at: C/10, for: 1 h }";
 /// Takes the simulator minutes.
 const ENDLESS: &str = "name: Endless\nsteps:\n- rest: 20 d";
 

@@ -4,34 +4,6 @@ use super::{Daemon, SHORT, desk, finish};
 use crate::server::kill;
 
 #[test]
-fn a_job_with_its_files_gives_what_run_gives() {
-    let desk = desk();
-    let main = "gauge: bq27210\nsteps:\n- include: { file: ../parts/pulse.yaml }";
-    desk.write("lab/sequences/main.yaml", main);
-    let part = "steps:\n- discharge: { profile: data/load.csv, for: 20 s }\n\
-                - expect: bench.voltage > 4.1 V";
-    desk.write("lab/parts/pulse.yaml", part);
-    desk.write("lab/parts/data/load.csv", "\u{feff}time;current\r\n0;0.5\r\n5;0.2\r\n");
-    let _daemon = Daemon::start(&desk, "");
-    let in_folder = |args: &[&str]| {
-        let mut command = desk.command(&[args, &["main.yaml", "--seed=7", "--json"]].concat());
-        crate::support::Output::from(
-            command.current_dir(desk.path("lab/sequences")).output().unwrap(),
-        )
-    };
-    let here = in_folder(&["run", "--out=here"]).exits(1).json();
-    let there = in_folder(&["submit", "--wait", "--out=there"]).exits(1).says("discharge").json();
-    assert_eq!(here["checks"], there["checks"]);
-    for name in ["samples.bdf.csv", "pulse.yaml", "load.csv"] {
-        let read = |run| desk.read(&format!("lab/sequences/{run}/{name}"));
-        assert_eq!(read("here"), read("there"), "{name}");
-    }
-    desk.run(&["replay", "lab/sequences/there"]).exits(1);
-    desk.run(&["status"]).exits(0).says("fail").says("idle");
-    desk.run(&["resume", "1"]).exits(2).says("is over");
-}
-
-#[test]
 fn bad_input_is_refused_at_submission_in_the_words_of_run() {
     let desk = desk();
     desk.write("a/main.yaml", "steps:\n- include: ../b/part.yaml");
@@ -54,21 +26,6 @@ fn bad_input_is_refused_at_submission_in_the_words_of_run() {
     }
     assert_eq!(daemon.get("/v1/jobs")["jobs"], serde_json::json!([]));
     assert_eq!(std::fs::read_dir(desk.path(".state/incoming")).unwrap().count(), 0);
-}
-
-#[test]
-fn a_gauge_configuration_travels_and_replaces_the_rigs() {
-    let desk = desk();
-    let shipped = concat!(env!("CARGO_MANIFEST_DIR"), "/rigs/gauges/bq27210-m50.yaml");
-    let shipped = std::fs::read_to_string(shipped).unwrap();
-    desk.write("golden/new.yaml", shipped.replace("design_capacity: 1000", "design_capacity: 800"));
-    desk.write("golden/other.yaml", shipped.replace("sense: 20", "sense: 21"));
-    desk.write("s.yaml", "gauge: bq27210\nsteps: [rest: 5 s, expect: gauge.LMD < 850 mAh]");
-    let _daemon = Daemon::start(&desk, "");
-    desk.run(&["submit", "s.yaml", "--wait"]).exits(1);
-    desk.run(&["submit", "s.yaml", "--wait", "--config=golden/new.yaml", "--out=o"]).exits(0);
-    assert!(desk.read("o/new.yaml").contains("design_capacity: 800"));
-    desk.run(&["submit", "s.yaml", "--config=golden/other.yaml"]).exits(2).says("sense resistor");
 }
 
 #[test]

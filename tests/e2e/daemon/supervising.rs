@@ -1,4 +1,4 @@
-//! The daemon as the guardian of runs on `sim serve`.
+//! Trips, prompts and shared rigs, with jobs on `sim serve`.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
@@ -8,13 +8,8 @@ use std::time::Duration;
 use rustix::process::Signal;
 use serde_json::Value;
 
-use super::{Daemon, finish};
+use super::{CHARGE, Daemon, RIG, WAIT};
 use crate::live::{Live, RUN, signal};
-use crate::server::kill;
-
-const RIG: &str = "rigs: [{ rig: sim-rig.yaml, name: bench }]\n";
-const WAIT: [&str; 5] = ["submit", "s.yaml", "--wait", "--out=run", "--json"];
-const CHARGE: &str = "- charge: { at: C/10, for: 1 h }";
 
 /// The line of the configuration, and each call that comes.
 fn webhook() -> (String, Receiver<Value>) {
@@ -36,61 +31,6 @@ fn webhook() -> (String, Receiver<Value>) {
 
 fn next(calls: &Receiver<Value>) -> Value {
     calls.recv_timeout(Duration::from_secs(60)).unwrap()
-}
-
-#[test]
-fn a_waiting_client_rides_out_a_shutdown_and_a_kill() {
-    let steps = "- charge: { at: C/10, for: 40 s }\n- prompt: Look\n- expect: bench.voltage > 3 V";
-    let live = Live::new(steps, &["--speed=10"]);
-    let daemon = Daemon::start(&live.desk, RIG);
-    let mut client = daemon.background(&WAIT);
-    live.sees("charger on");
-    assert_eq!(daemon.process.stop("TERM"), Some(0));
-    live.assert_off();
-    live.desk.run(&["status"]).exits(3).says("no daemon runs");
-
-    let daemon = Daemon::start(&live.desk, RIG);
-    live.sees("charger on");
-    kill(&daemon.process.0, "KILL");
-    live.sees("charger off");
-    drop(daemon);
-
-    let daemon = Daemon::start(&live.desk, RIG);
-    daemon.job_has(1, "/prompt/text", "Look");
-    client.stdin.as_mut().unwrap().write_all(b"\n").unwrap();
-    let output = finish(client).says("The daemon is back").says(">>> Look");
-    assert_eq!(output.stderr.matches("Look\n>>> Then press").count(), 1);
-    assert!([Some(0), Some(4)].contains(&output.code), "{output:?}");
-    assert_eq!(daemon.get("/v1/jobs/1")["resumes"], 2);
-    assert_eq!(live.events("expected")[0]["verdict"], "pass");
-}
-
-#[test]
-fn a_job_resumes_by_itself_only_so_often_and_the_next_start_switches_off() {
-    let live = Live::new(CHARGE, &["--speed=5"]);
-    let configuration = format!("{RIG}limits: {{ resumes: 1 }}");
-    let daemon = Daemon::start(&live.desk, &configuration);
-    live.desk.run(&["submit", "s.yaml"]).exits(0);
-    live.sees("charger on");
-    signal(daemon.workers()[0], Signal::KILL);
-    live.sees("charger off");
-    live.sees("charger on");
-
-    kill(&daemon.process.0, "STOP");
-    signal(daemon.workers()[0], Signal::KILL);
-    drop(daemon);
-    assert_eq!(live.ask("charger", ":OUTP? CH1"), "ON");
-    let daemon = Daemon::start(&live.desk, &configuration);
-    live.sees("charger off");
-    live.desk.run(&["status", "1", "--wait"]).exits(3).says("gaugerig resume 1");
-    live.assert_off();
-
-    live.desk.run(&["resume", "1"]).exits(0);
-    live.sees("charger on");
-    let rig = daemon.http("POST /v1/rigs/bench/safe", "").is(200).json();
-    assert!(rig["safe"] == true && rig["state"] == "out-of-service", "{rig}");
-    assert_eq!(daemon.get("/v1/jobs/1")["state"], "cancelled");
-    live.assert_off();
 }
 
 #[test]
@@ -145,5 +85,27 @@ fn a_job_and_a_plain_run_each_find_the_rig_held_by_the_other() {
     daemon.job_has(1, "/state", "running");
     live.desk.run(&["run", "s.yaml", "--rig=sim-rig.yaml"]).exits(3).says("held by job 1");
     live.desk.run(&["cancel", "1"]).exits(0);
+    live.assert_off();
+}
+
+#[test]
+fn a_prompt_that_nobody_answers_ends_the_job_and_frees_the_rig() {
+    let live = Live::new("- prompt: { text: Look, timeout: 20 s }", &["--speed=50"]);
+    let daemon = Daemon::start(&live.desk, RIG);
+    live.desk.run(&WAIT).exits(3).says("got no answer within 20 s");
+    assert_eq!(daemon.get("/v1/status")["rigs"][0]["state"], "idle");
+}
+
+#[test]
+fn after_rig_safe_the_next_job_does_not_switch_on_again() {
+    let live = Live::new(CHARGE, &[]);
+    let daemon = Daemon::start(&live.desk, RIG);
+    for _ in 0..2 {
+        live.desk.run(&["submit", "s.yaml"]).exits(0);
+    }
+    live.sees("charger on");
+    live.desk.run(&["rig", "safe", "sim-rig.yaml"]).exits(0).says("Stopping job 1");
+    daemon.job_has(1, "/state", "cancelled");
+    assert!(daemon.job_has(2, "/message", "out of service")["started"].is_null());
     live.assert_off();
 }

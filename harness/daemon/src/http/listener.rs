@@ -13,9 +13,11 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, mpsc};
 use tokio::time::{Instant, Sleep, sleep, timeout};
 use tokio_rustls::TlsAcceptor;
+use tokio_rustls::rustls::ServerConfig;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use tokio_rustls::rustls::{ServerConfig, crypto};
+
+use crate::client::cryptography;
 
 /// Under the usual limit of 1024 open files, with room for the workers' pipes and the queue.
 const MOST_CONNECTIONS: usize = 300;
@@ -34,7 +36,7 @@ impl Tls {
         })?;
         let secret = PrivateKeyDer::from_pem_file(key)
             .map_err(|error| format!("cannot read a private key in {}: {error}", key.display()))?;
-        let config = ServerConfig::builder_with_provider(crypto::ring::default_provider().into())
+        let config = ServerConfig::builder_with_provider(cryptography())
             .with_safe_default_protocol_versions()
             .and_then(|builder| builder.with_no_client_auth().with_single_cert(chain, secret))
             .map_err(|error| format!("cannot use this certificate with this key: {error}"))?;

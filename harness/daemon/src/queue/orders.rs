@@ -4,7 +4,7 @@ use super::store::Stopping;
 use super::{ABORTED, Books, Change, Queue};
 use crate::documents::{Job, JobId, JobState, Rig};
 use crate::guardian::Resume;
-use crate::history::{EVENTS, tail};
+use crate::history::{EVENTS, RESULT, tail};
 use crate::home;
 use crate::refused::{Refused, Result};
 
@@ -38,7 +38,9 @@ impl Queue {
 
     /// A job that is queued or running stays as it is.
     pub fn resume(&self, id: JobId, repeat_write: bool) -> Result<Job> {
-        let over = is_over(&self.home.run(id).join(EVENTS))?;
+        // One whose result the disk had no room for goes on to write that.
+        let folder = self.home.run(id);
+        let over = folder.join(RESULT).exists() && is_over(&folder.join(EVENTS))?;
         let books = &mut *self.books();
         let mut record = books.record(id)?;
         if over && record.job.state == JobState::Finished {

@@ -163,8 +163,15 @@ impl Queue {
             End::Lost { rescue, .. } => (rescue.safe, false, &rescue.message),
         };
         let busy = matches!(end, End::Ended(Outcome { busy: true, .. }));
-        if !busy && (tripped || !safe) {
-            let what = if tripped { "tripped" } else { "left the bench not confirmed safe" };
+        // As by `gaugerig rig safe`, after which the next job must not switch on again.
+        let stopped_at_bench = record.stopping.is_none()
+            && matches!(end, End::Ended(Outcome { exit: ABORTED, suspended: false, .. }));
+        let fault = [
+            (tripped, "tripped"),
+            (!safe && !busy, "left the bench not confirmed safe"),
+            (stopped_at_bench, "was stopped at the bench"),
+        ];
+        if let Some((_, what)) = fault.iter().find(|(found, _)| *found) {
             let reason = format!("Job {id} {what}: {message}");
             // First, so that no crash can leave the job ended and the rig in service.
             let rig = &books.slots[index].entry.name;

@@ -122,6 +122,16 @@ pub fn read(path: Option<&Path>, listen: Option<&str>, state: PathBuf) -> Result
     })
 }
 
+/// The rigs of a configuration that is wrong in some other place, as far as they can be told.
+pub fn rig_sources(path: &Path) -> Vec<String> {
+    let Ok(source) = Source::read(path) else { return Vec::new() };
+    let file: serde_yaml::Value = yaml::parse(&source).unwrap_or_default();
+    let items = file["rigs"].as_sequence().into_iter().flatten();
+    let names = items.filter_map(|item| item.as_str().or(item["rig"].as_str()));
+    let paths = names.map(|name| source.path_beside(name).to_string_lossy().into_owned());
+    paths.filter(|path| rig::load(path, None).is_ok()).collect()
+}
+
 fn address(text: &str, encrypted_or_waived: bool) -> Result<SocketAddr> {
     let address: SocketAddr =
         text.replacen("localhost:", "127.0.0.1:", 1).parse().map_err(|_| {

@@ -2,16 +2,18 @@
 
 mod config;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use gaugerig_daemon::documents::{FORMAT, Marked, Problem};
-use gaugerig_daemon::guardian::Work;
+use gaugerig_daemon::guardian::{self, Work};
 use gaugerig_daemon::{StartError, Vetted};
 
 pub use config::schema;
 
 use super::{Exit, Failure};
 use crate::input::InputError;
+use crate::report::stderr;
+use crate::rig::Kind;
 
 const STATE_VARIABLE: &str = "GAUGERIG_STATE";
 
@@ -53,6 +55,19 @@ impl State {
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    serve(args, json).inspect_err(|_| args.config.iter().for_each(|file| recover_rigs(file)))
+}
+
+/// What keeps a daemon from starting must not keep the outputs of its last runs on.
+fn recover_rigs(configuration: &Path) {
+    for rig in config::rig_sources(configuration) {
+        let recovery = async { Ok(guardian::recover(&guardian::own_program(), &rig).await) };
+        let rescue = super::rig::block_on(Kind::Real, recovery).ok().filter(|it| it.needed);
+        rescue.iter().for_each(|it| stderr::line(format!("{rig}: {}.", it.message)));
+    }
+}
+
+fn serve(args: &Args, json: bool) -> Result<Exit, Failure> {
     let state = args.state.folder()?;
     let settings = config::read(args.config.as_deref(), args.listen.as_deref(), state.clone())?;
     let rigs = Vec::from_iter(settings.rigs.iter().map(|rig| rig.name.clone()));

@@ -23,8 +23,9 @@ use crate::report::{self, stderr};
 const POLL: Duration = Duration::from_millis(50);
 const RECONNECT: Duration = Duration::from_millis(250);
 /// Long enough for the daemon's host to reboot.
-const LONGEST_OUTAGE: Duration = Duration::from_secs(30 * 60);
-const LONGEST_OUTAGE_AFTER_A_SIGNAL: Duration = Duration::from_secs(20);
+const LONG_OUTAGE: Duration = Duration::from_secs(30 * 60);
+/// Long enough for the daemon to restart.
+const SHORT_OUTAGE: Duration = Duration::from_secs(20);
 const BACKLOG: usize = 256;
 
 /// A job that has ended, and whose files are in `folder`.
@@ -57,8 +58,10 @@ impl Session {
     }
 
     pub fn submit(&mut self, order: &Order) -> Result<Job, Failure> {
-        let (job, new) =
-            self.client.submit(&order.submission).map_err(|it| failure(it, &order.sources))?;
+        // Without a key, a second try could make a second job.
+        let longest = if order.submission.key.is_some() { SHORT_OUTAGE } else { Duration::ZERO };
+        let submitted = self.patiently(longest, |client| client.submit(&order.submission));
+        let (job, new) = submitted.map_err(|error| failure(error, &order.sources))?;
         let how = if new { "Submitted" } else { "The key belongs to" };
         stderr::line(format!("{how} job {}: {}", job.id, job.name));
         self.own(&job);
@@ -80,7 +83,7 @@ impl Session {
         let Some(job) = self.wait(job)? else { return Ok(None) };
         let folder = out.map_or_else(|| run_folder::new_folder(&job.sequence), Into::into);
         recording::claim(&folder)?;
-        let mut files = self.patiently(|client| client.files(job.id))?;
+        let mut files = self.patiently(LONG_OUTAGE, |client| client.files(job.id))?;
         // A folder that has its result is whole.
         files.sort_by_key(|file| file.name == RESULT);
         for file in &files {
@@ -120,7 +123,8 @@ impl Session {
             let event = match events.recv_timeout(POLL) {
                 Ok(Ok(event)) => event,
                 Ok(Err(error)) => {
-                    self.bear(error, &mut lost).map_err(|it| still_there(it, job.id))?;
+                    self.bear(error, LONG_OUTAGE, &mut lost)
+                        .map_err(|it| still_there(it, job.id))?;
                     continue;
                 }
                 Err(_) => continue,
@@ -149,20 +153,26 @@ impl Session {
     pub fn cancel_all(&mut self) -> Result<(), Failure> {
         while let Some(id) = self.owned.pop() {
             stderr::line(format!("Cancelling job {id}."));
-            self.patiently(|client| client.cancel(id)).map_err(|it| still_there(it, id))?;
+            self.patiently(SHORT_OUTAGE, |client| client.cancel(id))
+                .map_err(|it| still_there(it, id))?;
         }
         Ok(())
     }
 
     /// Gives the error back, unless it is an outage that may yet end.
-    fn bear(&self, error: Error, since: &mut Option<Instant>) -> Result<(), Error> {
+    fn bear(
+        &self,
+        error: Error,
+        longest: Duration,
+        since: &mut Option<Instant>,
+    ) -> Result<(), Error> {
         let longest = match self.signals.load(Ordering::Relaxed) {
-            0 => LONGEST_OUTAGE,
-            1 => LONGEST_OUTAGE_AFTER_A_SIGNAL,
+            0 => longest,
+            1 => longest.min(SHORT_OUTAGE),
             _ => Duration::ZERO,
         };
-        if !matches!(error, Error::Unreachable(_)) || since.is_some_and(|it| it.elapsed() > longest)
-        {
+        let lasted = since.map_or(Duration::ZERO, |since| since.elapsed());
+        if !matches!(error, Error::Unreachable(_)) || lasted >= longest {
             return Err(error);
         }
         since.get_or_insert_with(|| {
@@ -172,12 +182,16 @@ impl Session {
         Ok(())
     }
 
-    fn patiently<T>(&self, mut call: impl FnMut(&Client) -> Result<T, Error>) -> Result<T, Error> {
+    fn patiently<T>(
+        &self,
+        longest: Duration,
+        mut call: impl FnMut(&Client) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let mut lost = None;
         loop {
             match call(&self.client) {
                 Ok(value) => return Ok(value),
-                Err(error) => self.bear(error, &mut lost)?,
+                Err(error) => self.bear(error, longest, &mut lost)?,
             }
             std::thread::sleep(RECONNECT);
         }
@@ -194,9 +208,11 @@ impl Session {
         let path = paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
         let partial = path.with_added_extension("partial");
         path.parent().map_or(Ok(()), fs::create_dir_all).map_err(local)?;
-        self.patiently(|it| it.download(id, name, &mut File::create(&partial).map_err(local)?))
-            .and_then(|()| fs::rename(&partial, &path).map_err(local))
-            .inspect_err(|_| _ = fs::remove_file(&partial))
+        self.patiently(LONG_OUTAGE, |it| {
+            it.download(id, name, &mut File::create(&partial).map_err(local)?)
+        })
+        .and_then(|()| fs::rename(&partial, &path).map_err(local))
+        .inspect_err(|_| _ = fs::remove_file(&partial))
     }
 }
 
