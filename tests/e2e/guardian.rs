@@ -70,6 +70,51 @@ fn with_both_killed_the_protection_is_armed_and_the_next_start_switches_off() {
 }
 
 #[test]
+fn a_start_that_is_refused_still_switches_off() {
+    let bad_sequence = ["run", "none.yaml", "--rig", "sim-rig.yaml"];
+    for (command, code) in
+        [(&RUN[..], 2), (&bad_sequence, 2), (&["gauge", "read", "--rig", "sim-rig.yaml"], 0)]
+    {
+        let (live, run) = charging();
+        run.kill_both();
+        live.desk.run(command).exits(code).says("confirmed off");
+        live.assert_off();
+    }
+}
+
+#[test]
+fn a_rig_that_shares_an_instrument_does_not_keep_the_others_on() {
+    let (live, run) = charging();
+    run.kill_both();
+    let chamber = std::fs::File::open(live.lock_file("chamber")).unwrap();
+    chamber.lock().unwrap();
+    live.desk.run(&RESUME).exits(3).says("is held by").says("confirmed off");
+    live.assert_off();
+}
+
+#[test]
+fn a_stored_lock_of_the_first_format_is_heeded_and_so_is_a_torn_one() {
+    let live = Live::new("- note: next", &[]);
+    let stored = include_str!("../stored/lock-format-1.json");
+    for (text, run) in [(stored, "a run of ageing.yaml"), (&stored[..40], "another gaugerig")] {
+        assert_eq!(live.ask("charger", ":OUTP CH1,ON;:OUTP? CH1"), "ON");
+        live.desk.write(live.lock_file("charger").to_str().unwrap(), text);
+        let read = live.desk.run(&["gauge", "read", "--rig", "sim-rig.yaml"]);
+        read.exits(0).says(&format!("not left safe by {run}"));
+        live.assert_off();
+    }
+}
+
+#[test]
+fn a_probe_that_drove_nothing_leaves_no_mark() {
+    let live = Live::new(CHARGE, &[]);
+    let rig = live.desk.read("sim-rig.yaml");
+    live.desk.write("wrong.yaml", rig.replace("rigol-dl3021", "siglent-sdl1020x"));
+    live.desk.run(&["rig", "probe", "wrong.yaml"]).exits(3);
+    assert_eq!(live.desk.path(".locks").read_dir().unwrap().count(), 0);
+}
+
+#[test]
 fn a_busy_rig_names_its_holder_and_rig_safe_stops_that() {
     let (live, run) = charging();
     let other = live.desk.read("sim-rig.yaml").replace("127.0.0.1", "localhost");
@@ -94,8 +139,7 @@ fn a_link_among_the_locks_is_not_written_through() {
     let live = Live::new(CHARGE, &[]);
     live.desk.write("precious", "mine");
     std::fs::create_dir(live.desk.path(".locks")).unwrap();
-    let lock = format!(".locks/net-127.0.0.1-{}", live.document["instruments"][0]["port"]);
-    std::os::unix::fs::symlink(live.desk.path("precious"), live.desk.path(&lock)).unwrap();
+    std::os::unix::fs::symlink(live.desk.path("precious"), live.lock_file("charger")).unwrap();
     live.desk.run(&RUN).exits(3).says("cannot lock the rig");
     live.desk.run(&["rig", "safe", "sim-rig.yaml"]).exits(0);
     assert_eq!(live.desk.read("precious"), "mine");
@@ -158,11 +202,10 @@ fn a_result_that_cannot_be_saved_is_still_shown_and_can_be_saved_later() {
 }
 
 #[test]
-#[ignore = "needs Debian's libfaketime"]
+#[ignore = "needs the libfaketime that .ci/faketime fetches"]
 fn jumps_of_the_wall_clock_change_nothing() {
-    let library =
-        format!("/usr/lib/{}-linux-gnu/faketime/libfaketimeMT.so.1", std::env::consts::ARCH);
-    assert!(std::path::Path::new(&library).exists(), "{library} is missing");
+    let library = concat!(env!("CARGO_MANIFEST_DIR"), "/target/faketime/libfaketimeMT.so.1");
+    assert!(std::path::Path::new(library).exists(), "{library} is missing");
     let steps =
         "- charge: { at: C/10, for: 20 s }\n- discharge: { at: C/10, for: 20 s }\n- rest: 40 s";
     let live = Live::new(steps, &["--speed", "10"]);
@@ -172,9 +215,7 @@ fn jumps_of_the_wall_clock_change_nothing() {
     };
     let faked = |args: &[&str]| {
         let mut command = live.desk.command(args);
-        command
-            .env("LD_PRELOAD", &library)
-            .env("FAKETIME_TIMESTAMP_FILE", live.desk.path("offset"));
+        command.env("LD_PRELOAD", library).env("FAKETIME_TIMESTAMP_FILE", live.desk.path("offset"));
         command.env("FAKETIME_NO_CACHE", "1").env("FAKETIME_DONT_FAKE_MONOTONIC", "1");
         live.spawn(command)
     };

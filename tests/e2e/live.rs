@@ -90,6 +90,12 @@ impl Live {
         events.filter(|event| event["event"] == kind).collect()
     }
 
+    pub fn lock_file(&self, role: &str) -> std::path::PathBuf {
+        let mut instruments = self.document["instruments"].as_array().unwrap().iter();
+        let port = &instruments.find(|it| it["role"] == role).unwrap()["port"];
+        self.desk.path(&format!(".locks/net-127.0.0.1-{port}"))
+    }
+
     pub fn ask(&self, role: &str, query: &str) -> String {
         ask(&connect(&self.document, role), query)
     }

@@ -1,6 +1,7 @@
 //! A run that was cut short goes on, and never passes on what it did not see.
 
 use std::io::Write;
+use std::process::Command;
 
 use rustix::process::Signal;
 use serde_json::Value;
@@ -76,6 +77,39 @@ fn a_short_gap_in_a_rest_leaves_the_verdict_as_it_is() {
 }
 
 #[test]
+fn a_resumed_run_ends_with_its_reports_its_hashes_and_its_snapshot() {
+    let live = Live::new("- discharge: { at: 500 mA, for: 20 s }\n- rest: 10 s", &FAST);
+    let args = [&RUN[..], &["--snapshots", "snapshots"]].concat();
+    live.desk.run(&args).exits(0);
+    live.desk.run(&["accept", "snapshots"]).exits(0);
+    std::fs::remove_dir_all(live.desk.path("run")).unwrap();
+    let run = live.start(&args);
+    live.records("\"bookmark\"");
+    signal(run.guardian.id(), Signal::KILL);
+    run.output();
+    assert!(live.desk.read("run/junit.xml").contains("Suspended"));
+
+    let result = live.desk.run(&RESUME).exits(4).json();
+    assert!(message(&result, "bq27210__s").contains("the run's gap may be the cause"));
+    assert!(!live.desk.path("snapshots/bq27210__s.snap.new").exists());
+    for name in ["samples.bdf.csv", "events.jsonl"] {
+        let sum = Command::new("sha256sum").arg(live.desk.path("run").join(name)).output().unwrap();
+        let sum = std::str::from_utf8(&sum.stdout[..64]).unwrap();
+        assert!(result["trace"]["recording"].to_string().contains(sum), "{result}");
+    }
+    let reports = || ["report.html", "junit.xml"].map(|it| live.desk.read(&format!("run/{it}")));
+    let whole = reports();
+    for report in &whole {
+        assert!(report.contains("was cut short") && !report.contains("Suspended"), "{report}");
+    }
+    assert!(whole[0].contains("<h2>Plots</h2>"), "the report has no plots");
+    // As if it was killed between two of its reports.
+    std::fs::remove_file(live.desk.path("run/report.html")).unwrap();
+    live.desk.run(&RESUME).exits(4);
+    assert_eq!(reports(), whole);
+}
+
+#[test]
 fn a_write_that_may_have_been_done_is_repeated_only_when_asked() {
     let live = Live::new("- send: PRST\n- rest: 20 s", &FAST);
     let run = live.start(&RUN);
@@ -130,15 +164,16 @@ fn a_simulator_that_died_with_its_run_starts_again() {
     desk.run(&["resume", "."]).exits(2).says("resume.json");
 }
 
-/// The run was killed in its discharge, on the default bench of `sim serve`.
+/// The run was killed in its discharge, on a bench of `sim serve`, before a reboot.
 #[test]
 fn a_stored_run_of_the_first_format_is_resumed() {
-    let live = Live::at(Desk::new(), &FAST);
+    let desk = Desk::new();
     let stored =
         std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/resume-format-1");
-    for name in ["resume.json", "events.jsonl", "samples.bdf.csv"] {
-        live.desk.write(&format!("run/{name}"), std::fs::read(stored.join(name)).unwrap());
+    for name in ["resume.json", "events.jsonl", "samples.bdf.csv", "rig.yaml"] {
+        desk.write(&format!("run/{name}"), std::fs::read(stored.join(name)).unwrap());
     }
+    let live = Live::at(desk, &["--rig", "run/rig.yaml", "--speed", "20"]);
     let resumed = live.desk.run(&["resume", "run", "--rig", "sim-rig.yaml", "--json"]);
     let result = resumed.exits(4).says("by the wall clock").json();
     assert!(message(&result, "kept").contains("` held;"));

@@ -1,6 +1,7 @@
 //! Takes a rig for one command, and makes it safe if its last run did not.
 
 use std::io::Read;
+use std::path::Path;
 use std::time::Duration;
 
 use gaugerig_daemon::guardian::{Rescue, RescueOrder};
@@ -35,21 +36,51 @@ pub fn cannot_lock(error: &std::io::Error) -> Failure {
 
 /// For a command that talks to the gauge and to no instrument.
 pub fn adapter(rig: &Rig, what: &str) -> Result<Lock, Failure> {
+    clear_up(rig);
     let adapter = Vec::from_iter(rig.devices().into_iter().filter(|it| it.role == "adapter"));
     Lock::take(&adapter, what, Duration::ZERO).map_err(|refusal| refused(rig, refusal))
 }
 
-/// Takes the whole rig. What an unfinished run left on is switched off before anything else.
+/// Takes the whole rig. [`make_safe_if_left`] comes next.
 pub fn whole(rig: &Rig, what: &str, patience: Duration) -> Result<Lock, Failure> {
-    let mut lock = Lock::take(&rig.devices(), what, patience).map_err(|it| refused(rig, it))?;
+    Lock::take(&rig.devices(), what, patience).map_err(|refusal| {
+        clear_up(rig);
+        refused(rig, refusal)
+    })
+}
+
+/// Switches off what an unfinished run left on.
+pub fn make_safe_if_left(rig: &Rig, lock: &mut Lock) {
     if let Some(run) = lock.unfinished() {
-        let rescue = told(&switch_off(rig)?);
-        stderr::line(format!("The rig was not left safe by {run}. {}.\n", rescue.message));
+        let rescue = told(switch_off(rig).as_deref());
+        announce(run, &rescue);
         if rescue.safe {
             lock.left_safe();
         }
     }
-    Ok(lock)
+}
+
+/// The same for a command that stops short of taking the rig: bad input must leave no cell on charge.
+pub fn clear_up_named(name: &str) {
+    // A pipe cannot be read twice.
+    let is_pipe = Path::new(name).metadata().is_ok_and(|it| !it.is_file());
+    if !is_pipe && let Ok(rig) = rig::load(name, None) {
+        clear_up(&rig);
+    }
+}
+
+fn clear_up(rig: &Rig) {
+    if let Some(run) = lock::marked(&instruments(rig)) {
+        let rescue = recover(rig, None);
+        if rescue.needed {
+            announce(&run, &rescue);
+            stderr::flush();
+        }
+    }
+}
+
+fn announce(run: &str, rescue: &Rescue) {
+    stderr::line(format!("The rig was not left safe by {run}. {}.\n", rescue.message));
 }
 
 fn instruments(rig: &Rig) -> Vec<Device<'_>> {
@@ -62,10 +93,12 @@ fn switch_off(rig: &Rig) -> Result<Vec<Surveyed>, Failure> {
     })
 }
 
-fn told(secured: &[Surveyed]) -> Rescue {
-    let problems =
-        secured.iter().filter_map(|it| Some(format!("{}: {}", it.role, it.error.as_ref()?)));
-    let problems = Vec::from_iter(problems);
+fn told(secured: Result<&[Surveyed], &Failure>) -> Rescue {
+    let problem = |it: &Surveyed| Some(format!("{}: {}", it.role, it.error.as_ref()?));
+    let problems = match secured {
+        Ok(secured) => secured.iter().filter_map(problem).collect(),
+        Err(failure) => vec![failure.to_string()],
+    };
     let message = match problems.is_empty() {
         true => "The outputs are confirmed off".to_owned(),
         false => format!("CHECK THE BENCH BY HAND: {}", problems.join("; ")),
@@ -91,7 +124,7 @@ pub fn stop_and_switch_off(rig: &Rig) -> Result<(Vec<Surveyed>, Option<String>),
     }
     match &mut lock {
         Err(Refusal::Busy(holder)) => return Ok((secured, Some(holder.to_string()))),
-        Ok(lock) if told(&secured).safe => lock.left_safe(),
+        Ok(lock) if told(Ok(&secured)).safe => lock.left_safe(),
         _ => {}
     }
     Ok((secured, None))
@@ -102,36 +135,57 @@ pub fn rescue() -> Result<Exit, Failure> {
     super::signals::ignore()?;
     let mut text = String::new();
     let _ = std::io::stdin().read_to_string(&mut text);
-    let order = serde_json::from_str(&text)
+    let RescueOrder { rig, worker } = serde_json::from_str(&text)
         .map_err(|_| Failure::Bench("this command is for a guardian; use `rig safe`".to_owned()))?;
-    let rescue = carry_out(&order).unwrap_or_else(|failure| Rescue {
-        safe: false,
-        needed: true,
-        message: format!("CHECK THE BENCH BY HAND: {failure}"),
-    });
+    let rescue = match files::within(&rig.files, None, || rig::load(&rig.name, None)) {
+        Ok(rig) => recover(&rig, worker),
+        Err(error) => told(Err(&error.into())),
+    };
     super::print_json(&rescue);
     Ok(if rescue.safe { Exit::Pass } else { Exit::BenchError })
 }
 
-fn carry_out(RescueOrder { rig, worker }: &RescueOrder) -> Result<Rescue, Failure> {
-    let rig = files::within(&rig.files, None, || rig::load(&rig.name, None))?;
-    let needless = |message| Ok(Rescue { safe: true, needed: false, message });
-    let lock = match Lock::take(&instruments(&rig), "a guardian that switches off", Duration::ZERO)
-    {
-        // Whoever took it found the mark of the unfinished run.
-        Err(Refusal::Busy(holder)) if worker.is_none_or(|pid| ![pid, 0].contains(&holder.pid)) => {
-            return needless(format!("The rig is held by {holder}, which sees to its outputs"));
+/// Switches off after the lost `worker`, or else after a run that did not end. An instrument that
+/// another process has taken since is left to that, which found the run's mark on it.
+fn recover(rig: &Rig, worker: Option<u32>) -> Rescue {
+    let take = |devices: &[Device<'_>]| {
+        match Lock::take(devices, "a gaugerig that switches off", Duration::ZERO) {
+            Err(Refusal::Busy(by)) if worker.is_none_or(|pid| ![pid, 0].contains(&by.pid)) => {
+                Err(by)
+            }
+            // Neither a worker that cannot be ended nor a broken lock may keep an output on.
+            lock => Ok(lock.ok()),
         }
-        Ok(lock) if lock.unfinished().is_none() && worker.is_none() => {
-            return needless("Its last run left it safe".to_owned());
-        }
-        lock => lock,
     };
-    let rescue = told(&switch_off(&rig)?);
-    if let Ok(mut lock) = lock
-        && rescue.safe
-    {
-        lock.left_safe();
+    let needless = |message| Rescue { safe: true, needed: false, message };
+    let (rig, mut lock) = match take(&instruments(rig)) {
+        Ok(lock) => (rig.clone(), lock),
+        Err(holder) => {
+            // Another rig may share a chamber with this one, and know nothing of its charger.
+            let rest = only(rig, |device| take(&[device]).is_ok());
+            match take(&instruments(&rest)) {
+                Ok(Some(lock)) if lock.unfinished().is_some() => (rest, Some(lock)),
+                _ => return needless(format!("The rig is held by {holder}, which sees to it")),
+            }
+        }
+    };
+    if worker.is_none() && lock.as_ref().is_some_and(|it| it.unfinished().is_none()) {
+        return needless("Its last run left it safe".to_owned());
     }
-    Ok(rescue)
+    let rescue = told(switch_off(&rig).as_deref());
+    lock.iter_mut().filter(|_| rescue.safe).for_each(Lock::left_safe);
+    rescue
+}
+
+/// The rig with no other instruments than those that pass the test.
+fn only(rig: &Rig, test: impl Fn(Device<'_>) -> bool) -> Rig {
+    let gone = Vec::from_iter(instruments(rig).into_iter().filter(|it| !test(*it)));
+    let stays = |role: &str| gone.iter().all(|it| it.role != role);
+    let mut rest = rig.clone();
+    rest.charger.take_if(|it| !stays(it.role.name()));
+    rest.load.take_if(|it| !stays(it.role.name()));
+    rest.chamber.take_if(|_| !stays("chamber"));
+    rest.meters.retain(|it| stays(it.role.name()));
+    rest.pgm.take_if(|_| !rig.pgm_instruments().all(|it| stays(it.device().role)));
+    rest
 }

@@ -52,9 +52,10 @@ pub(super) fn start(mut work: Work, flags: &Flags) -> Result<Exit, Failure> {
 
 /// All that can be refused before a run, in this process or in a worker.
 pub(super) fn prepare(work: &Work) -> Result<Prepared, InputError> {
-    let prepared = Prepared::of(work, false)?;
-    Flag { snapshots: work.snapshots.clone() }.prepare(&prepared)?;
-    Ok(prepared)
+    let snapshots = Flag { snapshots: work.snapshots.clone() };
+    Prepared::of(work, false)
+        .and_then(|prepared| snapshots.prepare(&prepared).map(|()| prepared))
+        .inspect_err(|_| super::holding::clear_up_named(&work.rig))
 }
 
 /// All that follows a run, in this process or in a worker.

@@ -13,8 +13,8 @@ use super::Failure;
 use super::session::Prepared;
 use crate::diff::RunResult;
 use crate::input::{InputError, files};
-use crate::recording::{self, EVENTS, Ending, RESULT, SAMPLES, Writer};
-use crate::report::stderr;
+use crate::recording::{self, EVENTS, Ending, SAMPLES, Writer};
+use crate::report::{self, stderr};
 use crate::rig::Kind;
 use crate::runner::{Recorder, Replayed};
 
@@ -50,9 +50,10 @@ pub fn open(
     patience: Duration,
 ) -> Result<(Folder, Opened), Failure> {
     let path = work.out.clone().unwrap_or_else(|| new_folder(&work.sequence));
-    if work.resume.is_none() || !path.exists() {
-        recording::claim(&path)?;
+    if work.resume.is_none() {
+        recording::check_unclaimed(&path)?;
     }
+    fs::create_dir_all(&path).map_err(|error| recording::cannot_write(&path, &error))?;
     let folder = Folder::lock(path, patience)?;
     let begun = [SAMPLES, EVENTS, ORIGIN].iter().any(|name| folder.path.join(name).exists());
     let resumed = work.resume.filter(|_| begun).map(|how| folder.reopen(prepared, how));
@@ -107,7 +108,7 @@ impl Folder {
             true if Origin::read(path)?.fingerprint != fingerprint(prepared) => {
                 let cause = format!(
                     "the run in {} began with other steps, or with another cell, gauge \
-                     configuration or model of instrument",
+                     configuration or kind of instrument",
                     path.display()
                 );
                 return Err(InputError::new(cause).remedy(
@@ -120,7 +121,7 @@ impl Folder {
         match replayed {
             Some(replayed) if let Some(ending) = replayed.final_ending(how.asked) => {
                 let result = replayed.result(path);
-                if how.asked && path.join(RESULT).exists() {
+                if how.asked && report::FILES.iter().all(|name| path.join(name).exists()) {
                     let cause =
                         format!("the run in {} is over: {}", path.display(), result.message);
                     return Err(InputError::new(cause).remedy("start a new one with `run`"));
@@ -129,6 +130,8 @@ impl Folder {
             }
             // A simulator in the process died with it.
             Some(replayed) if replayed.has_begun() && prepared.rig.kind != Kind::InProcess => {
+                // They tell of the break, and would outlast a second one.
+                report::FILES.iter().for_each(|name| _ = fs::remove_file(path.join(name)));
                 let writer = Writer::append(path, prepared.gauge()).map_err(cannot_write)?;
                 Ok(Some(Opened::Ready(replayed.go_on(writer, how.repeat_write).into())))
             }
@@ -140,7 +143,8 @@ impl Folder {
         let mut names = (1_u32..).map(|number| self.path.join(format!("attempt-{number}")));
         let aside = names.find(|it| !it.exists()).unwrap_or_default();
         fs::create_dir(&aside)?;
-        for name in [EVENTS, SAMPLES, RESULT].iter().filter(|it| self.path.join(it).exists()) {
+        let names = [EVENTS, SAMPLES].into_iter().chain(report::FILES);
+        for name in names.filter(|it| self.path.join(it).exists()) {
             fs::rename(self.path.join(name), aside.join(name))?;
         }
         stderr::line(format!(
@@ -180,6 +184,7 @@ impl Origin {
 fn fingerprint(Prepared { program, rig, .. }: &Prepared) -> String {
     let mut hash = Sha256::new();
     let mut add = |text: &str| hash.update(format!("{text}\0"));
+    add(if rig.kind == Kind::Real { "real" } else { "simulated" });
     program.sources.iter().for_each(|source| add(source.text()));
     rig.charger.iter().chain(&rig.load).for_each(|output| add(&output.model));
     rig.meters.iter().for_each(|meter| add(&meter.model));

@@ -14,7 +14,7 @@ use super::session::Prepared;
 use super::{Exit, Failure, holding};
 use crate::diff::RunResult;
 use crate::input::files;
-use crate::recording::{self, Ending};
+use crate::recording::Ending;
 use crate::report::progress::Screen;
 use crate::report::stderr;
 use crate::rig::Kind;
@@ -54,12 +54,15 @@ fn carry_out(
 ) -> Result<Exit, Failure> {
     let prepared = prepare(work)?;
     let rig = &prepared.rig;
-    if work.resume.is_none() {
-        work.out.as_deref().map(recording::check_unclaimed).transpose()?;
-    }
     let what = work.holder.clone().unwrap_or_else(|| format!("a run of {}", work.sequence));
     let patience = if work.resume.is_some() { HANDOVER } else { Duration::ZERO };
     let mut lock = holding::whole(rig, &what, patience)?;
+    if rig.kind != Kind::InProcess {
+        let files = files::freeze(&rig.sources);
+        guardian.report(Report::Holding { rig: FrozenRig { name: work.rig.clone(), files } });
+        guardian.flush();
+    }
+    holding::make_safe_if_left(rig, &mut lock);
     outcome.safe = lock.unfinished().is_none();
 
     let (folder, opened) = run_folder::open(work, &prepared, patience)?;
@@ -71,12 +74,7 @@ fn carry_out(
         Opened::Ready(recorder) => {
             let (name, resumed) = (prepared.program.name.clone(), recorder.is_resumed());
             guardian.report(Report::Started { name, folder: folder.path.clone(), resumed });
-            if rig.kind != Kind::InProcess {
-                let files = files::freeze(&rig.sources);
-                guardian
-                    .report(Report::Holding { rig: FrozenRig { name: work.rig.clone(), files } });
-                guardian.flush();
-            }
+            guardian.flush();
             lock.begin().map_err(|error| holding::cannot_lock(&error))?;
             let (result, ending) = run_watched(guardian, work, &prepared, *recorder, lock)?;
             outcome.safe = result.safe == Some(true);

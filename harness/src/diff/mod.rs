@@ -349,7 +349,7 @@ impl Diff {
             "the run was cut short here, and resumed {gap} later; what the gauge did meanwhile \
              is not judged, and the break may have changed what followed"
         );
-        self.checks.push(Check::new(Kind::Expect, "resumed", Verdict::Inconclusive, at, message));
+        self.checks.push(Check::of_break(at, message));
     }
 
     fn expected(&mut self, mut check: Check) {

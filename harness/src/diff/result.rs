@@ -118,7 +118,22 @@ fn is_zero(count: &u64) -> bool {
     *count == 0
 }
 
+/// The name of the check that marks where a run was cut short.
+const RESUMED: &str = "resumed";
+
+impl RunResult {
+    /// Whether the run was cut short in a way that may have changed what it found.
+    pub fn was_broken_off(&self) -> bool {
+        let mark = (Kind::Expect, RESUMED, Verdict::Inconclusive);
+        self.checks.iter().any(|it| (it.kind, &*it.name, it.verdict) == mark)
+    }
+}
+
 impl Check {
+    pub(super) fn of_break(at: Seconds, message: String) -> Self {
+        Self::new(Kind::Expect, RESUMED, Verdict::Inconclusive, at, message)
+    }
+
     pub fn new(kind: Kind, name: &str, verdict: Verdict, at: Seconds, message: String) -> Self {
         Self {
             kind,

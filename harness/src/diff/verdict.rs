@@ -32,6 +32,9 @@ impl Diff {
         if header.gauge.is_some() || !self.is_run {
             accuracy::judge(&phases, &header, self.restarted, &mut checks, &mut not_judged);
         }
+        if let Some((Ending::NotResumed, message, _)) = &ended {
+            checks.push(Check::of_break(last, message.clone()));
+        }
         checks.sort_by(|a, b| a.at.0.total_cmp(&b.at.0).then(a.kind.cmp(&b.kind)));
         let (verdict, mut message) = match &ended {
             Some((Ending::Interrupted, message, _)) => (Verdict::Aborted, message.clone()),

@@ -29,7 +29,7 @@ pub struct Writer {
 pub fn check_unclaimed(folder: &Path) -> Result<(), InputError> {
     if [SAMPLES, EVENTS, RESULT].iter().any(|name| folder.join(name).exists()) {
         return Err(InputError::new(format!("{} holds an earlier run", folder.display()))
-            .remedy("give --out another folder, or move that run away"));
+            .remedy("give --out another folder, or move that run away; `resume` goes on with one that was cut short"));
     }
     Ok(())
 }
@@ -81,9 +81,8 @@ impl Writer {
         &self.folder
     }
 
-    /// Goes on with a recording that was [mended](super::mend). Its result no longer holds.
+    /// Goes on with a recording that was [mended](super::mend).
     pub fn append(folder: &Path, gauge: Option<&Description>) -> io::Result<Self> {
-        let _ = std::fs::remove_file(folder.join(RESULT));
         Self::open(folder, gauge, false)
     }
 

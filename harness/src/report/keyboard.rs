@@ -1,7 +1,8 @@
 //! Waits for Enter, without holding up the run.
 
 use std::io::IsTerminal;
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::sync::mpsc::{Receiver, Sender, TryRecvError, channel};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::runner::Answer;
@@ -9,22 +10,36 @@ use crate::runner::Answer;
 /// A line that a terminal gives sooner than this was typed before the question.
 const REACTION: Duration = Duration::from_millis(250);
 
+/// The latest question, while a thread reads for it. A read cannot be called off, so the next
+/// question takes over the thread of one that got no answer.
+static QUESTION: Mutex<Option<(Instant, Sender<()>)>> = Mutex::new(None);
+
+fn question() -> MutexGuard<'static, Option<(Instant, Sender<()>)>> {
+    QUESTION.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn read_answer() {
+    let stdin = std::io::stdin();
+    while stdin.read_line(&mut String::new()).is_ok_and(|length| length > 0) {
+        let answered =
+            question().take_if(|(asked, _)| !stdin.is_terminal() || asked.elapsed() >= REACTION);
+        if let Some((_, pressed)) = answered {
+            let _ = pressed.send(());
+            return;
+        }
+    }
+    *question() = None;
+}
+
 pub struct Enter(Receiver<()>);
 
 impl Enter {
     pub fn wait() -> Self {
         let (pressed, receiver) = channel();
-        let asked = Instant::now();
-        // If the thread cannot start, the sender is dropped, as it is at the end of the input.
-        let _ = std::thread::Builder::new().spawn(move || {
-            let stdin = std::io::stdin();
-            while stdin.read_line(&mut String::new()).is_ok_and(|length| length > 0) {
-                if !stdin.is_terminal() || asked.elapsed() >= REACTION {
-                    let _ = pressed.send(());
-                    return;
-                }
-            }
-        });
+        let is_read = question().replace((Instant::now(), pressed)).is_some();
+        if !is_read && std::thread::Builder::new().spawn(read_answer).is_err() {
+            *question() = None;
+        }
         Self(receiver)
     }
 

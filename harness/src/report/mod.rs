@@ -20,6 +20,9 @@ use crate::diff::RunResult;
 use crate::input::InputError;
 use crate::recording::RESULT;
 
+/// What [`save`] writes.
+pub const FILES: [&str; 4] = [RESULT, junit::FILE, markdown::FILE, html::FILE];
+
 /// Writes `result.json`, and the reports.
 pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
     let mut text = serde_json::to_vec_pretty(result)?;

@@ -105,13 +105,22 @@ impl Recorder {
         if self.unbuffered {
             self.writer.iter_mut().try_for_each(Writer::make_durable)?;
         }
+        let mut identities = bench.identities().into_iter();
         if self.started {
-            return Ok(());
+            return identities.try_for_each(|(role, now)| self.note_if_replaced(role, &now));
         }
-        let identities = bench.identities().into_iter();
         self.header.instruments = identities.map(|(role, text)| (role.to_string(), text)).collect();
         self.header.uncertainty = Some(bench.uncertainty());
         self.write_header()
+    }
+
+    /// The header of a resumed run names the instruments that it began with.
+    fn note_if_replaced(&mut self, role: &str, now: &str) -> Result<(), Halt> {
+        let Some(was) = self.header.instruments.get(role).filter(|was| *was != now) else {
+            return Ok(());
+        };
+        let message = format!("The {role} was `{was}`, and is `{now}` since the run was resumed");
+        self.event(EventKind::Warning { message })
     }
 
     fn write_header(&mut self) -> Result<(), Halt> {

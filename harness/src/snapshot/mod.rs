@@ -71,7 +71,12 @@ pub fn apply(result: &mut RunResult, folder: &Path) {
     let name = name_of(result);
     let (verdict, message) = match compare(result, &path(folder, &name), &name) {
         Ok(outcome) => {
-            let judged = judge(&outcome);
+            let judged = judge(&outcome).map(|(verdict, message)| match outcome.state {
+                SnapshotState::Changed if result.was_broken_off() => {
+                    (Verdict::Inconclusive, format!("{message}; the run's gap may be the cause"))
+                }
+                _ => (verdict, message),
+            });
             result.snapshot = Some(outcome);
             let Some(judged) = judged else { return };
             judged
@@ -106,7 +111,8 @@ fn compare(result: &RunResult, path: &Path, name: &str) -> Result<SnapshotOutcom
         }
     };
     // No file at all is the only way to keep every tool from accepting a failed run.
-    let offered = state != SnapshotState::Matched && result.verdict < Verdict::Fail;
+    let sound = result.verdict < Verdict::Fail && !result.was_broken_off();
+    let offered = state != SnapshotState::Matched && sound;
     let pending = offered.then(|| path.with_added_extension("new"));
     pending.iter().try_for_each(|pending| proposed.write(pending))?;
     let pending = pending.map(|path| path.display().to_string());

@@ -7,6 +7,7 @@ use super::Finding;
 use crate::bench::{Simulation, Uncertainty};
 use crate::diff::Verdict;
 use crate::input::{InputError, Source};
+use crate::rig::lock::Lock;
 use crate::rig::{GaugeSetup, Rig, Role};
 use crate::runner::{self, Job, Progress, Recorder, Watcher};
 use crate::sequence::Sequence;
@@ -37,6 +38,7 @@ pub async fn check(
     rig: &Rig,
     simulator: Option<&gaugerig_sim::Bench>,
     voltage: Volts,
+    lock: &mut Lock,
     interrupt: impl Future<Output = &'static str>,
 ) -> Result<(Vec<Finding>, bool), InputError> {
     let (pack, limits) = (&rig.pack, &rig.limits);
@@ -68,6 +70,9 @@ pub async fn check(
     let mut ends = Ends { gauge, readings: vec![Default::default(); steps.len()] };
     let job = Job { program, rig, simulator, recorder, watcher: &mut ends };
     let result = runner::run(job, interrupt).await;
+    if result.safe == Some(true) {
+        lock.left_safe();
+    }
     match result.verdict {
         Verdict::Aborted => {
             // Any that is not makes the verdict an error.

@@ -74,7 +74,7 @@ pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
         Command::Probe { rig, live } => {
             let rig = rig::load(rig, None)?;
             let mut lock = holding::whole(&rig, "`gaugerig rig probe`", Duration::ZERO)?;
-            lock.begin().map_err(|error| holding::cannot_lock(&error))?;
+            holding::make_safe_if_left(&rig, &mut lock);
             block_on(rig.kind, probe(&rig, *live, json, &mut lock))
         }
         Command::Safe { rig } => secure(&rig::load(rig, None)?, json),
@@ -122,8 +122,9 @@ async fn probe(rig: &Rig, live: bool, json: bool, lock: &mut Lock) -> Result<Exi
         _ if !live => findings.push(Finding::unchecked("current", "`--live` passes a small one")),
         None => findings.push(Finding::unchecked("current", "none flows until the rest is right")),
         Some(&(_, voltage)) => {
+            lock.begin().map_err(|error| holding::cannot_lock(&error))?;
             let (more, interrupted) =
-                live::check(rig, simulator.as_ref(), voltage, interrupt).await?;
+                live::check(rig, simulator.as_ref(), voltage, lock, interrupt).await?;
             findings.extend(more);
             if interrupted {
                 failure = Exit::Interrupted;
@@ -131,9 +132,6 @@ async fn probe(rig: &Rig, live: bool, json: bool, lock: &mut Lock) -> Result<Exi
         }
     }
     let passed = passed(&findings);
-    if passed || (answered && !live) {
-        lock.left_safe();
-    }
     if json {
         let mut document = document(rig, passed, &survey.instruments);
         document["checks"] = json!(findings);

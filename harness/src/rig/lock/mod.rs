@@ -140,20 +140,15 @@ impl Held {
             let file = open(&path, false)?;
             let taken =
                 if claim == Claim::Shared { file.try_lock_shared() } else { file.try_lock() };
-            let mut text = Vec::new();
-            (&file).take(LONGEST_FILE).read_to_end(&mut text)?;
-            let first = text.split(|byte| *byte == b'\n').next().unwrap_or_default();
-            let earlier = serde_json::from_slice::<Holder>(first).ok();
+            let (earlier, length) = read(&file)?;
             match taken {
                 Err(TryLockError::Error(error)) => return Err(error.into()),
-                Err(_) => return Err(Refusal::Busy(earlier.unwrap_or_default().into())),
+                Err(_) => return Err(Refusal::Busy(earlier.into())),
                 // Its last holder removed it in between.
                 Ok(()) if file.metadata()?.nlink() == 0 => continue,
                 Ok(()) => {}
             }
-            let torn = (!first.is_empty()).then(|| Holder::default().to_string());
-            let unfinished = earlier.map_or(torn, |earlier| earlier.unfinished);
-            return Ok(Self { path, file, claim, unfinished, length: text.len() as u64 });
+            return Ok(Self { path, file, claim, unfinished: earlier.unfinished, length });
         }
     }
 
@@ -168,6 +163,27 @@ impl Held {
         self.length = line.len() as u64;
         self.file.set_len(self.length)
     }
+}
+
+/// Who wrote the file last, and its length. One that a power cut has torn counts as unfinished.
+fn read(file: &File) -> io::Result<(Holder, u64)> {
+    let mut text = Vec::new();
+    file.take(LONGEST_FILE).read_to_end(&mut text)?;
+    let first = text.split(|byte| *byte == b'\n').next().unwrap_or_default();
+    let holder = serde_json::from_slice(first).unwrap_or_else(|_| Holder {
+        unfinished: (!first.is_empty()).then(|| Holder::default().to_string()),
+        ..Holder::default()
+    });
+    Ok((holder, text.len() as u64))
+}
+
+/// A run that has yet to leave one of `devices` safe. It may still be going. Nothing is locked.
+pub fn marked(devices: &[Device<'_>]) -> Option<String> {
+    let folder = chosen_folder().unwrap_or_else(|| FOLDER.into());
+    // With no lock at all, no host name need be looked up.
+    folder.read_dir().ok()?.next()?.ok()?;
+    let paths = keys::of(devices).into_keys().map(|name| folder.join(name));
+    paths.filter(|it| it.exists()).find_map(|it| read(&open(&it, false).ok()?).ok()?.0.unfinished)
 }
 
 /// Asks the runs that hold any of `devices` to stop. Unlike a signal, this reaches other users' too.
@@ -198,8 +214,12 @@ fn named(path: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("{}: {error}", path.display()))
 }
 
+fn chosen_folder() -> Option<PathBuf> {
+    std::env::var_os(FOLDER_VARIABLE).filter(|it| !it.is_empty()).map(Into::into)
+}
+
 fn folder() -> io::Result<PathBuf> {
-    let chosen = std::env::var_os(FOLDER_VARIABLE).filter(|it| !it.is_empty());
+    let chosen = chosen_folder();
     if chosen.is_none()
         && is_hidden(&fs::read_to_string("/proc/self/mountinfo").unwrap_or_default())
     {
@@ -207,7 +227,7 @@ fn folder() -> io::Result<PathBuf> {
             "PrivateTmp hides the others' locks from this service, which needs BindPaths={FOLDER}"
         )));
     }
-    let folder = chosen.map_or_else(|| PathBuf::from(FOLDER), PathBuf::from);
+    let folder = chosen.unwrap_or_else(|| FOLDER.into());
     if !folder.is_dir() {
         fs::create_dir_all(&folder).map_err(|error| named(&folder, &error))?;
         let _ = fs::set_permissions(&folder, Permissions::from_mode(0o777));
