@@ -6,6 +6,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 fn main() {
     // The compiler does not watch the folders that `include_dir!` embeds.
+    println!("cargo::rerun-if-changed=plans");
     println!("cargo::rerun-if-changed=rigs");
     println!("cargo::rerun-if-changed=sequences");
     pack_plotly();

@@ -5,6 +5,7 @@ mod cli;
 mod clock;
 mod diff;
 mod input;
+mod plan;
 mod pulse;
 mod recording;
 mod report;

@@ -29,6 +29,7 @@ mod judging;
 mod links;
 mod live;
 mod own_profiles;
+mod plans;
 mod probe;
 mod pulse;
 mod replay_logs;

@@ -3,19 +3,22 @@
 use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 use serde::Serialize;
 
-use super::session::Setup;
+use super::session::{Prepared, Setup};
 use super::{Exit, Failure};
 use crate::diff::{RunResult, Verdict};
-use crate::report::terminal;
+use crate::input::InputError;
+use crate::report::{printable, terminal};
 use crate::runner::{Progress, Watcher};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Sequence files, or built-in names
+    /// Sequences or plans: files, or built-in names
     #[arg(required = true, value_name = "SEQUENCE")]
     sequences: Vec<String>,
     #[command(flatten)]
     setup: Setup,
+    #[command(flatten)]
+    part: super::plan::Part,
 }
 
 /// The lowest and the highest of each reading.
@@ -78,12 +81,24 @@ impl Rehearsal<'_> {
     }
 }
 
+/// The one run of a sequence, or each of a plan, with what to call it.
+fn runs_of(name: &str, args: &Args) -> Result<Vec<(String, Prepared)>, InputError> {
+    let Some(plan) = args.part.of(name, &args.setup.options)? else {
+        return Ok(vec![(name.to_owned(), Prepared::of(&args.setup.work(name), true)?)]);
+    };
+    let prepare = |case: &crate::plan::Case<'_>| {
+        let prepared = Prepared::of(&plan.work(case, &args.setup.rig), true);
+        Ok((printable(&case.label()), prepared.map_err(|error| case.blame(error))?))
+    };
+    plan.cases()?.iter().map(prepare).collect()
+}
+
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     // A mistake in the last file should not wait for the rehearsal of the first.
-    let all = args.sequences.iter().map(|sequence| args.setup.prepare(sequence, true));
+    let all = args.sequences.iter().map(|name| runs_of(name, args));
     let all = all.collect::<Result<Vec<_>, _>>()?;
     let mut rehearsals = Vec::new();
-    for (sequence, prepared) in args.sequences.iter().zip(all) {
+    for (sequence, prepared) in all.iter().flatten() {
         let warnings = prepared.program.warnings(&prepared.rig);
         if !json {
             warnings.iter().for_each(|it| super::print(&format!("{sequence}: warning: {it}")));

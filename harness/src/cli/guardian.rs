@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::convert::Infallible;
+use std::os::fd::AsFd;
 use std::time::Duration;
 
 use gaugerig_daemon::guardian::{End, Launch, Remote, Report, Work, Worker};
@@ -19,7 +20,9 @@ pub fn watch(work: &Work, flags: &Flags) -> Result<Exit, Failure> {
     let (mut folder, prompt) = (None, RefCell::new(None));
     let end = super::rig::block_on(Kind::Real, async {
         let interrupt = super::signals::first().map_err(Failure::cannot_start)?;
-        let launch = Launch { flags: flags.passed_on(), ..Launch::default() };
+        let log = flags.all_to_stderr.then(|| std::io::stderr().as_fd().try_clone_to_owned());
+        let log = log.transpose().map_err(Failure::cannot_start)?.map(Into::into);
+        let launch = Launch { flags: flags.passed_on(), log, ..Launch::default() };
         let worker = Worker::spawn(work, launch).map_err(Failure::cannot_start)?;
         let remote = worker.remote();
         let supervised = worker.supervise(|report| match report {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::{Exit, Failure, print, print_json};
 use crate::input::{InputError, builtin, suggest};
-use crate::{bench, rig, sequence};
+use crate::{bench, plan, rig, sequence};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -72,6 +72,7 @@ fn built_in() -> Result<Vec<Section>, InputError> {
     let gauges = GAUGES.iter().map(|gauge| gauge.description());
     Ok(vec![
         ("sequences", "Sequences (gaugerig run NAME)", sequences.collect::<Result<_, _>>()?),
+        ("plans", "Plans (gaugerig run NAME)", plan::builtin()?.into_iter().map(plain).collect()),
         ("rigs", "Rigs (--rig NAME)", rig::builtin().into_iter().map(plain).collect()),
         (
             "instruments",

@@ -11,6 +11,7 @@ mod holding;
 mod jobs;
 mod list;
 mod offer;
+mod plan;
 mod pulse;
 mod replay;
 mod report;
@@ -57,10 +58,13 @@ struct Cli {
 }
 
 /// The global flags, for a command that starts a worker.
+#[derive(Clone)]
 struct Flags {
     json: bool,
     verbose: u8,
     trace: Option<PathBuf>,
+    /// For a run that is one of many, and leaves stdout to their summary.
+    all_to_stderr: bool,
 }
 
 impl Flags {
@@ -74,7 +78,7 @@ impl Flags {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a sequence on a rig, and judge it
+    /// Run a sequence or a plan on a rig, and judge it
     Run(run::Args),
     /// Go on with a run or a job that was cut short
     Resume(resume::Args),
@@ -98,7 +102,7 @@ enum Command {
     Review(snapshots::Args),
     /// Accept changed snapshots
     Accept(snapshots::Args),
-    /// Write a run's report again, or lay two runs over each other
+    /// Write a run's report again, sum many runs up, or lay two over each other
     Report(report::Args),
     /// Read, command or program a rig's gauge, and leave its instruments alone
     #[command(subcommand)]
@@ -113,7 +117,7 @@ enum Command {
     Fit(fit::Args),
     /// Judge a scope's capture of the PGM pulse of a bq27010 or bq27210
     Pulse(pulse::Args),
-    /// List the built-in sequences, rigs, instruments, gauges and faults
+    /// List the built-in sequences, plans, rigs, instruments, gauges and faults
     List(list::Args),
     /// Print the JSON Schema of a kind of file, for editors
     Schema(schema::Args),
@@ -147,7 +151,7 @@ pub fn main() -> ExitCode {
         return Failure::from(error).report(cli.json).into();
     }
     let trace = cli.trace.and_then(|file| std::path::absolute(file).ok());
-    let flags = Flags { json: cli.json, verbose: cli.verbose, trace };
+    let flags = Flags { json: cli.json, verbose: cli.verbose, trace, all_to_stderr: false };
     let outcome: Result<Exit, Failure> = match cli.command {
         Command::Config(command) => config::run(&command, cli.json),
         Command::Gauge(command) => gauge::run(&command, cli.json),

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::{Exit, Failure};
 use crate::diff::{Kind, RunResult, Verdict};
 use crate::input::InputError;
+use crate::plan::summary::is_run;
 use crate::recording::{self, EVENTS, RESULT};
 use crate::report::html::{self, against};
 use crate::report::{self, terminal::word};
@@ -17,13 +18,13 @@ const REMADE: &str = "report.remade.html";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A run's folder
+    /// A run's folder. Several, or a folder with runs under it, are merged into one summary
     #[arg(required = true, value_name = "RUN")]
     runs: Vec<PathBuf>,
     /// Lay the run over this one, and list the differences
     #[arg(long, value_name = "RUN")]
     against: Option<PathBuf>,
-    /// The folder for the page, or its own name if that ends in .html [default: the run's folder]
+    /// The folder for the page, or its own name if that ends in .html [default: the run's folder, or summary/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
@@ -31,7 +32,8 @@ pub struct Args {
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     match (&args.runs[..], &args.against) {
         ([run], Some(other)) => compare([run, other], args, json),
-        ([run], None) => remake(run, args, json),
+        ([run], None) if !run.is_dir() || is_run(run) => remake(run, args, json),
+        (folders, None) => super::plan::merge(folders, args.out.as_deref(), json),
         _ => Err(InputError::new("--against compares one run with one other")
             .remedy("write `report A --against B`")
             .into()),

@@ -16,7 +16,7 @@ use crate::rig::Kind;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A sequence file, or a built-in name such as bq27210/learning-cycle
+    /// A sequence or a plan: a file, or a built-in name such as bq27210/learning-cycle
     sequence: String,
     #[command(flatten)]
     setup: Setup,
@@ -25,10 +25,15 @@ pub struct Args {
     out: Option<PathBuf>,
     #[command(flatten)]
     snapshots: Flag,
+    #[command(flatten)]
+    part: super::plan::Part,
 }
 
 pub fn run(args: &Args, flags: &Flags) -> Result<Exit, Failure> {
     let (out, snapshots) = (args.out.clone(), args.snapshots.snapshots.clone());
+    if let Some(plan) = args.part.of(&args.sequence, &args.setup.options)? {
+        return plan.run(&args.setup.rig, out.as_deref(), snapshots.as_deref(), flags);
+    }
     start(Work { out, snapshots, ..args.setup.work(&args.sequence) }, flags)
 }
 

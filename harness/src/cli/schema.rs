@@ -2,7 +2,7 @@
 
 use super::{Exit, Failure, print_json};
 use crate::bench::profile::Profile;
-use crate::{rig, sequence};
+use crate::{plan, rig, sequence};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -13,6 +13,8 @@ pub struct Args {
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Kind {
     Sequence,
+    /// A qualification plan
+    Plan,
     Rig,
     /// A gauge's configuration
     Config,
@@ -27,6 +29,7 @@ enum Kind {
 pub fn run(args: &Args) -> Result<Exit, Failure> {
     print_json(&match args.kind {
         Kind::Sequence => sequence::schema(),
+        Kind::Plan => plan::schema(),
         Kind::Rig => rig::schema(),
         Kind::Map => rig::map_schema(),
         Kind::Config => rig::config_schema(),

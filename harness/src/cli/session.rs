@@ -17,9 +17,9 @@ use crate::sequence::{self, Program};
 pub struct Setup {
     /// A rig file, or a built-in rig's name
     #[arg(long, default_value = "sim")]
-    rig: String,
+    pub rig: String,
     #[command(flatten)]
-    options: Options,
+    pub options: Options,
 }
 
 /// What `submit` takes too.
@@ -49,15 +49,17 @@ pub struct Prepared {
     simulation: Simulation,
 }
 
-impl Setup {
-    pub fn work(&self, sequence: &str) -> Work {
-        let Options { config, sets, faults, seed, serial } = self.options.clone();
-        let (sequence, rig) = (sequence.to_owned(), self.rig.clone());
+impl Options {
+    pub fn work(self, sequence: &str, rig: &str) -> Work {
+        let Self { config, sets, faults, seed, serial } = self;
+        let (sequence, rig) = (sequence.to_owned(), rig.to_owned());
         Work { sequence, rig, config, sets, faults, seed, serial, ..Work::default() }
     }
+}
 
-    pub fn prepare(&self, sequence: &str, rehearsal: bool) -> Result<Prepared, InputError> {
-        Prepared::of(&self.work(sequence), rehearsal)
+impl Setup {
+    pub fn work(&self, sequence: &str) -> Work {
+        self.options.clone().work(sequence, &self.rig)
     }
 }
 

@@ -39,6 +39,9 @@ pub struct RunResult {
     pub duration: Seconds,
     /// Whether the outputs were confirmed off at the end. `None` if the recording does not say.
     pub safe: Option<bool>,
+    /// Whether every step ran, or why not. `None` for another tool's log.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ending: Option<crate::recording::Ending>,
     pub phases: Vec<Phase>,
     /// The parts of the procedures that the gauge ran.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

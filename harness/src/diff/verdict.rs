@@ -64,6 +64,7 @@ impl Diff {
             rig: header.rig,
             gauge: header.gauge.map(|setup| setup.part),
             duration: last,
+            ending: ended.as_ref().map(|(ending, ..)| *ending),
             safe: ended.map(|(.., safe)| safe),
             phases,
             checks,

@@ -1,12 +1,14 @@
-//! The sequences, rigs, instrument profiles, cells and configurations embedded in the binary.
+//! The sequences, plans, rigs, instrument profiles, cells and configurations embedded in the binary.
 
 use include_dir::{Dir, include_dir};
 
+static PLANS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/plans");
 static RIGS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/rigs");
 static SEQUENCES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/sequences");
 
 fn root(top: &str) -> Option<&'static Dir<'static>> {
     match top {
+        "plans" => Some(&PLANS),
         "rigs" => Some(&RIGS),
         "sequences" => Some(&SEQUENCES),
         _ => None,

@@ -33,6 +33,11 @@ impl InputError {
         self
     }
 
+    pub fn concerning(mut self, subject: &str) -> Self {
+        self.0.cause = shortened(format!("{subject}: {}", self.0.cause));
+        self
+    }
+
     pub fn remedy(mut self, remedy: impl Into<String>) -> Self {
         self.0.remedy = Some(shortened(remedy.into()));
         self

@@ -20,24 +20,24 @@ pub fn render<'a>(results: impl IntoIterator<Item = &'a RunResult>) -> String {
     let mut blocks = Vec::new();
     if results.len() > 1 {
         let row = |it: &&RunResult| [word(it.verdict).into(), facts::label(it), it.message.clone()];
-        blocks.push(table(["Verdict", "Run", "Why"], results.iter().map(row)));
+        blocks.push(table(&["Verdict", "Run", "Why"], results.iter().map(row)));
     }
     blocks.extend(results.into_iter().flat_map(section));
     blocks.join("\n\n") + "\n"
 }
 
 /// Every cell stays text. Empty if there are no rows.
-pub fn table<const N: usize>(
-    head: [&str; N],
-    rows: impl IntoIterator<Item = [String; N]>,
+pub fn table<Row: AsRef<[String]>>(
+    head: &[impl AsRef<str>],
+    rows: impl IntoIterator<Item = Row>,
 ) -> String {
-    let line = |cells: [String; N]| format!("| {} |", cells.map(|it| markdown(&it)).join(" | "));
-    let rows = Vec::from_iter(rows.into_iter().map(line));
+    fn line(cells: &[impl AsRef<str>]) -> String {
+        format!("| {} |", Vec::from_iter(cells.iter().map(|it| markdown(it.as_ref()))).join(" | "))
+    }
+    let rows = Vec::from_iter(rows.into_iter().map(|row| line(row.as_ref())));
     match rows.is_empty() {
         true => String::new(),
-        false => {
-            format!("{}\n|{}\n{}", line(head.map(Into::into)), "---|".repeat(N), rows.join("\n"))
-        }
+        false => format!("{}\n|{}\n{}", line(head), "---|".repeat(head.len()), rows.join("\n")),
     }
 }
 
@@ -66,7 +66,7 @@ fn section(result: &RunResult) -> Vec<String> {
     let not_judged = result.not_judged.iter().take(MOST_ROWS);
     let not_judged = Vec::from_iter(not_judged.map(|it| format!("- Not judged. {}", markdown(it))));
     blocks.push(not_judged.join("\n"));
-    let trace = table(["What", "Value"], facts::trace(result).into_iter().map(Into::into));
+    let trace = table(&["What", "Value"], facts::trace(result).into_iter().map(<[_; 2]>::from));
     blocks.push(format!("<details><summary>Traceability</summary>\n\n{trace}\n\n</details>"));
     blocks.retain(|block| !block.is_empty());
     blocks
@@ -92,7 +92,7 @@ fn not_passed(result: &RunResult) -> Vec<String> {
     let head = ["Verdict", "Check", "At", "What happened"];
     let more = checks.len().checked_sub(MOST_ROWS).filter(|more| *more > 0);
     let more = more.map(|more| format!("And {more} more, which result.json has."));
-    [table(head, checks.iter().take(MOST_ROWS).map(row))].into_iter().chain(more).collect()
+    [table(&head, checks.iter().take(MOST_ROWS).map(row))].into_iter().chain(more).collect()
 }
 
 fn margins(result: &RunResult) -> String {
@@ -105,7 +105,7 @@ fn margins(result: &RunResult) -> String {
     let rows = figures.into_iter().take(MOST_MARGINS);
     let rows =
         rows.map(|(share, check, worst)| [name(check), worst.to_string(), format!("{share:.0} %")]);
-    table(["Nearest to its limit", "Worst", "Margin"], rows)
+    table(&["Nearest to its limit", "Worst", "Margin"], rows)
 }
 
 /// The fence is longer than any run of backticks inside it.

@@ -3,6 +3,7 @@
 mod api;
 mod configuration;
 mod failures;
+mod plans;
 mod refusals;
 mod submitting;
 mod supervising;

@@ -3,6 +3,7 @@
 mod bundle;
 mod connection;
 mod order;
+mod plan;
 mod session;
 mod view;
 
@@ -25,7 +26,7 @@ use crate::report::stderr;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A sequence file, or a built-in name such as bq27210/learning-cycle
+    /// A sequence or a plan: a file, or a built-in name such as bq27210/learning-cycle
     sequence: String,
     /// One of the daemon's rigs, by name [default: its only one, or else `sim`]
     #[arg(long, value_name = "NAME")]
@@ -35,6 +36,8 @@ pub struct Args {
     labels: Vec<String>,
     #[command(flatten)]
     options: Options,
+    #[command(flatten)]
+    part: super::plan::Part,
     /// Jobs with a higher one start first
     #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
     priority: i32,
@@ -70,6 +73,9 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         priority: args.priority,
         key: args.key.clone(),
     };
+    if let Some(chosen) = args.part.of(&args.sequence, &args.options)? {
+        return plan::run(&chosen, args, &placing, json);
+    }
     let order = Order::gather(&args.sequence, args.options.clone(), placing)?;
     args.waiting.snapshots().prepare_job(&args.sequence, &args.options.sets)?;
     args.waiting.carry_out(connect(&args.state)?, args.detach, json, |it| it.submit(&order))
