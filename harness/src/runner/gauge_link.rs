@@ -161,11 +161,11 @@ impl GaugeLink {
         changed: &[String],
     ) -> Result<Option<String>, Halt> {
         let now = self.read_back(bench).await?;
-        if let Some(was) = past.identity.iter().find(|it| !self.part.is_same_unit(it, &now.text)) {
-            return Ok(Some(format!("the gauge was `{was}`, and is now `{}`", now.text)));
-        }
-        if past.programmed {
-            self.programmed(past.found.clone());
+        if !self.part.is_same_unit(&past.identity, &now.text) {
+            return Ok(Some(format!(
+                "the gauge was `{}`, and is now `{}`",
+                past.identity, now.text
+            )));
         }
         let in_force = past.in_force.as_ref().unwrap_or(&self.intended);
         let names = self.part.description().parameters.iter().map(|it| it.name);

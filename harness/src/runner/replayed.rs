@@ -39,11 +39,8 @@ pub struct Past {
 }
 
 pub struct GaugePast {
-    /// `None` once the run has burned the EEPROM, by which the gauge names itself.
-    pub identity: Option<String>,
+    pub identity: String,
     pub found: Config,
-    /// Whether `found` is what the run has put in the EEPROM.
-    pub programmed: bool,
     /// If it is not the rig's.
     pub in_force: Option<Config>,
 }
@@ -119,14 +116,7 @@ impl Replayed {
             }
             EventKind::Step { .. } => past.steps_begun += 1,
             EventKind::Identified { identity, config, .. } => {
-                let (identity, found) = (Some(identity), config);
-                past.gauge = Some(GaugePast { identity, found, programmed: false, in_force: None });
-            }
-            EventKind::EepromOpened => past.gauge.iter_mut().for_each(|it| it.identity = None),
-            EventKind::Programmed { config } => {
-                if let Some(gauge) = &mut past.gauge {
-                    (gauge.found, gauge.programmed, gauge.in_force) = (config, true, None);
-                }
+                past.gauge = Some(GaugePast { identity, found: config, in_force: None });
             }
             EventKind::Configured { config } => put_in_force(Some(config)),
             EventKind::Sent { command, .. } => {
