@@ -59,6 +59,63 @@ fn both_parts_keep_tis_example_over_a_power_cycle_and_every_capture_is_kept() {
         let alone = desk.run(&["pulse", &file, "--json"]).exits(0).json();
         let rise = checks(&alone, "rise time")[0]["message"].as_str().unwrap();
         assert_eq!(checks(&result, "PGM rise time")[10]["message"], format!("for TCOMP, {rise}"));
+
+        let page = desk.read("run/report.html");
+        for chart in ["Pulse 1", "Pulse 11", "Pulse 11: rise", "Pulse 11: fall"] {
+            assert!(page.contains(&format!("aria-label=\"{chart}\"")), "{chart}");
+        }
+        assert!(page.contains(rise.split(" (").next().unwrap()), "{rise}");
+    }
+}
+
+#[test]
+fn captures_are_hashed_and_copied_and_an_altered_one_is_not_drawn() {
+    let desk = desk(&[]);
+    let result = run(&desk, "bq27210/pgm-pulse", &["--out=run"], 0);
+    assert_eq!(result["trace"]["recording"][4]["file"], "pulse-03.csv");
+    desk.run(&["replay", "run", "--out=copy"]).exits(0);
+    assert_eq!(desk.read("copy/report.html").matches("<section class=\"pulse\"").count(), 3);
+
+    desk.write("run/pulse-02.csv", "0,0\n1,0\n2,0\n3,0\n");
+    std::fs::remove_file(desk.path("run/pulse-03.csv")).unwrap();
+    desk.run(&["report", "run", "--out=new.html"]).says("pulse-02.csv no longer has the SHA-256");
+    let page = desk.read("new.html");
+    assert_eq!(page.matches("<section class=\"pulse\"").count(), 1);
+    assert!(page.contains("pulse-02.csv no longer gives") && page.contains("03.csv is missing"));
+}
+
+#[test]
+fn the_fixtures_calibration_counts_only_in_a_run_that_pulses() {
+    let overdue =
+        ("probe: 10 }", "probe: 10, calibration: { due: 2001-01-01, certificate: K-1 } }");
+    let result = run(&desk(&[overdue]), "bq27210/pgm-pulse", &["--set=pulses=1"], 0);
+    let instruments = result["trace"]["instruments"].as_array().unwrap();
+    let [generator, scope] = ["generator", "scope"]
+        .map(|role| instruments.iter().find(|it| it["role"] == role).unwrap());
+    assert!(generator["identity"].as_str().unwrap().contains("33522B"));
+    assert!(scope["overdue"] == true && scope["calibration"]["certificate"] == "K-1");
+
+    let desk = desk(&[overdue, ("instruments:", "overdue_calibration: refuse\ninstruments:")]);
+    desk.run(&["run", PROGRAM, "--rig=rig.yaml"]).exits(2).says("of the scope is overdue");
+    let result = run(&desk, "bq27210/calibrate-offset", &["--set=times=1"], 0);
+    assert!(!result["trace"].to_string().contains("scope"), "{}", result["trace"]);
+}
+
+#[test]
+fn f3_f8_f11_f13_a_scopes_habits_cost_no_pulse_and_no_second_one() {
+    let vxi11 = ("scope.example::5555::SOCKET", "scope.example::INSTR");
+    let rehearse = |desk: &Desk, faults: &[&str]| {
+        let check = ["check", PROGRAM, "--rig=real.yaml", "--set=allow_programming=true"];
+        desk.run(&[&check[..], &["--trace=trace"], faults].concat())
+    };
+    for (desk, plain_text) in [(desk(&[]), true), (desk(&[vxi11]), false)] {
+        let count = |text| desk.read("trace").matches(text).count();
+        rehearse(&desk, &["--fault=cut-waveform", "--fault=leaky-scope"]).exits(0);
+        assert!(count("*TRG") == 11 && (!plain_text || count(":WAV:DATA?") == 22));
+        rehearse(&desk, &["--fault=scope-swallows"]).exits(0);
+        assert_eq!(count("*TRG"), 11);
+        rehearse(&desk, &["--fault=mute-scope"]).exits(3).says("scope (");
+        assert_eq!(count("*TRG"), 0);
     }
 }
 
@@ -78,6 +135,12 @@ fn the_edges_and_the_level_follow_from_the_circuit() {
     }
     let slow = self::desk(&[("22 µF", "47 µF")]);
     slow.run(&["run", PROGRAM, "--rig=rig.yaml"]).exits(1).says("too slow").says("No EEPROM byte");
+    let ringing = run(&self::desk(&[]), PROGRAM, &["--fault=pgm-ringing"], 1);
+    assert!(
+        ringing["message"].as_str().unwrap().contains("PGM overshoot: "),
+        "{}",
+        ringing["message"]
+    );
 }
 
 #[test]
@@ -114,6 +177,14 @@ fn a_real_part_is_burned_only_with_permission() {
     let refused = desk.run(&["check", PROGRAM, "--rig=real.yaml"]).exits(2);
     refused.says("takes few writes").says("--set allow_programming=true");
     desk.run(&["check", PROGRAM, "--rig=real.yaml", "--set=allow_programming=true"]).exits(0);
+    for set in ["allow_programming=", "allow_programming=no", "allow_programming=2", "allow=true"] {
+        desk.run(&["check", PROGRAM, "--rig=real.yaml", "--set", set]).exits(2);
+    }
+    // Another parameter of the same name, and another kind of permission.
+    let outer = "gauge: bq27210\nparams: { allow_programming: true }\nsteps: [include: PROGRAM]";
+    desk.write("outer.yaml", outer.replace("PROGRAM", PROGRAM));
+    desk.write("lax.yaml", EXAMPLE.replace("sense:", "allow_unconfirmed: true, sense:"));
+    desk.run(&["check", "outer.yaml", "--rig=lax.yaml"]).exits(2).says("no permission");
     desk.run(&["check", "bq27210/pgm-pulse", "bq27210/calibrate-offset", "--rig=real.yaml"])
         .exits(0);
     desk.run(&["check", "bq27210/try-coefficients", "--rig=real.yaml"])
@@ -163,6 +234,7 @@ fn each_mistake_in_a_fixture_names_its_line() {
         (("{ channel: 2 }", "{ channel: 2, model: rigol-dp832 }"), "both `model` and `at`"),
         (("keysight-33500b", "rigol-ds1054z"), "no known generator"),
         (("channel: 1, probe", "channel: 5, probe"), "no channel 5"),
+        (("{ channel: 2 }", "{ channel: 2, calibration: { due: 2030-01-01 } }"), "is the charger"),
         (("22 µF", "22"), "µF"),
         (("22 µF", "22000 µF"), "out of range"),
         (("gauge: {", "# gauge: {"), "nothing on this rig measures a temperature"),

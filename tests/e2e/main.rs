@@ -13,6 +13,7 @@ mod config_files;
 mod cyclers;
 mod daemon;
 mod eeprom;
+mod eeprom_guarded;
 mod endings;
 mod field_faults;
 mod fit_cedv;

@@ -34,13 +34,16 @@ fn assert_holds(result: &Value, name: &str, truth: f64) {
 fn each_scope_s_layout_gives_the_same_pulse() {
     type Row = fn(usize, f64, f64) -> String;
     let two: Row = |_, t, v| format!("{t:.4e},0.0,{v:.2e},");
-    let layouts: [(&str, &str, &str, Row); 13] = [
+    let layouts: [(&str, &str, &str, Row); 14] = [
         (
             "rigol",
             "CH2",
             "X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-1.0e-02,5.0e-05\n",
             |at, _, v| format!("{at},{:.2e},{v:.2e},", v / 7.0),
         ),
+        ("plain", "ch1", "x,ch1,start,increment\nn,volt,-1.0e-02,5.0e-05\n", |at, _, v| {
+            format!("{at},{v}")
+        }),
         ("rigol", "CH2", "X,CH1,CH2,\nSecond,Volt,Volt,\n", two),
         ("rigol", "CH2V", "Time(s),CH1V,CH2V\n", two),
         ("rigol", "CH1V", "CH1V,t0 =-1.0e-02, tInc = 5.0e-05,\n", |_, _, v| format!("{v:+e},,")),
@@ -123,6 +126,7 @@ fn a_damaged_capture_is_refused_with_its_cause() {
         (good.replace("time,", "Frequency (Hz),"), "is not a time"),
         (good.replace("volts", "I (A)"), "no column of volts"),
         ("X,CH1,Start,Increment,\nSequence,Volt,0,Inf\n0,1\n1,2\n".to_owned(), "`Increment`"),
+        ("X,CH1,Start,Increment,\n0,1\n1,2\n".to_owned(), "`Increment`"),
     ] {
         desk.write("it.csv", text);
         desk.run(&["pulse", "it.csv"]).exits(2).says(cause);

@@ -25,6 +25,8 @@ pub enum Effect {
     HotChamber,
     /// It holds from the start.
     Fixture(Flaw),
+    /// Of the scope on PGM, from the start.
+    Scope(Habit),
 }
 
 impl Effect {
@@ -32,7 +34,7 @@ impl Effect {
     pub fn target(self) -> Option<Role> {
         match self {
             Self::Silent(role) | Self::Habit(role, _) => Some(role),
-            Self::SilentGauge | Self::Mcp2221a(_) | Self::Fixture(_) => None,
+            Self::SilentGauge | Self::Mcp2221a(_) | Self::Fixture(_) | Self::Scope(_) => None,
             Self::Usb(_) => Some(Role::Load),
             Self::ChargerRunaway => Some(Role::Charger),
             Self::HotChamber => Some(Role::Chamber),
@@ -95,7 +97,7 @@ pub fn sort_faults(
                 None if matches!(effect, Effect::Mcp2221a(_)) => {
                     (setup.devices.iter().any(|it| it.model == "mcp2221a"), "gauge on an mcp2221a")
                 }
-                None if matches!(effect, Effect::Fixture(_)) => {
+                None if matches!(effect, Effect::Fixture(_) | Effect::Scope(_)) => {
                     (setup.fixture.is_some(), "PGM fixture")
                 }
                 None => (part.is_some(), "gauge"),

@@ -8,6 +8,7 @@ use gaugerig_models::units::{Ohms, Seconds, Volts};
 use crate::devices::{Gate, I2cBus, Rack};
 use crate::faults::{Effect, fault};
 use crate::gauge::Fault;
+use crate::link::habits::Habit;
 use crate::physics::pgm::{Circuit, Waveform};
 use crate::setup::FixtureSetup;
 
@@ -39,8 +40,12 @@ const fn row(name: &'static str, flaw: Flaw, summary: &'static str) -> (Fault, E
     (fault(name, summary), Effect::Fixture(flaw))
 }
 
+const fn scope(name: &'static str, habit: Habit, summary: &'static str) -> (Fault, Effect) {
+    (fault(name, summary), Effect::Scope(habit))
+}
+
 #[rustfmt::skip]
-pub static FIXTURE_FAULTS: [(Fault, Effect); 12] = [
+pub static FIXTURE_FAULTS: [(Fault, Effect); 16] = [
     row("pgm-low", Flaw::Low, "The shaping stage loses a tenth of the supply's voltage"),
     row("pgm-high", Flaw::High, "The 21 V supply gives a tenth more than it shows"),
     row("pgm-short", Flaw::Short, "The PGM pulse ends after 5 ms"),
@@ -53,6 +58,10 @@ pub static FIXTURE_FAULTS: [(Fault, Effect); 12] = [
     row("pgm-stuck-high", Flaw::StuckHigh, "The shaping stage passes the supply without a gate"),
     row("pgm-sags", Flaw::HeavyPart, "The pulse is good on the dummy load, and too low on the part"),
     row("pgm-open", Flaw::OpenContact, "The switch never connects the part"),
+    scope("cut-waveform", Habit::CutWaveform, "Every other waveform of the scope stops half-way"),
+    scope("mute-scope", Habit::Mute, "The scope takes commands, and never answers"),
+    scope("scope-swallows", Habit::Swallows, "The scope leaves every 97th query unanswered"),
+    scope("leaky-scope", Habit::LeakyLinks, "The scope keeps VXI-11 links that are not destroyed"),
 ];
 
 /// How the fixture really stands.
@@ -96,6 +105,11 @@ impl Fixture {
 
     fn has(&self, flaw: Flaw) -> bool {
         self.flaws.contains(&flaw)
+    }
+
+    /// Its place among the devices.
+    pub fn scope(&self) -> usize {
+        self.setup.scope
     }
 
     pub fn supply_is_on(&self) -> bool {

@@ -92,7 +92,7 @@ impl World {
             watchers: Vec::new(),
         };
         world.start_faults(|effect| matches!(effect, Effect::Habit(_, habit) if habit.is_innate()));
-        world.start_faults(|effect| matches!(effect, Effect::Fixture(_)));
+        world.start_faults(|effect| matches!(effect, Effect::Fixture(_) | Effect::Scope(_)));
         // The gauge is on the cell from the start, so it is never read before it has seen it.
         world.bus.advance(Seconds::ZERO, world.terminals(Amps::ZERO));
         Ok(world)
@@ -243,6 +243,10 @@ impl World {
                 Effect::Usb(_) => {}
                 Effect::Mcp2221a(trouble) => self.bus.troubles.push(trouble),
                 Effect::Fixture(flaw) => self.fixture.as_mut().expect(CHECKED).flaws.push(flaw),
+                Effect::Scope(habit) => {
+                    let scope = self.fixture.as_ref().expect(CHECKED).scope();
+                    self.habits.begin(scope, habit, self.now);
+                }
                 Effect::ChargerRunaway => self.rack.run_away(),
                 Effect::HotChamber => self.rack.chamber().expect(CHECKED).stick_heater(),
             }

@@ -76,6 +76,10 @@ impl Problem {
         Self { cause: cause.into(), remedy, fatal: false, may_pass: true }
     }
 
+    pub fn may_pass(&self) -> bool {
+        self.may_pass
+    }
+
     pub fn silent(question: impl fmt::Display, waited: Duration) -> Self {
         Self::passing(
             format!("no answer to {question} within {} s", waited.as_secs_f64()),

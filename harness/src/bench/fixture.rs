@@ -31,6 +31,7 @@ pub struct Fixture {
     relay_on: bool,
     /// Until when a pulse may be on its way.
     busy_until: Seconds,
+    clock: Clock,
 }
 
 impl Fixture {
@@ -50,7 +51,13 @@ impl Fixture {
             live: false,
             relay_on: false,
             busy_until: Seconds::ZERO,
+            clock,
         })
+    }
+
+    /// Nothing of the fixture is switched off until a pulse that begins now has ended.
+    pub fn expect_pulse(&mut self) {
+        self.busy_until = self.clock.now() + self.width + AFTER_THE_GATE;
     }
 
     /// Opens the charger too, whose box may hold its supply. Gives the charger's identity apart.
@@ -58,19 +65,32 @@ impl Fixture {
         fixture: Option<&mut Self>,
         mut charger: Option<&mut Output>,
     ) -> (Option<Result<String, BenchError>>, Opened) {
-        let Some(Self { rails, generator, scope, .. }) = fixture else {
+        let Some(Self { rails, generator, scope, busy_until, clock, .. }) = fixture else {
             return (if_fitted(charger.map(Output::open)).await, Vec::new());
+        };
+        let pulse_over = || async {
+            if clock.now() < *busy_until {
+                clock.sleep_until(*busy_until).await;
+            }
         };
         let supplies = async {
             if !rails.shares_charger() {
-                return tokio::join!(if_fitted(charger.map(Output::open)), rails.open());
+                let supply = async {
+                    pulse_over().await;
+                    rails.open().await
+                };
+                return tokio::join!(if_fitted(charger.map(Output::open)), supply);
             }
             let identity = if_fitted(charger.as_deref_mut().map(Output::open)).await;
+            pulse_over().await;
             let off = rails.reach(charger).off().await;
             (identity.map(|identity| identity.and_then(|it| off.map(|()| it))), None)
         };
-        let ((charger, supply), generator, scope) =
-            tokio::join!(supplies, generator.open(), scope.open());
+        let generator = async {
+            pulse_over().await;
+            generator.open().await
+        };
+        let ((charger, supply), generator, scope) = tokio::join!(supplies, generator, scope.open());
         let others = [(pgm::GENERATOR, generator), (pgm::SCOPE, scope)];
         (charger, supply.map(|it| (pgm::SUPPLY, it)).into_iter().chain(others).collect())
     }
@@ -135,9 +155,9 @@ impl Bench {
     pub async fn pgm_fire(&mut self) -> Result<Waveform, BenchError> {
         let clock = self.clock;
         let (fixture, _) = self.fixture()?;
-        fixture.busy_until = clock.now() + fixture.width + AFTER_THE_GATE;
+        fixture.expect_pulse();
         fixture.generator.fire().await?;
-        fixture.busy_until = clock.now() + fixture.width + AFTER_THE_GATE;
+        fixture.expect_pulse();
         clock.sleep_until(fixture.busy_until).await;
         fixture.scope.capture().await
     }

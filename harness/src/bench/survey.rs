@@ -7,6 +7,7 @@ use gaugerig_models::units::{Celsius, Seconds, Volts};
 use tokio::time::Instant;
 
 use super::error::{Problem, who};
+use super::fixture::Fixture;
 use super::link::Endpoint;
 use super::scpi::{Output, probe};
 use super::{Bench, BenchError, open_gauge_bus};
@@ -15,6 +16,8 @@ use crate::rig::{Carrier, Device, GaugeSetup, MeterRole, Rig};
 
 /// Longer than any pause that a chamber needs, so that none is timed.
 const AT_EASE: Seconds = Seconds(1.0);
+
+const NOT_PROGRAMMING: &str = "not in programming mode";
 
 #[derive(Default)]
 pub struct Survey {
@@ -39,6 +42,11 @@ pub struct Surveyed {
 }
 
 impl Surveyed {
+    /// What [`secure`] found of the gauge, if that is worth telling.
+    pub fn news_of_gauge(&self) -> Option<&str> {
+        self.done.as_deref().filter(|done| self.role == "gauge" && *done != NOT_PROGRAMMING)
+    }
+
     fn new(device: Device<'_>) -> Self {
         let (role, model, at) = (device.role, device.model.to_owned(), device.at.to_string());
         Self { role, model, at, ..Self::default() }
@@ -184,6 +192,8 @@ impl Bench {
 /// gauge out of programming mode, whoever left them so.
 pub async fn secure(rig: &Rig, simulator: Option<&gaugerig_sim::Bench>) -> Vec<Surveyed> {
     let mut bench = Bench::unopened(rig, simulator, false, Clock::start(rig.kind.speed()));
+    // The run may have died right after its trigger, and a pulse that is cut short is a bad one.
+    bench.fixture.iter_mut().for_each(Fixture::expect_pulse);
     let opened = bench.open_each().await;
     let mut secured = Vec::new();
     for device in rig.devices() {
@@ -213,9 +223,14 @@ pub async fn secure(rig: &Rig, simulator: Option<&gaugerig_sim::Bench>) -> Vec<S
     }
     if let Some(setup) = &rig.pgm {
         let off = bench.switch_fixture_off().await;
+        let unpowered = off[0].is_ok();
         for (instrument, outcome) in [&setup.supply, &setup.generator].into_iter().zip(off) {
             let mut it = Surveyed::new(instrument.device());
             it.take(outcome);
+            // It may well be switched off on a bench that is not programming.
+            if let Some(error) = it.error.take_if(|_| unpowered) {
+                it.done = Some(format!("not confirmed off, but the stage has no supply: {error}"));
+            }
             secured.push(it);
         }
         secured.extend(end_programming(rig, simulator).await);
@@ -237,9 +252,9 @@ async fn end_programming(rig: &Rig, simulator: Option<&gaugerig_sim::Bench>) -> 
     };
     match found.await {
         Err(cause) => {
-            it.done = Some(format!("not reached, and may be in programming mode: {cause}"))
+            it.done = Some(format!("was not reached, and may be in programming mode: {cause}"))
         }
-        Ok(None) => it.done = Some("not in programming mode".to_owned()),
+        Ok(None) => it.done = Some(NOT_PROGRAMMING.to_owned()),
         Ok(Some(mut bus)) => match eeprom.close(&mut *bus).await {
             Ok(()) => it.done = Some("was in programming mode, and gauges again".to_owned()),
             Err(error) => {

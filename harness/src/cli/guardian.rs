@@ -8,6 +8,7 @@ use std::time::Duration;
 use gaugerig_daemon::guardian::{End, Launch, Remote, Report, Work, Worker};
 
 use super::{Exit, Failure, Flags};
+use crate::diff::burns::Burns;
 use crate::input::InputError;
 use crate::report::keyboard::Enter;
 use crate::report::stderr;
@@ -46,7 +47,8 @@ pub fn watch(work: &Work, flags: &Flags) -> Result<Exit, Failure> {
         End::Ended(outcome) => return Ok(Exit::of_code(outcome.exit)),
         End::Lost { cause, rescue } => (cause, rescue),
     };
-    let why = format!("{cause}. {}", rescue.message);
+    let mut why = format!("{cause}. {}", rescue.message);
+    why.extend(folder.as_deref().and_then(Burns::account_of).map(|it| format!(". {it}")));
     let mut error = InputError::new(&why);
     if let Some(folder) = &folder {
         error =

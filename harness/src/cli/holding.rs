@@ -99,10 +99,12 @@ fn told(secured: Result<&[Surveyed], &Failure>) -> Rescue {
         Ok(secured) => secured.iter().filter_map(problem).collect(),
         Err(failure) => vec![failure.to_string()],
     };
-    let message = match problems.is_empty() {
+    let mut message = match problems.is_empty() {
         true => "The outputs are confirmed off".to_owned(),
         false => format!("CHECK THE BENCH BY HAND: {}", problems.join("; ")),
     };
+    let news = secured.unwrap_or_default().iter().filter_map(Surveyed::news_of_gauge);
+    message.extend(news.map(|news| format!(". The gauge {news}")));
     Rescue { safe: problems.is_empty(), needed: true, message }
 }
 

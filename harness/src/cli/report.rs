@@ -145,7 +145,7 @@ fn remake(path: &Path, args: &Args, json: bool) -> Result<Exit, Failure> {
         .canonicalize()
         .is_ok_and(|page| folder.join(html::FILE).canonicalize().is_ok_and(|own| own == page));
     let page = if differs && is_own { page.with_file_name(REMADE) } else { page };
-    save(&page, &html::render(&result))?;
+    save(&page, &html::render(&result, &folder))?;
     let warnings = &result.trace.warnings;
     if json {
         super::print_json(&json!({

@@ -188,6 +188,11 @@ fn fingerprint(Prepared { program, rig, .. }: &Prepared) -> String {
     program.sources.iter().for_each(|source| add(source.text()));
     rig.charger.iter().chain(&rig.load).for_each(|output| add(&output.model));
     rig.meters.iter().for_each(|meter| add(&meter.model));
+    if program.pulses {
+        // What was allowed on a simulator must not go on to burn a real part.
+        add(if rig.kind == Kind::Real { "real" } else { "simulated" });
+        rig.pgm_instruments().for_each(|instrument| add(&instrument.model));
+    }
     let gauge = rig.gauge.as_ref().filter(|_| program.uses_gauge);
     let config = gauge.map(|it| (it.config.sense, &it.config.stored));
     let rest = (&program.params, program.steps.len(), rig.pack.series, rig.pack.capacity, config);

@@ -75,7 +75,6 @@ impl Prepared {
         if let Some(name) = &work.config {
             rig.intend(files::within(frozen, bundle, || rig::find_config(name, None))?)?;
         }
-        rig.refuse_overdue()?;
         let voltmeter = rig.meter(rig::MeterRole::Voltmeter);
         if rig.charger.is_none() && rig.load.is_none() && voltmeter.is_none() {
             let cause = format!("nothing on the rig `{}` measures the cell's voltage", rig.name);
@@ -84,6 +83,8 @@ impl Prepared {
             ));
         }
         let program = files::within(frozen, bundle, || sequence.compile(&rig, &work.sets))?;
+        rig.calibrations.retain(|role, _| program.uses(role));
+        rig.refuse_overdue()?;
         let rig = if rehearsal { rig.twin() } else { rig };
         if rig.kind != Kind::InProcess && (work.seed.is_some() || !work.faults.is_empty()) {
             let cause = format!(

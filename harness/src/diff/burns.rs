@@ -1,12 +1,13 @@
 //! What became of each byte that a run set out to burn, however that run ended.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use gaugerig_models::units::Seconds;
 use serde::{Deserialize, Serialize};
 
 use super::Verdict;
-use crate::recording::{ByteChange, Event, EventKind};
+use crate::recording::{ByteChange, Event, EventKind, EventReader};
 
 /// Past this many, the checks of a pulse are kept and the pulse is not listed.
 const MOST_PULSES: usize = 10_000;
@@ -64,6 +65,10 @@ impl State {
 }
 
 impl Byte {
+    fn is_touched(&self) -> bool {
+        self.state != State::NotWritten || self.pulse.is_some()
+    }
+
     fn read_back(&mut self, found: u8) {
         self.found = Some(found);
         let spoilt = self.pulse.is_some_and(|verdict| verdict != Verdict::Pass);
@@ -90,6 +95,15 @@ impl Byte {
 }
 
 impl Burns {
+    /// Which bytes the run in `folder` had written when it died, if it had set out to write any.
+    pub fn account_of(folder: &Path) -> Option<String> {
+        let (mut burns, mut events) = (Self::default(), EventReader::open(folder).ok()?.1);
+        while let Ok(Some(event)) = events.next_before(Seconds(f64::INFINITY)) {
+            burns.event(&event);
+        }
+        (!burns.bytes.is_empty()).then(|| sentence(&burns.bytes))
+    }
+
     fn latest(&mut self) -> &mut [Byte] {
         &mut self.bytes[self.latest.unwrap_or_default()..]
     }
@@ -101,7 +115,10 @@ impl Burns {
     /// Gives a finding, if the event makes one.
     pub fn event(&mut self, event: &Event) -> Option<String> {
         match &event.kind {
-            EventKind::Programming { bytes } => {
+            EventKind::Programming { bytes, .. } => {
+                // A step that is resumed takes over what its first attempt had not come to.
+                let again = |it: &Byte| bytes.iter().any(|new| new.name == it.change.name);
+                self.bytes.retain(|it| it.is_touched() || !again(it));
                 self.latest = Some(self.bytes.len());
                 let (state, found, pulse) = (State::NotWritten, None, None);
                 self.bytes.extend(bytes.iter().map(|it| Byte {
@@ -176,8 +193,7 @@ impl Burns {
 }
 
 fn sentence(bytes: &[Byte]) -> String {
-    let touched = |it: &Byte| it.state != State::NotWritten || it.pulse.is_some();
-    if !bytes.iter().any(touched) {
+    if !bytes.iter().any(Byte::is_touched) {
         return "No EEPROM byte was written".to_owned();
     }
     let group = |state: State| {

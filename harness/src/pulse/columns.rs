@@ -13,6 +13,7 @@ pub struct Columns {
     pub channels: Vec<Channel>,
     /// The time and voltage in a header that is the first row of data too.
     pub first_sample: Option<(f64, f64)>,
+    awaits_timebase: bool,
 }
 
 /// A row's time is `start`, plus `scale` times the number in `column` or else the row's count.
@@ -29,6 +30,8 @@ pub struct Channel {
     pub scale: Option<f64>,
 }
 
+/// The columns in which a Rigol that counts its samples gives their times.
+const TIMEBASE: [&str; 2] = ["Start", "Increment"];
 const TIME_NAMES: [&str; 7] = ["time", "t", "x", "x-axis", "second", "seconds", "test time"];
 const COUNTER_NAMES: [&str; 8] = ["", "#", "n", "no", "nr", "index", "sample", "sequence"];
 
@@ -118,6 +121,15 @@ fn in_volts(unit: Unit) -> Option<f64> {
     (unit.dimension == Dimension::Voltage).then_some(unit.scale)
 }
 
+fn is_timebase(name: &str) -> bool {
+    TIMEBASE.iter().any(|it| it.eq_ignore_ascii_case(name))
+}
+
+fn no_timebase(table: &Table, row: &Row) -> InputError {
+    let error = table.error(row, "this row gives no `Start` and `Increment` in seconds");
+    error.remedy("export the capture again: without them it has no times")
+}
+
 impl Columns {
     pub fn of(table: &Table) -> Result<Self, InputError> {
         let names: Vec<&str> = table.header().iter().map(String::as_str).collect();
@@ -129,6 +141,7 @@ impl Columns {
                 clock: in_column(TDS_TIME, 1.0),
                 channels: vec![channel],
                 first_sample: number(names[TDS_TIME]).zip(number(names[TDS_VOLTS])),
+                awaits_timebase: false,
             });
         }
         let clock = match setting(&names, "tinc") {
@@ -150,7 +163,7 @@ impl Columns {
         };
         let is_data = |name: &str| {
             !(is_counter(name)
-                || ["Start", "Increment"].contains(&name)
+                || is_timebase(name)
                 || SCOPE_COLUMNS.contains(&name)
                 || name.contains('='))
         };
@@ -171,7 +184,8 @@ impl Columns {
             _ if clock.column.is_none() => "Rigol",
             _ => "plain",
         };
-        Ok(Self { form, channels: channels.collect(), clock, first_sample: None })
+        let awaits_timebase = names.iter().any(|name| is_timebase(name));
+        Ok(Self { form, channels: channels.collect(), clock, first_sample: None, awaits_timebase })
     }
 
     /// Whether a row can be one of samples. Units and settings come before the first that is.
@@ -182,6 +196,11 @@ impl Columns {
         row.number(time).is_some() || (has_voltage && is_time(&table.header()[time]))
     }
 
+    /// Without its timebase, a count of samples would be taken for seconds.
+    pub fn check_timebase(&self, table: &Table, first: &Row) -> Result<(), InputError> {
+        if self.awaits_timebase { Err(no_timebase(table, first)) } else { Ok(()) }
+    }
+
     /// Takes what a row between the header and the samples says of their units.
     pub fn note_units(&mut self, table: &Table, row: &Row) -> Result<(), InputError> {
         let unit_in = |column| {
@@ -189,14 +208,13 @@ impl Columns {
             unit(field).or_else(|| unit(name_and_unit(field).1?))
         };
         let Some(column) = self.clock.column else { return Ok(()) };
-        if row.field(column) == "Sequence" {
-            let under = |name: &str| row.number(table.header().iter().position(|it| it == name)?);
-            let (Some(start), Some(scale)) = (under("Start"), under("Increment")) else {
-                let error =
-                    table.error(row, "this row gives no `Start` and `Increment` in seconds");
-                return Err(error.remedy("export the capture again: without them it has no times"));
-            };
-            (self.clock.start, self.clock.scale) = (start, scale);
+        let under = |name: &str| {
+            row.number(table.header().iter().position(|it| it.eq_ignore_ascii_case(name))?)
+        };
+        if let [Some(start), Some(scale)] = TIMEBASE.map(under) {
+            (self.clock.start, self.clock.scale, self.awaits_timebase) = (start, scale, false);
+        } else if row.field(column).eq_ignore_ascii_case("Sequence") {
+            return Err(no_timebase(table, row));
         } else if let Some(unit) = unit_in(column).filter(|it| it.dimension == Dimension::Time) {
             self.clock.scale = unit.scale;
         } else {

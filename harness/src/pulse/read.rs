@@ -42,6 +42,7 @@ pub fn read(path: &Path, channel: Option<&str>) -> Result<Capture, InputError> {
         }
         columns.note_units(&table, &row)?;
     }
+    columns.check_timebase(&table, &row)?;
     let scope = stored::scope(&table, &row)?;
     let mut tracks: Vec<Track> =
         candidates(&table, &columns.channels, channel)?.into_iter().map(Track::new).collect();

@@ -74,6 +74,8 @@ pub enum EventKind {
     /// These bytes of the EEPROM differ, and are to be burned.
     Programming {
         bytes: Vec<ByteChange>,
+        /// The whole EEPROM, as it is found.
+        held: Vec<u8>,
     },
     /// The gauge is about to be put in programming mode. It is not read until that has ended.
     EepromOpened,

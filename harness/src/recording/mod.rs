@@ -2,6 +2,7 @@
 
 mod appender;
 pub mod bookmark;
+mod captures;
 mod event;
 mod event_reader;
 pub mod import;
@@ -13,6 +14,7 @@ mod writer;
 use std::path::Path;
 
 pub use appender::mend;
+pub use captures::{captures, is_capture};
 pub use event::{ByteChange, Ending, Event, EventKind, FORMAT, GaugeHeader, Header};
 pub use event_reader::EventReader;
 pub use sample::Sample;

@@ -79,6 +79,9 @@ pub fn save(
         Some(run) => {
             std::fs::copy(run.join(SAMPLES), &partial).map_err(failed)?;
             std::fs::copy(run.join(EVENTS), out.join(EVENTS)).map_err(failed)?;
+            for name in super::captures(run).map_err(failed)? {
+                std::fs::copy(run.join(&name), out.join(&name)).map_err(failed)?;
+            }
         }
         None => convert(Log::open(source, options)?, options, &partial)?,
     }

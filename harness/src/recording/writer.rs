@@ -125,7 +125,7 @@ impl Writer {
 
     /// Saves a scope's capture under the next free number, and gives the file's name.
     pub fn capture(&self, text: &str) -> io::Result<String> {
-        let mut names = (1_u64..).map(|number| format!("pulse-{number:02}.csv"));
+        let mut names = (1_u64..).map(super::captures::name);
         let name = names.find(|name| !self.folder.join(name).exists()).unwrap_or_default();
         crate::ti_files::save_new(&self.folder.join(&name), text).map(|()| name)
     }

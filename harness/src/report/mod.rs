@@ -35,7 +35,7 @@ pub fn save(result: &RunResult, folder: &Path) -> io::Result<()> {
 pub fn save_reports(result: &RunResult, folder: &Path) -> io::Result<()> {
     write_whole(&folder.join(junit::FILE), junit::render("gaugerig", [result])?)?;
     write_whole(&folder.join(markdown::FILE), markdown::render([result]))?;
-    write_whole(&folder.join(html::FILE), html::render(result))
+    write_whole(&folder.join(html::FILE), html::render(result, folder))
 }
 
 /// Writes a file whole, or not at all.

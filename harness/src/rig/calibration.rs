@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Rig;
 use super::file::{CalibrationFile, InstrumentsFile, Overdue};
+use super::pgm_file::PgmFile;
 use crate::input::yaml::Text;
 use crate::input::{InputError, Source};
 
@@ -51,6 +52,7 @@ fn day(text: &Text, source: &Source) -> Result<Date, InputError> {
 /// By role.
 pub(super) fn read(
     fitted: &InstrumentsFile,
+    pgm: Option<&PgmFile>,
     source: &Source,
 ) -> Result<BTreeMap<String, Calibration>, InputError> {
     let written = [
@@ -62,7 +64,8 @@ pub(super) fn read(
         ("ammeter", fitted.ammeter.as_ref().map(|it| &it.calibration)),
         ("thermometer", fitted.thermometer.as_ref().map(|it| &it.calibration)),
     ];
-    let written = written.into_iter().filter_map(|(role, file)| Some((role, file?.as_ref()?)));
+    let written = written.into_iter().chain(pgm.into_iter().flat_map(PgmFile::calibrations));
+    let written = written.filter_map(|(role, file)| Some((role, file?.as_ref()?)));
     written.map(|(role, file)| Ok((role.to_owned(), Calibration::read(file, source)?))).collect()
 }
 

@@ -15,6 +15,7 @@ use crate::input::{InputError, Source};
 pub const SUPPLY: &str = "pgm_supply";
 pub const GENERATOR: &str = "generator";
 pub const SCOPE: &str = "scope";
+pub const ROLES: [&str; 3] = [SUPPLY, GENERATOR, SCOPE];
 
 /// More than a signal relay's coil takes.
 const COIL_CURRENT: Amps = Amps(0.25);
@@ -86,6 +87,10 @@ impl PgmSetup {
 
         let supply = file.supply.read(charger, source)?;
         let shares_charger = file.supply.at.is_none();
+        if let Some(calibration) = file.supply.calibration.as_ref().filter(|_| shares_charger) {
+            let error = calibration.due.place(source).error("this supply is the charger");
+            return Err(error.remedy("write its `calibration` under `instruments.charger`"));
+        }
         let mut taken = Vec::from_iter(charger.filter(|_| shares_charger).map(|it| it.channel));
         let mut rail = |channel: &Located<u8>, volts: Option<&Text>| {
             let rail = Rail::read(channel, volts, &supply, &taken, source);

@@ -3,7 +3,8 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::LinkSettings;
+use super::file::CalibrationFile;
+use super::{LinkSettings, pgm};
 use crate::input::yaml::{Located, Text};
 
 /// The fixture that programs the gauge's EEPROM, as docs/eeprom.md draws it.
@@ -32,6 +33,7 @@ pub struct SupplyFile {
     pub channel: Located<u8>,
     /// Default 21 V.
     pub voltage: Option<Text>,
+    pub calibration: Option<CalibrationFile>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -47,6 +49,7 @@ pub struct GeneratorFile {
     pub width: Option<Text>,
     /// The gate's high level. Default 5 V.
     pub high: Option<Text>,
+    pub calibration: Option<CalibrationFile>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -62,6 +65,7 @@ pub struct ScopeFile {
     pub probe: Option<Located<u16>>,
     /// The gain error of scope and probe, which the level's uncertainty then includes. Default 0 %.
     pub tolerance: Option<Text>,
+    pub calibration: Option<CalibrationFile>,
 }
 
 /// The resistor in series and the capacitor to ground that give the pulse its edges.
@@ -82,6 +86,15 @@ pub struct RelayFile {
 }
 
 impl PgmFile {
+    /// By role.
+    pub fn calibrations(&self) -> [(&'static str, Option<&Option<CalibrationFile>>); 3] {
+        [
+            (pgm::SUPPLY, Some(&self.supply.calibration)),
+            (pgm::GENERATOR, Some(&self.generator.calibration)),
+            (pgm::SCOPE, Some(&self.scope.calibration)),
+        ]
+    }
+
     /// Of the instruments that are not the charger.
     pub fn addresses(&self) -> [Option<&Text>; 3] {
         [self.supply.at.as_ref(), Some(&self.generator.at), Some(&self.scope.at)]

@@ -116,6 +116,7 @@ fn assemble(
         Ok::<_, InputError>(setup)
     });
     let gauge = gauge.transpose()?;
+    let calibrations = super::calibration::read(fitted, pgm, source)?;
     let pgm =
         pgm.map(|it| PgmSetup::read(it, charger.as_ref(), gauge.as_ref(), source)).transpose()?;
     let outputs = charger.iter().chain(&load).map(|it| &it.profile);
@@ -149,7 +150,7 @@ fn assemble(
         load,
         chamber,
         meters,
-        calibrations: super::calibration::read(fitted, source)?,
+        calibrations,
         overdue_calibration: file.overdue_calibration,
         serial: None,
         pgm,

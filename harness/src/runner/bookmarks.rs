@@ -6,7 +6,7 @@ use super::Halt;
 use super::sampler::Sampler;
 use crate::recording::EventKind;
 use crate::recording::bookmark::{Bookmark, HostTime, Place};
-use crate::sequence::{Action, Step};
+use crate::sequence::{Action, EepromStep, Step};
 
 /// While the disk takes longer than this, the samples go on.
 const SLOW_DISK: Duration = Duration::from_secs(1);
@@ -22,6 +22,11 @@ fn may_repeat(action: &Action) -> bool {
             | Action::Capture { .. }
             | Action::Goal(_)
             | Action::Operator { .. }
+            | Action::Eeprom(
+                EepromStep::Prove { .. }
+                    | EepromStep::Verify
+                    | EepromStep::Calibrate { apply: false, .. }
+            )
             | Action::Note
             | Action::Skip { .. }
     )

@@ -161,16 +161,21 @@ impl GaugeLink {
         changed: &[String],
     ) -> Result<Option<String>, Halt> {
         let now = self.read_back(bench).await?;
-        if !self.part.is_same_unit(&past.identity, &now.text) {
+        // Burning changes the identity of a part that is known by its EEPROM alone.
+        if past.eeprom.is_none() && !self.part.is_same_unit(&past.identity, &now.text) {
             return Ok(Some(format!(
                 "the gauge was `{}`, and is now `{}`",
                 past.identity, now.text
             )));
         }
+        if past.programmed {
+            self.intended = past.found.clone();
+        }
         let in_force = past.in_force.as_ref().unwrap_or(&self.intended);
         let names = self.part.description().parameters.iter().map(|it| it.name);
         let value = |config: &Config, name: &str| self.part.get(config, name).map(|it| it.value);
-        for name in names.clone().filter(|name| !self.may_move(name)) {
+        for name in names.clone().filter(|name| !self.may_move(name) && !past.is_half_programmed())
+        {
             let [held, found, wanted] =
                 [&now.config, &past.found, in_force].map(|it| value(it, name));
             if held.and(found).is_some() && held != found && held != wanted {

@@ -79,7 +79,9 @@ impl Sampler<'_> {
         let waveform = self.bench.pgm_fire().await?;
         let measurement = measure(&waveform, &facts.pulse);
         let place = byte.map_or("on the dummy load".to_owned(), |byte| format!("for {byte}"));
-        let checks = pulse::checks(&measurement, &facts.pulse, Some(self.sample.at));
+        let mut checks = pulse::checks(&measurement, &facts.pulse, Some(self.sample.at));
+        // The result names the first that fails, and ringing fails the count too.
+        checks.rotate_left(1);
         let checks = checks.into_iter().map(|check| Check {
             kind: Kind::Expect,
             name: format!("PGM {}", check.name),

@@ -6,6 +6,7 @@ use gaugerig_models::gauge::{Config, Gauge};
 use gaugerig_models::units::{AmpHours, Amps, Percent, Seconds};
 
 use super::Recorder;
+use super::eeprom::EepromPast;
 use crate::diff::{self, Diff, Role, RunResult};
 use crate::input::InputError;
 use crate::recording::bookmark::Bookmark;
@@ -43,6 +44,29 @@ pub struct GaugePast {
     pub found: Config,
     /// If it is not the rig's.
     pub in_force: Option<Config>,
+    /// Whether `found` is what the run has burned, and takes the place of the rig's.
+    pub programmed: bool,
+    /// If the run set out to burn it.
+    pub eeprom: Option<EepromPast>,
+}
+
+impl GaugePast {
+    /// Whether it was cut short between the first look at the EEPROM and the verification.
+    pub fn is_half_programmed(&self) -> bool {
+        self.eeprom.as_ref().is_some_and(|eeprom| eeprom.unfinished)
+    }
+
+    fn follow_burning(&mut self, kind: &EventKind, part: Option<&'static dyn Gauge>) {
+        match kind {
+            EventKind::Programming { held, .. } => {
+                self.eeprom = part.and_then(|it| it.eeprom()).map(|it| EepromPast::new(it, held));
+            }
+            EventKind::Programmed { config } => {
+                (self.found, self.in_force, self.programmed) = (config.clone(), None, true);
+            }
+            _ => self.eeprom.iter_mut().for_each(|eeprom| eeprom.event(kind)),
+        }
+    }
 }
 
 pub struct Replayed {
@@ -102,6 +126,9 @@ impl Replayed {
         self.diff.event(&event);
         self.at = self.at.max(event.at);
         let past = &mut self.past;
+        if let Some(gauge) = &mut past.gauge {
+            gauge.follow_burning(&event.kind, self.part);
+        }
         let mut put_in_force = |config| {
             if let Some(gauge) = &mut past.gauge {
                 gauge.in_force = config;
@@ -116,7 +143,13 @@ impl Replayed {
             }
             EventKind::Step { .. } => past.steps_begun += 1,
             EventKind::Identified { identity, config, .. } => {
-                past.gauge = Some(GaugePast { identity, found: config, in_force: None });
+                past.gauge = Some(GaugePast {
+                    identity,
+                    found: config,
+                    in_force: None,
+                    programmed: false,
+                    eeprom: None,
+                });
             }
             EventKind::Configured { config } => put_in_force(Some(config)),
             EventKind::Sent { command, .. } => {
@@ -125,6 +158,8 @@ impl Replayed {
                     put_in_force(None);
                 }
             }
+            // The reset that follows clears it.
+            EventKind::Programmed { .. } => past.state_of_charge = None,
             EventKind::Lost { .. } => _ = past.held_since.get_or_insert(event.at),
             EventKind::Resumed { .. } => past.held_since = None,
             EventKind::Restarted { disturbed, .. } => {

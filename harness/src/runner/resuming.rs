@@ -94,10 +94,14 @@ impl Sampler<'_> {
     }
 
     async fn check_gauge(&mut self, past: &Past, bookmark: &Bookmark) -> Result<(), Halt> {
-        let Some((gauge, before)) = self.gauge.as_mut().zip(past.gauge.as_ref()) else {
-            return Ok(());
+        let Some(before) = &past.gauge else { return Ok(()) };
+        let mut stranger = match &before.eeprom {
+            Some(eeprom) => self.recognise_eeprom(eeprom).await?,
+            None => None,
         };
-        let stranger = gauge.recognise(self.bench, before, &bookmark.changed).await?;
+        if let Some(gauge) = self.gauge.as_mut().filter(|_| stranger.is_none()) {
+            stranger = gauge.recognise(self.bench, before, &bookmark.changed).await?;
+        }
         stranger.map_or(Ok(()), |why| Err(refusal(format!("{why}; connect the run's own gauge"))))
     }
 
@@ -125,7 +129,9 @@ impl Sampler<'_> {
                 )));
             }
         }
-        let Some((gauge, before)) = self.gauge.as_mut().zip(past.state_of_charge) else {
+        let was_reset = past.gauge.as_ref().is_some_and(|it| it.is_half_programmed());
+        let reported = past.state_of_charge.filter(|_| !was_reset);
+        let Some((gauge, before)) = self.gauge.as_mut().zip(reported) else {
             return Ok(());
         };
         gauge.sample(self.bench, &mut self.sample.gauge).await?;

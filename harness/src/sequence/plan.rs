@@ -12,6 +12,11 @@ impl Program {
         [rig.overdue(), self.doomed_by(rig)].concat()
     }
 
+    /// Whether it opens the instrument in this role. Only a pulse needs the PGM fixture.
+    pub fn uses(&self, role: &str) -> bool {
+        self.pulses || !crate::rig::pgm::ROLES.contains(&role)
+    }
+
     /// The settings that would doom it. They are those in force at its goal, or else the rig's.
     fn doomed_by(&self, rig: &Rig) -> Vec<String> {
         let Some(gauge) = rig.gauge.as_ref().filter(|_| self.uses_gauge) else { return Vec::new() };

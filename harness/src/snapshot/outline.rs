@@ -54,6 +54,8 @@ fn events(result: &RunResult) -> Vec<Line> {
     let findings = result.findings.iter().filter(|finding| match &*finding.rule {
         // A plain number has no tolerance, and may be a serial number.
         "capture" => super::figures::has_figure(&finding.message),
+        // The bytes that were burned. What the scope read is in the checks of each pulse.
+        "eeprom" => !super::figures::has_figure(&finding.message),
         name => rules.iter().any(|rule| rule.name == name),
     });
     lines.extend(findings.map(|finding| {

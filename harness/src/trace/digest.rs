@@ -38,10 +38,12 @@ impl Digest {
         Ok(Self { file, sha256: format!("{:x}", hash.finalize()), builtin: false })
     }
 
-    /// Of a run's samples and events. They are read back once they are whole, so that sampling
+    /// Of a run's samples, events and captures. They are read back once they are whole, so that sampling
     /// pays nothing, and it does not matter how many processes wrote them.
     pub fn of_recording(folder: &Path) -> io::Result<Vec<Self>> {
-        [SAMPLES, EVENTS].iter().map(|name| Self::of_file(&folder.join(name))).collect()
+        let captures = crate::recording::captures(folder)?;
+        let names = [SAMPLES, EVENTS].into_iter().chain(captures.iter().map(String::as_str));
+        names.map(|name| Self::of_file(&folder.join(name))).collect()
     }
 }
 

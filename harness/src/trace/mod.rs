@@ -38,7 +38,8 @@ impl Provenance {
     pub fn of(program: &Program, rig: &Rig) -> Self {
         let sequence = program.sources.first();
         let folder = sequence.filter(|it| !it.is_builtin()).and_then(|it| it.path().parent());
-        let models = rig.devices().into_iter().map(|it| (it.role.to_owned(), it.model.to_owned()));
+        let devices = rig.devices().into_iter().filter(|it| program.uses(it.role));
+        let models = devices.map(|it| (it.role.to_owned(), it.model.to_owned()));
         Self {
             sequence: Some(program.stem()),
             capacity_mah: Some(rig.pack.capacity.milli()),

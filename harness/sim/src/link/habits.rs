@@ -19,6 +19,7 @@ pub enum Habit {
     Rebooted,
     LateReply,
     CutReply,
+    CutWaveform,
     Mute,
     Slow,
     Swallows,
@@ -127,6 +128,9 @@ impl Habits {
             if replies.len() == start {
                 return;
             }
+            if case.habit == Habit::CutWaveform && replies[start] != b'#' {
+                continue;
+            }
             if !matches!(case.habit, Habit::FragileLan | Habit::LeakyLinks) {
                 case.count = case.count.saturating_add(1);
             }
@@ -134,6 +138,9 @@ impl Habits {
                 Habit::LateReply if case.count == 1 => case.held = replies.split_off(start),
                 Habit::LateReply => drop(replies.splice(start..start, case.held.drain(..))),
                 Habit::CutReply if case.count == 1 => {
+                    replies.truncate(start.midpoint(replies.len()))
+                }
+                Habit::CutWaveform if !case.count.is_multiple_of(2) => {
                     replies.truncate(start.midpoint(replies.len()))
                 }
                 Habit::Swallows if case.count.is_multiple_of(SWALLOW_EVERY) => {

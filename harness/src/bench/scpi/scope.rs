@@ -106,7 +106,13 @@ impl Scope {
 
     async fn is(&mut self, status: &str) -> Result<bool, Problem> {
         let query = fill(&self.commands.status.value, &self.values);
-        Ok(self.session.ask(&query).await?.eq_ignore_ascii_case(status))
+        match self.session.ask(&query).await.map(|reply| reply.eq_ignore_ascii_case(status)) {
+            // Some scopes now and then swallow a query.
+            Err(problem) if problem.may_pass() => {
+                Ok(self.session.ask(&query).await?.eq_ignore_ascii_case(status))
+            }
+            answered => answered,
+        }
     }
 
     async fn comes_to(&mut self, status: &str) -> Result<bool, Problem> {
@@ -129,7 +135,11 @@ impl Scope {
                     return Err(Problem::fatal("it does not end its capture", "look at its panel"));
                 }
             }
-            self.read().await
+            match self.read().await {
+                // The pulse cannot be fired again, but a stopped scope still holds it.
+                Err(problem) if problem.may_pass() => self.read().await,
+                read => read,
+            }
         };
         let captured = captured.await;
         self.blame(captured)

@@ -2,6 +2,7 @@
 
 pub mod against;
 mod panels;
+mod pulses;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -20,13 +21,15 @@ pub const FILE: &str = "report.html";
 /// Of a longer table, the page has this many rows, so that it stays small.
 const MOST_ROWS: usize = 250;
 
-pub fn render(result: &RunResult) -> String {
+/// `folder` is the run's.
+pub fn render(result: &RunResult, folder: &std::path::Path) -> String {
     let body = html! {
         h1 { (text(&result.name)) }
         (heading_facts(result))
         @for warning in &result.trace.warnings { p.warning { b { "Warning: " } (text(warning)) "." } }
         (verdict::banner(result))
         (verdict::questions(result))
+        (pulses::render(result, folder))
         @if let Some(plots) = &result.plots {
             h2 { "Plots" }
             (panels::render(result, plots))
@@ -47,7 +50,7 @@ pub fn render(result: &RunResult) -> String {
 
 fn shell(title: &str, simulated: bool, body: Markup) -> String {
     let page = Page::new(title).simulated(simulated).style(include_str!("report.css"));
-    page.script(include_str!("timeline.js")).render(body)
+    page.style(pulses::STYLE).script(include_str!("timeline.js")).render(body)
 }
 
 fn heading_facts(result: &RunResult) -> Markup {

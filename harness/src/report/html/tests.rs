@@ -49,7 +49,7 @@ fn the_fullest_report_is_under_5_mb() {
         result.stages.push(Stage { name: "a".into(), start: at, end: at, outcome: words.clone() });
     }
     result.plots = Some(Box::new(plotter.finish(&header, 2_007_100.0, &[], &[])));
-    let page = super::render(&result);
+    let page = super::render(&result, "".as_ref());
     assert!((3_500_000..5_000_000).contains(&page.len()), "{}", page.len());
     assert!(page.contains("And 3250 more"));
 }

@@ -225,7 +225,8 @@ const charts = (() => {
 
   /** @param {(plot: HTMLElement) => number} width */
   function resize(width) {
-    for (const plot of drawn) Plotly.relayout(plot, { width: width(plot) });
+    // One that is hidden has no width, on which plotly throws.
+    for (const plot of drawn.filter(width)) Plotly.relayout(plot, { width: width(plot) });
   }
 
   let screenWidth = innerWidth;

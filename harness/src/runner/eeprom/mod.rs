@@ -1,8 +1,11 @@
 //! Burns the bytes of the gauge's EEPROM that differ, and verifies it.
 
+mod past;
+
 use gaugerig_models::gauge::{Config, Eeprom, Parameter, Programming};
 use gaugerig_models::units::{Quantity, Seconds, Volts};
 
+pub use self::past::EepromPast;
 use super::gauge_link::{GaugeLink, bus};
 use super::sampler::Sampler;
 use super::steps::linked;
@@ -25,6 +28,7 @@ impl Sampler<'_> {
             EepromStep::Program { set, timeout } => {
                 let config = self.wanted(step, set).await?;
                 self.program_eeprom(step, eeprom?, config, *timeout).await?;
+                self.bookmark_written()?;
             }
             EepromStep::Verify => self.verify(eeprom?).await?,
             EepromStep::Calibrate { how, times, apply, capture } => {
@@ -68,7 +72,7 @@ impl Sampler<'_> {
                 to,
             },
         ));
-        self.recorder.event(EventKind::Programming { bytes: bytes.clone() })?;
+        self.recorder.event(EventKind::Programming { bytes: bytes.clone(), held })?;
         if !bytes.is_empty() {
             let burned = self.burn(step, eeprom, &bytes, timeout).await;
             self.wind_up(burned).await?;

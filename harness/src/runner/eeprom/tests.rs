@@ -182,6 +182,41 @@ async fn a_gauge_that_is_back_in_time_is_taken_out_of_programming_mode() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_rescue_right_after_the_trigger_lets_the_pulse_end() {
+    for rig in &rigs() {
+        let simulator = simulator(rig, &[]);
+        // A run that is dropped cleans up no more than one that is killed.
+        tokio::select! {
+            result = program(rig, &simulator, std::future::pending()) => panic!("{}", result.message),
+            () = async {
+                while simulator.truth().fixture.pulses_on_part == 0 {
+                    tokio::time::sleep(Duration::from_millis(2)).await;
+                }
+            } => {}
+        }
+        assert!(simulator.truth().fixture.programming);
+        assert!(secure(rig, Some(&simulator)).await.iter().all(|it| it.error.is_none()));
+        let truth = simulator.truth().fixture;
+        assert!(!(truth.programming || truth.supply_on || truth.generator_on || truth.relay_on));
+        assert_eq!((truth.pulses_on_part, truth.pulses_cut), (1, 0));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_generator_out_of_reach_is_safe_only_while_the_stage_has_no_supply() {
+    let [_, rig] = &rigs();
+    for (lost, safe) in [(&["generator", "scope"], true), (&["generator", "pgm_supply"], false)] {
+        let simulator = simulator(rig, &[]);
+        let devices = rig.devices().into_iter().enumerate();
+        for (index, _) in devices.filter(|(_, it)| lost.contains(&it.role)) {
+            simulator.unplug(index, 0, OUTAGE);
+        }
+        let secured = secure(rig, Some(&simulator)).await;
+        assert_eq!(secured.iter().all(|it| it.error.is_none()), safe, "{lost:?}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_bad_pulse_is_named_and_never_reaches_the_part() {
     for rig in &rigs() {
         for (fault, named) in [
