@@ -1,29 +1,27 @@
 //! The client of the API. It blocks.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::net::IpAddr;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tokio_rustls::rustls::crypto::{self, CryptoProvider};
-use ureq::http::{Method, Request, Uri};
-use ureq::tls::{Certificate, PemItem, RootCerts, TlsConfig};
-use ureq::{Agent, Body};
+use tokio_rustls::rustls;
+use ureq::Body;
+use ureq::http::{Method, Request};
+use ureq::tls::{Certificate, PemItem, RootCerts};
 
 use crate::documents::{
     Answer, File, Files, Job, JobId, Jobs, Problem, Refusal, Rig, Status, Submission,
 };
 use crate::home::Contact;
 use crate::token::Token;
+use crate::web::agent;
 
 /// Longer than the daemon takes to check a submission.
 const PATIENCE: Duration = Duration::from_secs(55);
 /// A stream of events has a heartbeat, so it is not this quiet unless the daemon hangs.
 const SILENCE: Duration = Duration::from_secs(20);
-const CONNECT: Duration = Duration::from_secs(10);
 const LARGEST_DOCUMENT: u64 = 64 << 20;
 
 #[derive(Debug, thiserror::Error)]
@@ -33,6 +31,8 @@ pub enum Error {
     Unreachable(String),
     #[error("{}", .problem.message)]
     Refused { status: u16, problem: Box<Problem> },
+    #[error("{0}")]
+    Untrusted(String),
     /// On this side.
     #[error("{0}")]
     Local(String),
@@ -59,43 +59,6 @@ enum Address {
     /// The state folder is asked each time, since a daemon may come back on another port.
     Local(PathBuf, Option<Token>),
     Remote(String, Token),
-}
-
-/// Whether it is `http://` or `https://`, with a host.
-pub fn is_web_address(url: &str) -> bool {
-    let uri = url.parse::<Uri>();
-    uri.is_ok_and(|uri| matches!(uri.scheme_str(), Some("http" | "https")) && uri.host().is_some())
-}
-
-/// `host` is as a URL has it.
-pub(crate) fn ip_of(host: &str) -> Option<IpAddr> {
-    host.trim_start_matches('[').trim_end_matches(']').parse().ok()
-}
-
-pub(crate) fn is_loopback(host: &str) -> bool {
-    host.eq_ignore_ascii_case("localhost") || ip_of(host).is_some_and(|ip| ip.is_loopback())
-}
-
-#[expect(deprecated, reason = "ring has no post-quantum key exchange, but is a far smaller build")]
-pub(crate) fn cryptography() -> Arc<CryptoProvider> {
-    Arc::new(crypto::ring::default_provider())
-}
-
-/// It follows no redirect, which would take a secret elsewhere.
-pub(crate) fn agent(url: &str, roots: Option<RootCerts>, patience: Duration) -> Agent {
-    let tls = TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography());
-    let mut config = Agent::config_builder()
-        .tls_config(tls.root_certs(roots.unwrap_or(RootCerts::WebPki)).build())
-        .http_status_as_error(false)
-        .max_redirects(0)
-        .user_agent(concat!("gaugerig/", env!("CARGO_PKG_VERSION")))
-        .timeout_connect(Some(CONNECT))
-        .timeout_per_read(Some(patience))
-        .timeout_per_write(Some(patience));
-    if url.parse::<Uri>().is_ok_and(|uri| uri.host().is_some_and(is_loopback)) {
-        config = config.proxy(None);
-    }
-    config.build().new_agent()
 }
 
 impl Client {
@@ -242,7 +205,7 @@ impl Client {
         };
         let reply = reply
             .map_err(|error| Error::Local(format!("cannot ask {url}: {error}")))?
-            .map_err(|it| Error::Unreachable(format!("cannot reach the daemon at {url}: {it}")))?;
+            .map_err(|error| unanswered(&url, &error))?;
         let status = reply.status();
         if status.is_success() {
             return Ok((status.as_u16(), reply.into_body()));
@@ -267,6 +230,20 @@ fn document<T: DeserializeOwned>(body: Body) -> Result<T> {
     body.into_reader().take(LARGEST_DOCUMENT).read_to_end(&mut bytes).map_err(broken)?;
     serde_json::from_slice(&bytes)
         .map_err(|error| Error::Local(format!("cannot understand the daemon's answer: {error}")))
+}
+
+fn unanswered(url: &str, error: &ureq::Error) -> Error {
+    let tls = match error {
+        ureq::Error::Io(error) => error.get_ref().and_then(|inner| inner.downcast_ref()),
+        ureq::Error::Rustls(error) => Some(error),
+        _ => None,
+    };
+    match tls {
+        Some(rustls::Error::InvalidCertificate(why)) => {
+            Error::Untrusted(format!("the certificate of {url} is not trusted: {why}"))
+        }
+        _ => Error::Unreachable(format!("cannot reach the daemon at {url}: {error}")),
+    }
 }
 
 fn broken(error: io::Error) -> Error {

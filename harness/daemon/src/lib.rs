@@ -14,6 +14,7 @@ mod refused;
 mod serve;
 pub mod settings;
 mod token;
+mod web;
 mod webhook;
 
 pub use bundle::MOST_FILES;
@@ -21,3 +22,4 @@ pub use http::Tls;
 pub use queue::Vetted;
 pub use serve::{StartError, serve};
 pub use token::{Access, Token};
+pub use web::is_web_address;

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use crate::client::agent;
 use crate::documents::{FORMAT, Job};
+use crate::web::agent;
 
 /// Past this many waiting calls, new ones are dropped.
 const BACKLOG: usize = 1000;
@@ -24,15 +24,13 @@ impl Webhook {
         let thread = std::thread::Builder::new().name("webhook".into()).spawn(move || {
             let agent = agent(&url, None, TIMEOUT);
             while let Ok(Some(body)) = bodies.recv() {
-                let delivered = PAUSES.iter().any(|pause| {
-                    std::thread::sleep(*pause);
-                    let call = agent.post(&url).config().timeout_global(Some(TIMEOUT)).build();
-                    let reply = call.content_type("application/json").send(&body);
-                    reply.is_ok_and(|reply| reply.status().is_success())
-                });
-                if !delivered {
-                    // A webhook's address is often its only secret, and errors quote it.
-                    tracing::warn!("the webhook did not take a call, in {} tries", PAUSES.len());
+                if let Err(why) = deliver(&agent, &url, &body) {
+                    // A webhook's address is often its only secret.
+                    let why = why.replace(&url, "its URL");
+                    tracing::warn!(
+                        "the webhook did not take a call in {} tries: {why}",
+                        PAUSES.len()
+                    );
                 }
             }
         })?;
@@ -57,4 +55,19 @@ impl Webhook {
             std::thread::sleep(Duration::from_millis(10));
         }
     }
+}
+
+/// The error is the last try's.
+fn deliver(agent: &ureq::Agent, url: &str, body: &str) -> Result<(), String> {
+    let mut why = String::new();
+    for pause in PAUSES {
+        std::thread::sleep(pause);
+        let call = agent.post(url).config().timeout_global(Some(TIMEOUT)).build();
+        why = match call.content_type("application/json").send(body) {
+            Ok(reply) if reply.status().is_success() => return Ok(()),
+            Ok(reply) => format!("it answered {}", reply.status()),
+            Err(error) => error.to_string(),
+        };
+    }
+    Err(why)
 }

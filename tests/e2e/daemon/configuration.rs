@@ -77,7 +77,7 @@ fn tls_serves_curl_and_a_client_that_trusts_the_certificate() {
         command.env("GAUGERIG_URL", &daemon.url).env("GAUGERIG_TOKEN", &daemon.token);
         Output::from(command.env("GAUGERIG_CA", authority).output().unwrap())
     };
-    remote("").exits(3).says("certificate");
+    remote("").exits(2).says("is not trusted").says("GAUGERIG_CA");
     remote("cert.pem").exits(0);
     desk.run(&["status"]).exits(0).says("pass");
 }

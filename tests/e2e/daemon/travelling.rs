@@ -80,7 +80,7 @@ fn snapshots_are_compared_at_the_client_and_the_report_keeps_its_plots() {
     desk.run(&["run", "short.yaml", "--snapshots=snaps"]).exits(0);
     desk.run(&["accept", "snaps"]).exits(0);
     submit("same").exits(0).says("the snapshot matches");
-    desk.write("short.yaml", SHORT.replace("10 s", "2 min"));
+    desk.write("short.yaml", format!("{SHORT}\n- charge: {{ at: 1 A, for: 10 s }}"));
     submit("changed").exits(1).says("it differs");
     assert!(desk.path("snaps/cell__short.snap.new").exists());
     assert!(desk.read("changed/junit.xml").contains("<failure"));

@@ -9,10 +9,10 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
 use super::Api;
-use crate::client::{ip_of, is_loopback};
 use crate::refused::{Refused, Result};
 use crate::settings::Size;
 use crate::token::{Access, Token};
+use crate::web::{ip_of, is_loopback};
 
 pub struct Guard {
     pub tokens: Vec<(Token, Access)>,

@@ -17,7 +17,7 @@ use tokio_rustls::rustls::ServerConfig;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
-use crate::client::cryptography;
+use crate::web::cryptography;
 
 /// Under the usual limit of 1024 open files, with room for the workers' pipes and the queue.
 const MOST_CONNECTIONS: usize = 300;

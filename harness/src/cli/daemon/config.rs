@@ -3,9 +3,8 @@
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
-use gaugerig_daemon::client::is_web_address;
 use gaugerig_daemon::settings::{Limits, RigEntry, Settings, Size};
-use gaugerig_daemon::{Access, Tls, Token};
+use gaugerig_daemon::{Access, Tls, Token, is_web_address};
 use schemars::JsonSchema;
 use serde::Deserialize;
 

@@ -1,8 +1,8 @@
 //! Finds the daemon, and says what it refused.
 
-use gaugerig_daemon::Token;
-use gaugerig_daemon::client::{Client, Error, is_web_address};
+use gaugerig_daemon::client::{Client, Error};
 use gaugerig_daemon::documents::Problem;
+use gaugerig_daemon::{Token, is_web_address};
 
 use crate::cli::Failure;
 use crate::cli::daemon::State;
@@ -51,6 +51,13 @@ pub fn failure(error: Error, own: &[Source]) -> Failure {
     let (status, problem) = match error {
         Error::Refused { status, problem } => (status, *problem),
         Error::Local(message) => return Failure::Bench(message),
+        Error::Untrusted(message) => {
+            let remedy = format!(
+                "set {AUTHORITY} to its authority's PEM file; one that is self-signed is its own, \
+                 and must have been made with `-addext basicConstraints=CA:FALSE`"
+            );
+            return InputError::new(message).remedy(remedy).into();
+        }
         Error::Unreachable(message) => {
             return Failure::Bench(format!(
                 "{message}; `gaugerig daemon` starts one, and {URL}, {TOKEN} and {AUTHORITY} \
