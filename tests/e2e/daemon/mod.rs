@@ -5,6 +5,7 @@ mod configuration;
 mod failures;
 mod plans;
 mod refusals;
+mod service;
 mod submitting;
 mod supervising;
 mod travelling;
