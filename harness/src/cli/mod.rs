@@ -8,6 +8,7 @@ mod fit;
 mod gauge;
 mod guardian;
 mod holding;
+mod init;
 mod jobs;
 mod list;
 mod offer;
@@ -119,6 +120,8 @@ enum Command {
     Pulse(pulse::Args),
     /// List the built-in sequences, plans, rigs, instruments, gauges and faults
     List(list::Args),
+    /// Write a starter folder: a rig, sequences, and workflows for GitHub and GitLab
+    Init(init::Args),
     /// Print the JSON Schema of a kind of file, for editors
     Schema(schema::Args),
     /// The simulated bench
@@ -158,6 +161,7 @@ pub fn main() -> ExitCode {
         Command::Fit(args) => fit::run(args, cli.json),
         Command::Pulse(args) => pulse::run(&args, cli.json),
         Command::List(args) => list::run(&args, cli.json),
+        Command::Init(args) => init::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
         Command::Sim(command) => sim::run(command, cli.json),
         Command::Rig(command) => rig::run(&command, cli.json),

@@ -9,6 +9,7 @@ mod service;
 mod submitting;
 mod supervising;
 mod travelling;
+mod workflows;
 
 use std::fs::File;
 use std::io::{Read, Write};

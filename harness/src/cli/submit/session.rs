@@ -113,6 +113,7 @@ impl Session {
                     return Ok(None);
                 }
             }
+            self.view.remind();
             if let Some(prompt) = self.view.answered() {
                 match self.client.answer(job.id, prompt) {
                     // It was answered elsewhere, or has timed out.

@@ -13,6 +13,8 @@ use crate::report::{printable, stderr};
 use crate::runner::Answer;
 
 const LOG_LINE: Duration = Duration::from_secs(60);
+/// GitLab may drop a job that has printed nothing for an hour.
+const LONGEST_SILENCE: Duration = Duration::from_secs(600);
 
 #[derive(Default)]
 pub struct View {
@@ -63,6 +65,15 @@ impl View {
             }
         }
         self.shown = Some(job);
+    }
+
+    /// Says again why a job waits, since nothing changes while it does.
+    pub fn remind(&mut self) {
+        let silent = self.logged.is_some_and(|last| last.elapsed() >= LONGEST_SILENCE);
+        if let Some(job) = self.shown.as_ref().filter(|it| silent && it.state == JobState::Queued) {
+            stderr::line(headline(job));
+            self.logged = Some(Instant::now());
+        }
     }
 
     /// The prompt for which Enter was just pressed.
