@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::token::Access;
+
 pub const FORMAT: u32 = 1;
 
 pub type JobId = u32;
@@ -104,6 +106,9 @@ pub struct Job {
     pub rigs: Vec<String>,
     /// The one that did.
     pub rig: Option<String>,
+    /// Whether that one is simulated.
+    #[serde(default)]
+    pub simulated: bool,
     /// UTC, as in RFC 3339.
     pub submitted: String,
     pub started: Option<String>,
@@ -246,6 +251,13 @@ pub struct Series {
     pub name: String,
     pub at_s: Vec<f64>,
     pub values: Vec<f64>,
+}
+
+/// What the request's token may do.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Granted {
+    pub format: u32,
+    pub access: Access,
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]

@@ -40,9 +40,10 @@ pub struct RigEntry {
 
 /// A static file.
 pub struct Asset {
-    /// Such as `/` or `/page.js`.
+    /// Such as `/` or `/page/main.js`.
     pub path: &'static str,
-    pub content_type: &'static str,
+    /// Each name, in lower case, with its value.
+    pub headers: Vec<(&'static str, &'static str)>,
     pub body: Cow<'static, [u8]>,
 }
 

@@ -3,6 +3,7 @@
 mod api;
 mod configuration;
 mod failures;
+mod page;
 mod plans;
 mod refusals;
 mod service;

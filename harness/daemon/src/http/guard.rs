@@ -52,7 +52,7 @@ impl Guard {
             || self.hosts.iter().any(same)
     }
 
-    fn check_token(&self, headers: &HeaderMap, needed: Access) -> Result<()> {
+    fn check_token(&self, headers: &HeaderMap, needed: Access) -> Result<Access> {
         let unauthorized = |message| {
             Refused::new(StatusCode::UNAUTHORIZED, message)
                 .remedy("set GAUGERIG_TOKEN, or send `Authorization: Bearer TOKEN`")
@@ -69,17 +69,18 @@ impl Guard {
                 Err(Refused::new(StatusCode::FORBIDDEN, "this token is read-only")
                     .remedy("use a token with `access: full`"))
             }
-            Some(_) => Ok(()),
+            Some(access) => Ok(access),
         }
     }
 }
 
 pub async fn token(
     State((api, needed)): State<(Api, Access)>,
-    request: Request,
+    mut request: Request,
     next: Next,
 ) -> Result<Response> {
-    api.guard.check_token(request.headers(), needed)?;
+    let access = api.guard.check_token(request.headers(), needed)?;
+    request.extensions_mut().insert(access);
     let length = request.headers().get(header::CONTENT_LENGTH);
     let length = length.and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
     let limit = api.queue.settings.limits.request;

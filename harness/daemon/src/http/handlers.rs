@@ -3,20 +3,22 @@
 use std::io::Read;
 use std::time::{Duration, Instant};
 
-use axum::Json;
 use axum::body::Body;
 use axum::extract::{Path, Query, State};
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
+use axum::{Extension, Json};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Api;
 use crate::documents::{
-    Answer, FORMAT, Files, Health, Job, JobId, Jobs, Rig, RigState, Samples, Status, Submission,
+    Answer, FORMAT, Files, Granted, Health, Job, JobId, Jobs, Rig, RigState, Samples, Status,
+    Submission,
 };
 use crate::home;
 use crate::refused::{Refused, Result};
+use crate::token::Access;
 
 type Reply<T> = Result<Json<T>>;
 
@@ -41,6 +43,10 @@ pub async fn health(State(api): State<Api>) -> (StatusCode, Json<Health>) {
     let healthy = api.queue.is_healthy();
     let status = if healthy { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
     (status, Json(Health { format: FORMAT, healthy }))
+}
+
+pub async fn access(Extension(access): Extension<Access>) -> Json<Granted> {
+    Json(Granted { format: FORMAT, access })
 }
 
 pub async fn status(State(api): State<Api>) -> Reply<Status> {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use axum::Router;
 use axum::body::Bytes;
 use axum::extract::DefaultBodyLimit;
-use axum::http::header;
+use axum::http::{HeaderMap, HeaderName, HeaderValue};
 use axum::middleware::from_fn_with_state;
 use axum::routing::get;
 use tokio::sync::Semaphore;
@@ -54,8 +54,11 @@ pub fn router(queue: Arc<Queue>, own_token: Token, listening: IpAddr) -> Router 
         router = router.route(route.path, handler);
     }
     for asset in &settings.page {
-        let reply =
-            ([(header::CONTENT_TYPE, asset.content_type)], Bytes::from(asset.body.to_vec()));
+        let headers = asset
+            .headers
+            .iter()
+            .map(|(name, value)| (HeaderName::from_static(name), HeaderValue::from_static(value)));
+        let reply = (HeaderMap::from_iter(headers), Bytes::from(asset.body.to_vec()));
         router = router.route(asset.path, get(reply));
     }
     router

@@ -6,7 +6,9 @@ use axum::routing::{MethodFilter, MethodRouter, on};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 
 use super::{Api, events, handlers, metrics, openapi};
-use crate::documents::{Answer, Files, Health, Job, Jobs, Rig, Samples, Status, Submission};
+use crate::documents::{
+    Answer, Files, Granted, Health, Job, Jobs, Rig, Samples, Status, Submission,
+};
 use crate::token::Access;
 
 pub type Shape = fn(&mut SchemaGenerator) -> Schema;
@@ -120,6 +122,8 @@ pub fn all() -> Vec<Route> {
             .gives::<Rig>("Put a rig back in service"),
         route(Method::POST, "/v1/rigs/{name}/safe", "secureRig", handlers::secure)
             .gives::<Rig>("Cancel a rig's job, switch its outputs off, and take it out of service"),
+        route(Method::GET, "/v1/access", "access", handlers::access)
+            .gives::<Granted>("Whether the token is read-only or full"),
         route(Method::GET, "/v1/openapi.json", "openApi", openapi::serve)
             .gives_media("application/json", "This document"),
         route(Method::GET, "/metrics", "metrics", metrics::serve)

@@ -270,7 +270,7 @@ impl Queue {
         let entry = slot.entry.clone();
         self.home.keep_reserve();
         (record.job.state, record.starting) = (JobState::Running, true);
-        record.job.rig = Some(entry.name.clone());
+        (record.job.rig, record.job.simulated) = (Some(entry.name.clone()), entry.simulated);
         self.save(books, record.clone())?;
         books.slots[index].run = Some(Run::start(self, &record, &entry));
         Ok(())

@@ -117,7 +117,7 @@ pub fn read(path: Option<&Path>, listen: Option<&str>, state: PathBuf) -> Result
         webhook: file.webhook.as_ref().map(|it| webhook(it, source)).transpose()?,
         limits: limits(&file.limits, source)?,
         carried_variables: Origin::VARIABLES.into(),
-        page: Vec::new(),
+        page: super::page::assets(),
     })
 }
 

@@ -1,6 +1,7 @@
 //! `gaugerig daemon`.
 
 mod config;
+mod page;
 
 use std::path::{Path, PathBuf};
 
@@ -76,9 +77,11 @@ fn serve(args: &Args, json: bool) -> Result<Exit, Failure> {
         true => super::print_json(&serde_json::json!({
             "format": FORMAT, "url": url, "state": state.to_string(), "rigs": rigs,
         })),
-        false => {
-            super::print(&format!("Rigs: {}\nState: {state}\nListening on {url}", rigs.join(", ")))
-        }
+        false => super::print(&format!(
+            "Rigs: {}\nState: {state}\nPage: {url}/, with the token in {state}/token\n\
+                 Listening on {url}",
+            rigs.join(", ")
+        )),
     };
     gaugerig_daemon::serve(settings, ready).map(|()| Exit::Pass).map_err(|error| match error {
         StartError::Taken => Failure::Bench(format!(

@@ -48,6 +48,10 @@ const charts = (() => {
   const dataOf = (parent) => JSON.parse(find(parent, ":scope > script").textContent ?? "");
 
   async function unpackLibrary() {
+    // The daemon's page loads it as a file.
+    if (!document.querySelector("#plotly")) {
+      return new Promise((resolve) => addEventListener("load", resolve));
+    }
     const packed = atob(find(document, "#plotly").textContent ?? "");
     const bytes = new Uint8Array(packed.length);
     for (let index = 0; index < bytes.length; index++) bytes[index] = packed.charCodeAt(index);
