@@ -66,17 +66,25 @@ def failing(browser: Browser) -> None:
             expect(page.locator(".banner")).to_contain_text(failure[part])
         expect(page.locator(".banner")).to_be_in_viewport(ratio=1)
 
-        page.locator(".checks tr", has_text=failure["message"]).get_by_role("link").click()
+        expect(page.locator(".banner")).to_contain_text("discharge at 1 A")
+        assert all(
+            word in ("✓PASS", "✗FAIL") for word in page.locator(".badge").all_text_contents()
+        )
+
+        page.locator(".checks tr", has_text=failure["message"]).locator("th").click()
         first, last = view(page)
         assert first < failure["at_s"] < last and last - first <= 60, (first, last)
-        mark = page.locator(".panel:target .annotation-text", has_text=failure["name"]).first
+        mark = page.locator(".panel:target .annotation-text", has_text="EDV1 should be clear").first
         expect(mark).to_be_in_viewport()
 
         page.pdf(path="bad.pdf")
         text = subprocess.run(["pdftotext", "bad.pdf", "-"], capture_output=True, check=True)
         sheets = text.stdout.decode().split("\f")[:-1]
         assert len(sheets) >= 2 and "FAIL" in sheets[0] and "Approved by" in sheets[-1]
-        assert all("SIMULATED" in sheet for sheet in sheets)
+        assert all("SIMULATED" in sheet and "FAIL: =1 </script>" in sheet for sheet in sheets)
+
+        # This squeezes the window to nothing for a moment.
+        page.screenshot(full_page=True, clip={"x": 0, "y": 2000, "width": 9, "height": 9})
 
     with opened(browser, Path("bad/report.html"), PHONE, scripts=False) as page:
         expect(page.locator(".banner .badge")).to_be_in_viewport()

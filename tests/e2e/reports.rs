@@ -120,8 +120,13 @@ fn thirty_days_fit_in_5_mb_with_a_spike_of_one_sample() {
     let desk = Desk::new();
     let mut random = fastrand::Rng::with_seed(1);
     let mut log = "Test Time / s,Voltage / V,Current / A,Surface Temperature / degC\n".to_owned();
-    for at in (0..30 * 86_400).step_by(30) {
-        let volts = if at == 1_234_560 { 4.1 } else { 3.7 + random.f64() / 100.0 };
+    for at in (0..30 * 86_400).step_by(60) {
+        let volts = match at {
+            1_234_560 => 3.75,
+            // Too wild for another tool's log to be believed.
+            2_222_220 => 4.5,
+            _ => 3.7 + random.f64() / 100.0,
+        };
         let (amps, degrees) = (0.1 + random.f64() / 100.0, 25.0 + random.f64());
         writeln!(log, "{at},{volts:.5},{amps:.6},{degrees:.2}").unwrap();
     }
@@ -129,7 +134,11 @@ fn thirty_days_fit_in_5_mb_with_a_spike_of_one_sample() {
     desk.run(&["replay", "month.csv", "--out=month"]).exits(0);
     let page = desk.read("month/report.html");
     assert!(page.len() < 5_000_000, "{}", page.len());
-    assert!(series(&page, "plot-voltage", "log").contains(&(1_234_560.0, 4.1)));
+    assert!(series(&page, "plot-voltage", "log").contains(&(1_234_560.0, 3.75)));
+    assert_eq!(series(&page, "plot-voltage", "left out as corrupt"), [(2_222_220.0, 4.5)]);
+    // Nothing in this log can be judged, which is no pass.
+    assert!(page.contains("<title>DONE") && !page.contains("PASS"));
+    assert!(desk.read("month/summary.md").starts_with("## DONE"));
 }
 
 #[test]

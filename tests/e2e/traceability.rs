@@ -22,7 +22,13 @@ fn run(desk: &Desk, options: &[&str]) -> Output {
 
 #[test]
 fn a_result_names_its_unit_its_bench_and_its_parameters() {
-    let result = run(&desk(SHORT), &["--serial=A-17", "--set=load=C/4"]).exits(0).json();
+    let own = desk(SHORT);
+    let result = run(&own, &["--serial=A-17", "--set=load=C/4", "--out=run"]).exits(0).json();
+    // The load's data sheet gives 0.05 % of the reading, and 0.05 % of its range of 4 A.
+    for report in ["report.html", "junit.xml", "summary.md"] {
+        let report = own.read(&format!("run/{report}"));
+        assert!(["A-17", "DL3021", "± (0.05 % + 2 mA)"].iter().all(|it| report.contains(it)));
+    }
     let trace = &result["trace"];
     assert_eq!(
         (&trace["serial"], &trace["version"]),

@@ -158,7 +158,8 @@ fn remake(path: &Path, args: &Args, json: bool) -> Result<Exit, Failure> {
         }));
     } else {
         let warnings: String = warnings.iter().map(|it| format!("Warning: {it}.\n")).collect();
-        let (word, message, page) = (word(result.verdict), &result.message, page.display());
+        let (word, message, page) =
+            (report::terminal::outcome(&result), &result.message, page.display());
         super::print(&report::printable(&format!("{word}  {message}\n{warnings}Report: {page}")));
     }
     Ok(verdict.into())

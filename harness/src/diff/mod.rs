@@ -27,7 +27,8 @@ use phases::Phases;
 use plots::Plotter;
 use result::Findings;
 pub use result::{
-    Check, FORMAT as RESULT_FORMAT, Kind, RunResult, SnapshotOutcome, SnapshotState, Verdict,
+    Check, FORMAT as RESULT_FORMAT, Finding, Kind, RunResult, SnapshotOutcome, SnapshotState,
+    Verdict,
 };
 use stand_in::StandIn;
 pub use worst::{Bound, Worst};

@@ -66,6 +66,13 @@ pub struct RunResult {
     pub snapshot: Option<SnapshotOutcome>,
 }
 
+impl RunResult {
+    /// Whether it passes only in that nothing was asked of it.
+    pub fn is_unjudged(&self) -> bool {
+        self.verdict == Verdict::Pass && self.checks.is_empty()
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SnapshotOutcome {
     pub name: String,

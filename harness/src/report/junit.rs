@@ -98,7 +98,7 @@ fn ending(result: &RunResult) -> TestCaseStatus {
 }
 
 fn remarks(result: &RunResult) -> impl Iterator<Item = String> {
-    let verdict = format!("{}: {}", super::terminal::word(result.verdict), result.message);
+    let verdict = format!("{}: {}", super::terminal::outcome(result), result.message);
     let unsafe_bench = result.verdict >= Verdict::Aborted && result.safe != Some(true);
     let notes = [
         unsafe_bench.then_some("Not every output is confirmed off: check the bench."),

@@ -3,7 +3,7 @@
 use gaugerig_models::units::Seconds;
 
 use super::facts;
-use super::terminal::word;
+use super::terminal::{outcome, word};
 use super::text::{markdown, plain};
 use crate::clock::stamp;
 use crate::diff::{Check, RunResult, Verdict};
@@ -43,7 +43,7 @@ pub fn table<Row: AsRef<[String]>>(
 
 fn section(result: &RunResult) -> Vec<String> {
     let mut blocks = vec![
-        format!("## {}: {}", word(result.verdict), markdown(&facts::label(result))),
+        format!("## {}: {}", outcome(result), markdown(&facts::label(result))),
         markdown(&result.message),
     ];
     let first = result.checks.iter().find(|it| it.verdict == result.verdict);

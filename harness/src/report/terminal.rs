@@ -182,9 +182,13 @@ fn snapshot(page: &mut Page, result: &RunResult) {
     }
 }
 
+/// The word for a whole run. One in which nothing was judged is not called a pass.
+pub fn outcome(result: &RunResult) -> &'static str {
+    if result.is_unjudged() { "DONE" } else { word(result.verdict) }
+}
+
 fn verdict(page: &mut Page, result: &RunResult) {
-    let unjudged = result.verdict == Verdict::Pass && result.checks.is_empty();
-    let lead = format!("{}  ", if unjudged { "DONE" } else { word(result.verdict) });
+    let lead = format!("{}  ", outcome(result));
     let indent = " ".repeat(lead.len());
     // Unwrapped, for those who search a CI log.
     page.0 += &format!("{lead}{}\n", result.message);

@@ -23,7 +23,7 @@ use gaugerig_models::gauge::Description;
 use gaugerig_models::units::Amps;
 
 use self::layout::{Choice, Layout};
-use self::role::Role;
+pub use self::role::Role;
 use self::rows::Rows;
 use self::settle::Evidence;
 use self::stream::{Plan, Stream};

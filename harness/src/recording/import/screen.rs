@@ -2,10 +2,13 @@
 
 use std::collections::VecDeque;
 
-use gaugerig_models::units::{Amps, Ohms, Volts};
+use gaugerig_models::units::{Amps, Ohms, Seconds, Volts};
 
 use super::role::Role;
+use super::summary::Leap;
 
+/// So many are kept for the report to show.
+const MOST_LEAPS: usize = 200;
 /// The most rows in a row that can be found corrupt by their neighbours.
 const LONGEST_SPIKE: usize = 2;
 /// The rows that must be in view to judge the first of them: a spike, a blank, and what follows.
@@ -68,9 +71,20 @@ impl Screen {
 
     /// Marks the readings of the window's first row that leap away and straight back, with
     /// nothing else in the row to bear them out. `last` has the last good value of each role.
-    pub fn mark_spikes(&self, last: &[Option<f64>; 6], window: &mut VecDeque<Record>) {
+    pub fn mark_spikes(
+        &self,
+        last: &[Option<f64>; 6],
+        window: &mut VecDeque<Record>,
+        leaps: &mut Vec<Leap>,
+    ) {
         for role in &Role::ALL[1..] {
             if self.is_spike(*role, last, window) == Some(true) {
+                let value = window[0].get(*role).filter(|_| leaps.len() < MOST_LEAPS);
+                leaps.extend(value.map(|value| Leap {
+                    role: *role,
+                    at_s: Seconds(window[0].at),
+                    value,
+                }));
                 window[0].readings[*role as usize] = Reading::Corrupt;
             }
         }

@@ -91,7 +91,7 @@ impl Stream {
             self.summary.rows_skipped += 1;
         }
         if let Some(screen) = &self.plan.screen {
-            screen.mark_spikes(&self.last, &mut self.window);
+            screen.mark_spikes(&self.last, &mut self.window, &mut self.summary.leaps);
         }
         let Some(mut record) = self.window.pop_front() else { return Ok(false) };
         self.count(&record);

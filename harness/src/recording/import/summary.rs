@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use gaugerig_models::units::Seconds;
 use serde::{Deserialize, Serialize};
 
 use super::role::Role;
@@ -23,6 +24,17 @@ pub struct LogSummary {
     pub columns: Vec<ColumnSummary>,
     /// What was inferred or mended.
     pub notes: Vec<String>,
+    /// The first of the readings that were taken for corrupt only because they leap away and back.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub leaps: Vec<Leap>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Leap {
+    pub role: Role,
+    pub at_s: Seconds,
+    /// In V, A or °C.
+    pub value: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

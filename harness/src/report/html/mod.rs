@@ -1,6 +1,7 @@
 //! `report.html`: whether the unit passed, then why, then all that a signature stands for.
 
 pub mod against;
+mod context;
 mod panels;
 mod pulses;
 mod tables;
@@ -15,6 +16,7 @@ use maud::{Markup, html};
 
 use super::page::{self, Page, text};
 use crate::diff::RunResult;
+use crate::diff::plots::Plots;
 
 pub const FILE: &str = "report.html";
 
@@ -30,7 +32,7 @@ pub fn render(result: &RunResult, folder: &std::path::Path) -> String {
         (verdict::banner(result))
         (verdict::questions(result))
         (pulses::render(result, folder))
-        @if let Some(plots) = &result.plots {
+        @if let Some(plots) = plots(result) {
             h2 { "Plots" }
             (panels::render(result, plots))
         }
@@ -43,9 +45,13 @@ pub fn render(result: &RunResult, folder: &std::path::Path) -> String {
         (traceability::render(result))
         (signatures())
     };
-    let title =
-        format!("{}: {}", super::terminal::word(result.verdict), super::facts::label(result));
+    let title = format!("{}: {}", super::terminal::outcome(result), super::facts::label(result));
     shell(&title, result.simulated, body)
+}
+
+/// A run that ended at its first sample has nothing to draw.
+fn plots(result: &RunResult) -> Option<&Plots> {
+    result.plots.as_deref().filter(|plots| !plots.during.is_empty())
 }
 
 fn shell(title: &str, simulated: bool, body: Markup) -> String {

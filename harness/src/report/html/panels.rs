@@ -3,9 +3,11 @@
 use gaugerig_models::units::Dimension;
 use maud::{Markup, html};
 
+use super::context;
 use super::timeline::{Timeline, bars, chart, panel, points};
-use crate::diff::plots::{Compared, Divergence, Plots, Row, Spans};
+use crate::diff::plots::{Compared, Divergence, Flag, Plots, Row, Spans};
 use crate::diff::{Check, Kind, RunResult, Verdict};
+use crate::recording::import::Role;
 use crate::report::page::{Axis, Chart, Style};
 
 pub const FIRST: &str = "plots";
@@ -19,6 +21,7 @@ pub const MEASURED: [(&str, &str, &str); 3] = [
     ("current", "Current", "A"),
     ("temperature", "Temperature", "°C"),
 ];
+const ROLES: [Role; 3] = [Role::Voltage, Role::Current, Role::Temperature];
 
 // Together these keep the data of any run under 2.2 MB, beside the 1.9 MB of the library.
 pub const ROWS_OF_BENCH: usize = 4000;
@@ -44,11 +47,11 @@ pub fn render(result: &RunResult, plots: &Plots) -> Markup {
         html! { @for it in registers { (against_model(&timeline, it, most)) } }
     };
     let panels = html! {
-        div id=(FIRST) { @for index in 0..MEASURED.len() { (measured(&timeline, plots, index)) } }
+        div id=(FIRST) { @for index in 0..MEASURED.len() { (measured(&timeline, result, plots, index)) } }
         (registers(&shown, ROWS_OF_ALL_SHOWN))
         (state_of_charge(&timeline, result, plots))
-        (flags(plots))
         (stages(result))
+        (flags(plots))
         @if !folded.is_empty() {
             details {
                 summary { "The other " (folded.len()) " registers against the model" }
@@ -80,7 +83,12 @@ pub fn id_for(result: &RunResult, check: &Check) -> String {
             let flag = plots.flags.iter().any(|it| it.divergences.iter().any(is_it));
             register.map(register_id).or(flag.then(|| FLAGS.to_owned()))
         }
-        _ => None,
+        Kind::Expect => context::terms(result, &check.message).iter().find_map(|term| {
+            let has_lane = term.is_flag && lanes(plots).any(|flag| flag.name == term.name);
+            let register = plots.registers.iter().find(|it| it.name == term.name);
+            has_lane.then(|| FLAGS.to_owned()).or(register.map(register_id))
+        }),
+        Kind::Snapshot => None,
     };
     result.plots.as_deref().and_then(own).unwrap_or_else(|| FIRST.to_owned())
 }
@@ -93,7 +101,7 @@ fn has_truth(plots: &Plots) -> bool {
     plots.state_of_charge.iter().any(|row| !row.beside.is_nan())
 }
 
-fn measured(timeline: &Timeline, plots: &Plots, index: usize) -> Markup {
+fn measured(timeline: &Timeline, result: &RunResult, plots: &Plots, index: usize) -> Markup {
     let (name, title, unit) = MEASURED[index];
     let has_bench = plots.header.uncertainty.is_some();
     let air = if name == "temperature" { &plots.ambient[..] } else { &[] };
@@ -106,9 +114,22 @@ fn measured(timeline: &Timeline, plots: &Plots, index: usize) -> Markup {
         (if has_bench { "bench" } else { "log" }, &plots.bench[index], ROWS_OF_BENCH, 0),
     ];
     let series = Vec::from_iter(series.into_iter().filter(|(_, rows, ..)| !rows.is_empty()));
-    let drawn = series.iter().fold(chart(title, unit), |chart, (name, rows, most, colour)| {
+    let mut drawn = series.iter().fold(chart(title, unit), |chart, (name, rows, most, colour)| {
         chart.line(name, points(&timeline.thin(rows, *most), |row| row.value)).colour(*colour)
     });
+    let leaps = result.log.iter().flat_map(|log| &log.leaps);
+    let leaps = leaps.filter(|it| it.role == ROLES[index]).map(|it| (it.at_s.0, it.value));
+    let leaps = Vec::from_iter(leaps);
+    if !leaps.is_empty() {
+        drawn = drawn.points("left out as corrupt", leaps).colour(4);
+    }
+    let is_own = |check: &&Check| check.kind == Kind::Measurement && check.name == name;
+    for check in result.checks.iter().filter(is_own).filter(|it| it.verdict != Verdict::Pass) {
+        if let Some(row) = gauge.iter().find(|row| row.at >= check.at.0 && !row.value.is_nan()) {
+            let label = if check.verdict == Verdict::Fail { "too far off" } else { "in doubt" };
+            drawn = drawn.alarm(check.at.0, row.value.into(), label);
+        }
+    }
     html! { @if !series.is_empty() { (panel(&format!("plot-{name}"), drawn)) } }
 }
 
@@ -142,8 +163,12 @@ fn against_model(timeline: &Timeline, register: &Compared, most: usize) -> Marku
     if rows.iter().any(|row| row.band > 0.0) {
         chart = chart.series("allowed band", Style::Filled, outline).colour(0);
     }
+    // The model soon takes the gauge's value, so its own would be a hair's breadth wide.
     for it in marked {
-        chart = chart.mark(it.row.at, it.row.value.into(), it.rule.name);
+        let expected = register.unit.show(it.row.beside.into(), 1);
+        let label = format!("{}: {expected} expected", it.rule.name);
+        let height = [model(&it.row), it.row.value].into_iter().find(|it| !it.is_nan());
+        chart = chart.alarm(it.row.at, height.unwrap_or_default().into(), &label);
     }
     panel(&register_id(register), chart)
 }
@@ -184,7 +209,9 @@ fn state_of_charge(timeline: &Timeline, result: &RunResult, plots: &Plots) -> Ma
             Some(Verdict::Fail) => ", failed",
             Some(_) => ", inconclusive",
         };
-        error = error.mark(it.at_s.0, off, &format!("{off:+.1}{note}"));
+        let is_bad = check.is_some_and(|check| check.verdict != Verdict::Pass);
+        let mark = if is_bad { Chart::alarm } else { Chart::mark };
+        error = mark(error, it.at_s.0, off, &format!("{off:+.1}{note}"));
     }
     html! {
         (panel("plot-soc", reported.line("truth", points(&rows, |it| it.beside)).colour(0)))
@@ -192,22 +219,30 @@ fn state_of_charge(timeline: &Timeline, result: &RunResult, plots: &Plots) -> Ma
     }
 }
 
+fn lanes(plots: &Plots) -> impl Iterator<Item = &Flag> {
+    plots.flags.iter().filter(|flag| flag.changed || !flag.divergences.is_empty())
+}
+
 fn flags(plots: &Plots) -> Markup {
-    let (lanes, steady): (Vec<_>, Vec<_>) =
-        plots.flags.iter().partition(|flag| flag.changed || !flag.divergences.is_empty());
+    let lanes = Vec::from_iter(lanes(plots));
+    let steady = plots.flags.iter().filter(|flag| lanes.iter().all(|it| it.name != flag.name));
+    let steady = Vec::from_iter(steady.map(|flag| flag.name));
     let mut drawn = chart("Flags, while set", "");
     for (row, flag) in lanes.iter().enumerate() {
         drawn = drawn.lane(flag.name, bars(&flag.set, BARS_OF_ALL_LANES / lanes.len()));
         for it in flag.divergences.iter().take(MOST_MARKS) {
-            drawn = drawn.mark(it.row.at, row as f64, it.rule.name);
+            let expected = if it.row.beside == 0.0 { "clear" } else { "set" };
+            drawn =
+                drawn.alarm(it.row.at, row as f64, &format!("{} should be {expected}", flag.name));
         }
     }
     html! {
         @if !lanes.is_empty() { (panel(FLAGS, drawn)) }
-        @if !steady.is_empty() {
-            p.dim {
-                "Set throughout:"
-                @for flag in steady { " " abbr title=(flag.summary) { (flag.name) } }
+        @if !steady.is_empty() { p.dim.under { "Set throughout: " (steady.join(", ")) } }
+        @if !plots.flags.is_empty() {
+            details {
+                summary { "What the flags mean" }
+                dl.why.dim { @for flag in &plots.flags { dt { (flag.name) } dd { (flag.summary) } } }
             }
         }
     }

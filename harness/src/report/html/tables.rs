@@ -10,12 +10,12 @@ use super::{MOST_ROWS, length, panels, table};
 use crate::clock::stamp;
 use crate::diff::phases::{Kind as PhaseKind, Phase};
 use crate::diff::{Check, Kind, RunResult, Verdict};
-use crate::report::page::{self, badge, text};
+use crate::report::page::{self, badge, prose, text};
 
 /// A link that zooms the plots to `at`, and goes to the one that has this `id`.
 pub fn moment(result: &RunResult, at: Seconds, id: &str, label: &str) -> Markup {
     html! {
-        @if result.plots.is_some() { a href={ "#" (id) } data-at=(at.0) { (label) } }
+        @if super::plots(result).is_some() { a href={ "#" (id) } data-at=(at.0) { (label) } }
         @else { (label) }
     }
 }
@@ -38,7 +38,7 @@ pub fn checks(result: &RunResult) -> Markup {
                 h3 { "What did not pass" }
                 (table(HEADINGS, others.iter().map(|check| check_row(result, check, 1))))
             }
-            @for (kind, question, _) in QUESTIONS {
+            @for (kind, question) in QUESTIONS {
                 @let own = Vec::from_iter(passed.iter().filter(|it| it.0.kind == kind));
                 @if !own.is_empty() {
                     h3 { (question) }
@@ -83,8 +83,8 @@ fn check_row(result: &RunResult, check: &Check, times: usize) -> Markup {
                 @match rule {
                     Some(rule) if agreed => (rule),
                     rule => {
-                        (text(&check.message))
-                        @if check.repeats > 0 { " (and " (check.repeats) " more)" }
+                        (prose(&check.message))
+                        @if check.repeats > 0 { " (" (check.repeats + 1) " times in all)" }
                         @if times > 1 { " (" (times) " times)" }
                         @if let Some(rule) = rule { div.dim { "Rule: " (rule) } }
                     }
@@ -93,6 +93,7 @@ fn check_row(result: &RunResult, check: &Check, times: usize) -> Markup {
             td.number {
                 @if let Some(worst) = &check.worst {
                     span title=(text(&worst.to_string())) { (text(&figure(worst.margin, &worst.unit))) }
+                    @if worst.uncertainty >= 0.005 { div.dim { "± " (text(&figure(worst.uncertainty, &worst.unit))) } }
                 }
             }
         }
@@ -108,7 +109,7 @@ pub fn not_judged(result: &RunResult) -> Markup {
     html! {
         @if !result.not_judged.is_empty() {
             h2 #not-judged { "Not judged" }
-            ul { @for why in result.not_judged.iter().take(MOST_ROWS) { li { (text(why)) } } }
+            ul { @for why in result.not_judged.iter().take(MOST_ROWS) { li { (prose(why)) } } }
         }
     }
 }
@@ -119,7 +120,7 @@ pub fn findings(result: &RunResult) -> Markup {
             tr {
                 (time_cell(result, finding.at, panels::FIRST))
                 td.dim.name { (text(&finding.rule)) }
-                td { (text(&finding.message)) }
+                td { (prose(&finding.message)) }
             }
         }
     });
@@ -190,6 +191,13 @@ pub fn log(result: &RunResult) -> Markup {
     html! {
         h2 { "What was read" }
         (page::facts([("Format", log.format.to_string())].into_iter().chain(counts)))
-        ul { @for note in log.notes.iter().take(MOST_ROWS) { li { (text(note)) } } }
+        ul {
+            @for column in &log.columns {
+                @if let Some(line) = column.first_corrupt_line {
+                    li { "The first corrupt reading of " code { (text(&column.name)) } " is in line " (line) }
+                }
+            }
+            @for note in log.notes.iter().take(MOST_ROWS) { li { (prose(note)) } }
+        }
     }
 }

@@ -55,12 +55,12 @@ const times = (() => {
     const take = (/** @type {number} */ y) => {
       [low, high] = [Math.min(low, y), Math.max(high, y)];
     };
-    for (const { x, y } of series) {
+    for (const { x, y, style } of series) {
       y.forEach((value, index) => {
         if (value === null) return;
         if (x[index] >= from && x[index] <= to) take(value);
         const before = y[index - 1] ?? null;
-        if (before === null) return;
+        if (before === null || style === "points") return;
         for (const edge of [from, to]) {
           const share = (edge - x[index - 1]) / (x[index] - x[index - 1]);
           if (share > 0 && share < 1) take(before + share * (value - before));
@@ -104,6 +104,12 @@ async function startTimeline(root) {
     };
   }
 
+  /**
+   * A label near an edge leans inwards, where it is not cut off.
+   * @param {{x: number}} mark
+   */
+  const anchor = ({ x }) => (share(x) < 0.25 ? "left" : share(x) > 0.75 ? "right" : "center");
+
   /** @returns {Partial<Plotly.PlotData>[]} */
   function backdrop() {
     const shaded = steps.filter((_, index) => index % 2 === 1);
@@ -133,9 +139,20 @@ async function startTimeline(root) {
       height: chart.lanes.length > 0 ? (layout.height ?? 0) - 20 : 160,
       margin: { l: LEFT, r: RIGHT, t: 4, b: 22 },
       xaxis: { ...layout.xaxis, ...xaxis, automargin: false },
-      yaxis: { ...layout.yaxis, ...yaxis, automargin: false, fixedrange: true, nticks: 6 },
+      yaxis: {
+        ...layout.yaxis,
+        ...yaxis,
+        automargin: false,
+        fixedrange: true,
+        nticks: 6,
+        ticklabelposition: chart.lanes.some((it) => it.name.length > 10) ? "inside" : "outside",
+      },
       yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
       hovermode: false,
+      annotations: chart.marks.map((mark, index) => ({
+        ...layout.annotations?.[index],
+        xanchor: anchor(mark),
+      })),
     });
     panels.push({ figure, plot, cursor, chart });
     const drawing = { data: [...data, ...backdrop()], layout };
@@ -176,10 +193,11 @@ async function startTimeline(root) {
       cursor.hidden = at === null;
       cursor.style.left = `calc(${LEFT}px + ${share(at ?? 0)} * (100% - ${LEFT + RIGHT}px))`;
       chart.series.forEach((series, index) => {
-        if (series.style === "filled") return;
-        const value = at === null ? "" : (times.reading(series, at)?.toPrecision(5) ?? "–");
-        const output = charts.find(figure, `[data-series="${index}"] output`);
-        output.textContent = value.includes("e") ? String(Number(value)) : value;
+        if (series.style === "filled" || series.style === "points") return;
+        const value = at === null ? null : times.reading(series, at);
+        const shown = value === null ? "–" : String(Number(value.toPrecision(5)));
+        charts.find(figure, `[data-series="${index}"] output`).textContent =
+          at === null ? "" : shown;
       });
       const set = chart.lanes.filter((lane) => at !== null && holding(lane.spans, at).length > 0);
       charts.find(figure, "figcaption").dataset.set = set.map((lane) => lane.name).join("  ");
@@ -209,7 +227,8 @@ async function startTimeline(root) {
       const changes = Object.entries(ranges(chart)).flatMap(([axis, values]) =>
         Object.entries(values).map(([key, value]) => [`${axis}.${key}`, value]),
       );
-      Plotly.relayout(plot, Object.fromEntries(changes));
+      const anchors = chart.marks.map((it, index) => [`annotations[${index}].xanchor`, anchor(it)]);
+      Plotly.relayout(plot, Object.fromEntries([...changes, ...anchors]));
     }
     labelSteps();
     read(pinned);
@@ -233,7 +252,14 @@ async function startTimeline(root) {
   document.addEventListener("click", ({ target }) => {
     if (!(target instanceof HTMLElement)) return;
     if (target.dataset.zoom) zoom(target.dataset.zoom);
-    if (!target.dataset.at) return;
+    if (!target.dataset.at) {
+      // A whole check leads where its time does, unless its text is being selected.
+      const link = target.closest(".checks tr")?.querySelector("a[data-at]");
+      if (link instanceof HTMLElement && getSelection()?.isCollapsed) link.click();
+      return;
+    }
+    const panel = document.getElementById(target.getAttribute("href")?.slice(1) ?? "");
+    panel?.closest("details")?.setAttribute("open", "");
     pinned = Number(target.dataset.at);
     const side = Math.max((during[1] - during[0]) / 100, 30);
     show([pinned - side, pinned + side]);

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::table;
 use crate::diff::RunResult;
+use crate::report::facts::{pack, sense_resistor, uncertainty};
 use crate::report::page::{self, text};
 use crate::trace::Trace;
 
@@ -15,7 +16,7 @@ pub fn render(result: &RunResult) -> Markup {
         html! {
             tr {
                 td.file { (text(&it.file)) @if it.builtin { span.dim { " (built in)" } } }
-                td { code { (text(&it.sha256)) } }
+                td.hash { code { (text(&it.sha256)) } }
             }
         }
     });
@@ -24,6 +25,10 @@ pub fn render(result: &RunResult) -> Markup {
         (page::facts(facts(result)))
         @if !trace.params.is_empty() { h3 { "Parameters" } (page::facts(&trace.params)) }
         @if !trace.instruments.is_empty() { h3 { "Instruments" } (instruments(trace)) }
+        @if let Some(bench) = &trace.uncertainty {
+            h3 { "The bench's uncertainty, with which each limit was judged" }
+            (page::facts(uncertainty(bench)))
+        }
         @if !trace.config_before.is_empty() { (configuration(trace)) }
         @if trace.inputs.len() + trace.recording.len() > 0 {
             h3 { "Files" }
@@ -41,6 +46,8 @@ fn facts(result: &RunResult) -> impl Iterator<Item = (&'static str, String)> {
         ("Serial number in the gauge", trace.gauge_serial.clone()),
         ("Firmware", trace.firmware.clone()),
         ("The gauge's identity", trace.identity.clone()),
+        ("Pack", pack(trace)),
+        ("Sense resistor", sense_resistor(trace)),
         ("Started", owed(&trace.date)),
         ("Seed", trace.seed.map(|seed| seed.to_string())),
         ("gaugerig", owed(&trace.version)),

@@ -13,7 +13,7 @@
  * @property {Series[]} series
  * @property {{axis: "x" | "y", value: number, label: string}[]} limits
  * @property {{x: Ends | null, y: Ends | null, label: string}[]} areas
- * @property {{x: number, y: number, label: string}[]} marks
+ * @property {{x: number, y: number, label: string, alarm?: boolean}[]} marks
  * @property {Lane[]} lanes
  * @typedef {{data: Partial<Plotly.PlotData>[], layout: Partial<Plotly.Layout>}} Drawing
  */
@@ -195,7 +195,7 @@ const charts = (() => {
         xaxis: axis(chart.x),
         yaxis: axis(y),
         shapes: shapes(chart),
-        annotations: marks.map(({ x, y, label }) => ({
+        annotations: marks.map(({ x, y, label, alarm }) => ({
           x,
           y,
           text: plain(label),
@@ -203,7 +203,12 @@ const charts = (() => {
           arrowhead: 6,
           ax: 0,
           ay: -24,
-          bgcolor: "#ffffffcc",
+          bgcolor: "#ffffffe0",
+          ...(alarm && {
+            font: { color: colour("fail") },
+            arrowcolor: colour("fail"),
+            bordercolor: colour("fail"),
+          }),
         })),
         showlegend: false,
         hovermode: "closest",

@@ -80,6 +80,7 @@ struct Mark {
     x: f64,
     y: f64,
     label: String,
+    alarm: bool,
 }
 
 #[derive(Serialize)]
@@ -155,7 +156,13 @@ impl Chart {
 
     /// Points at one place.
     pub fn mark(mut self, x: f64, y: f64, label: &str) -> Self {
-        self.marks.push(Mark { x, y, label: visible(label) });
+        self.marks.push(Mark { x, y, label: visible(label), alarm: false });
+        self
+    }
+
+    /// Points at a place where something went wrong.
+    pub fn alarm(mut self, x: f64, y: f64, label: &str) -> Self {
+        self.marks.push(Mark { x, y, label: visible(label), alarm: true });
         self
     }
 

@@ -11,7 +11,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sha2::{Digest, Sha256};
 
 pub use chart::{Axis, Chart, Style};
-pub use text::{data, text, visible};
+pub use text::{data, prose, text, visible};
 
 use super::terminal::word;
 use crate::diff::Verdict;
@@ -29,6 +29,7 @@ pub const PLOTLY_NOTICE: &str =
     "Plots by plotly.js, copyright 2012-2025 Plotly, Inc., under the MIT licence.";
 
 const SIMULATED: &str = "SIMULATED: no real gauge was tested";
+const LONGEST_FOOT: usize = 100;
 
 pub struct Page {
     title: String,
@@ -38,7 +39,7 @@ pub struct Page {
 }
 
 impl Page {
-    /// `title` is the browser tab's. The body brings its own `h1`.
+    /// `title` is the browser tab's, and stands at the foot of each printed page. The body brings its own `h1`.
     pub fn new(title: &str) -> Self {
         Self { title: title.to_owned(), simulated: false, styles: vec![STYLE], scripts: Vec::new() }
     }
@@ -67,9 +68,10 @@ impl Page {
         } else {
             self.scripts.clear();
         }
+        let foot = text::css_string(&self.title.chars().take(LONGEST_FOOT).collect::<String>());
         let page = html! {
             (DOCTYPE)
-            html lang="en" {
+            html lang="en" style={ "--title:" (foot) } {
                 head {
                     meta charset="utf-8";
                     meta http-equiv="Content-Security-Policy" content=(policy(&self.scripts));

@@ -8,6 +8,27 @@ pub fn text(text: &str) -> Markup {
     html! { (visible(text)) }
 }
 
+/// One of our messages, in which backticks enclose an expression or a name.
+pub fn prose(message: &str) -> Markup {
+    let is_paired = message.matches('`').count().is_multiple_of(2);
+    html! {
+        @if is_paired {
+            @for (index, part) in message.split('`').enumerate() {
+                @if index % 2 == 1 { code { (text(part)) } } @else { (text(part)) }
+            }
+        } @else { (text(message)) }
+    }
+}
+
+/// As a string of CSS, with nothing in it but letters, digits and escapes.
+pub fn css_string(text: &str) -> String {
+    let escape = |c: char| match c.is_ascii_alphanumeric() {
+        true => c.to_string(),
+        false => format!("\\{:06x}", u32::from(c)),
+    };
+    format!("'{}'", visible(text).chars().map(escape).collect::<String>())
+}
+
 /// Puts a sign in place of each character that would be unseen, or would reorder its neighbours.
 pub fn visible(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());

@@ -53,7 +53,7 @@ impl Differences {
         });
         let mut checks = Vec::from_iter(checks);
         checks.sort_by_key(|it| std::cmp::Reverse(it.a.max(it.b)));
-        let figures = paired(runs.map(figures));
+        let figures = paired(runs.map(|run| figures(run, runs)));
         let setup = paired(runs.map(setup)).filter(|(_, [a, b])| a != b);
         Self {
             checks,
@@ -95,7 +95,7 @@ fn worst_checks(result: &RunResult) -> Vec<Judged<'_>> {
     worst.into_iter().collect()
 }
 
-fn figures(result: &RunResult) -> Vec<((String, String), f64)> {
+fn figures(result: &RunResult, both: [&RunResult; 2]) -> Vec<((String, String), f64)> {
     let mut figures = Vec::new();
     let mut add = |name: String, unit: &str, value: Option<f64>| {
         let rounded = value.filter(|it| it.is_finite()).map(|it| (it * 1e3).round() / 1e3 + 0.0);
@@ -117,8 +117,11 @@ fn figures(result: &RunResult) -> Vec<((String, String), f64)> {
         }
     }
     if let Some(plots) = &result.plots {
-        for register in plots.registers.iter().filter(|it| super::is_telling(it, &plots.registers))
-        {
+        let tells = |name: &str| {
+            let mut both = both.iter().flat_map(|run| &run.plots).map(|it| &it.registers);
+            both.any(|all| all.iter().any(|it| it.name == name && super::is_telling(it, all)))
+        };
+        for register in plots.registers.iter().filter(|it| tells(it.name)) {
             let last = register.rows.last().map(|row| row.value.into());
             add(format!("{} at the end", register.name), register.unit.symbol, last);
         }

@@ -10,11 +10,12 @@ use differences::{Figure, paired};
 use super::panels::{self, MEASURED, is_telling};
 use super::tables::figure;
 use super::timeline::{Timeline, bars, chart, panel, points};
+use super::verdict::framed;
 use super::{MOST_ROWS, heading_facts, length, shell};
 use crate::diff::plots::{Compared, Flag, Plots, Row};
 use crate::diff::{RunResult, Verdict};
-use crate::report::page::{self, Chart, Style, badge, text};
-use crate::report::terminal::word;
+use crate::report::page::{self, Chart, Style, badge, prose, text};
+use crate::report::terminal::{outcome, word};
 
 pub const FILE: &str = "comparison.html";
 
@@ -30,7 +31,7 @@ pub fn render(runs: [&RunResult; 2], names: [&str; 2], differences: &Differences
         html! {
             tr {
                 td { (verdict(it.a)) } td { (verdict(it.b)) }
-                th scope="row" { (text(&it.name)) } td { (text(&it.message)) }
+                th scope="row" { (text(&it.name)) } td { (prose(&it.message)) }
             }
         }
     });
@@ -43,14 +44,18 @@ pub fn render(runs: [&RunResult; 2], names: [&str; 2], differences: &Differences
         }
     });
     let figures = differences.figures.iter().map(|it| {
-        html! { tr { td { (text(&it.name)) } @for cell in it.cells() { td.number { (text(&cell)) } } } }
+        html! {
+            tr.marked[it.stands_out()] {
+                td { (text(&it.name)) } @for cell in it.cells() { td.number { (text(&cell)) } }
+            }
+        }
     });
     let body = html! {
         h1 { (text(&title)) }
         @for ((run, name), side) in runs.iter().zip(names).zip(SIDES) {
-            (page::banner(run.verdict, html! {
+            (framed(run, html! {
                 p.headline { (side) ": " (text(&run.name)) " (" (text(name)) ")" }
-                p { (text(&run.message)) }
+                p { (prose(&run.message)) }
                 @for warning in &run.trace.warnings { p { b { "Warning: " } (text(warning)) "." } }
                 (heading_facts(run))
             }))
@@ -61,11 +66,12 @@ pub fn render(runs: [&RunResult; 2], names: [&str; 2], differences: &Differences
         h2 { "What differs in the set-up" }
         @if differences.setup.is_empty() { p { "Nothing that was recorded." } }
         @else { (table(&["", "A", "B"], setup)) }
-        @if let [Some(a), Some(b)] = runs.map(|run| run.plots.as_deref()) {
+        @if let [Some(a), Some(b)] = runs.map(super::plots) {
             h2 { "Plots" }
             (overlay(runs, [a, b]))
         }
         h2 { "Key figures" }
+        p.dim { "In bold: those that differ by more than 1 %, or that only one run has." }
         (table(&["", "A>", "B>", "A minus B>"], figures))
     };
     shell(&title, runs.iter().any(|run| run.simulated), body)
@@ -76,7 +82,7 @@ pub fn terminal(runs: [&RunResult; 2], names: [&str; 2], differences: &Differenc
     const MOST_LINES: usize = 24;
     let mut lines = Vec::new();
     for ((run, name), side) in runs.iter().zip(names).zip(SIDES) {
-        lines.push(format!("{side}  {name}: {}  {}", word(run.verdict), run.message));
+        lines.push(format!("{side}  {name}: {}  {}", outcome(run), run.message));
         lines.extend(run.trace.warnings.iter().map(|it| format!("   Warning: {it}.")));
     }
     let mut section = |title: &str, rows: Vec<[String; 3]>| {
@@ -94,7 +100,9 @@ pub fn terminal(runs: [&RunResult; 2], names: [&str; 2], differences: &Differenc
     let value = |it: &Option<String>| it.as_deref().unwrap_or(LACKING).to_owned();
     let setup = differences.setup.iter().map(|it| [it.name.clone(), value(&it.a), value(&it.b)]);
     section("Differences in the set-up", setup.collect());
-    let figures = differences.figures.iter().map(|it| (it, it.cells()));
+    let mut figures = Vec::from_iter(&differences.figures);
+    figures.sort_by_key(|it| !it.stands_out());
+    let figures = figures.into_iter().map(|it| (it, it.cells()));
     let figures =
         figures.filter(|(_, [a, b, _])| a != b).map(|(it, [a, b, _])| [it.name.clone(), a, b]);
     section("Key figures that differ", figures.collect());
@@ -102,6 +110,10 @@ pub fn terminal(runs: [&RunResult; 2], names: [&str; 2], differences: &Differenc
 }
 
 impl Figure {
+    fn stands_out(&self) -> bool {
+        self.a.zip(self.b).is_none_or(|(a, b)| (a - b).abs() > a.abs().max(b.abs()) / 100.0)
+    }
+
     /// A's, B's, and their difference.
     fn cells(&self) -> [String; 3] {
         let show = |value| if self.unit == "s" { length(value) } else { figure(value, &self.unit) };
