@@ -100,7 +100,8 @@ def hostile(browser: Browser, text: str) -> None:
             fits_its_width(page)
             expect(page.locator("dd", has_text=shown).first).to_be_visible()
             assert page.locator("img, marquee").count() == 0
-            assert page.locator("script").count() == page.locator(".chart").count() + 4
+            # Each chart's data, the timeline's, our three scripts, and plotly packed and unpacked.
+            assert page.locator("script").count() == page.locator(".chart").count() + 6
             page.get_by_role("button", name="Zoom in").tap()
             assert view(page)[0] > 100
 

@@ -1,6 +1,7 @@
-"""Expat and markdown-it read the reports of a run whose names are all the given text."""
+"""Expat, html.parser and markdown-it read the reports of a run whose names are all the given text."""
 
 import sys
+from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -31,3 +32,15 @@ assert {part.type for it in inlines for part in it} == {"text", "strong_open", "
 assert [it.type for it in tokens].count("heading_open") == 1
 html = [it.content.strip() for it in tokens if it.type == "html_block"]
 assert html == ["<details><summary>Traceability</summary>", "</details>"], html
+
+
+class Texts(HTMLParser):
+    def handle_data(self, data: str) -> None:
+        found.append(data)
+
+
+# Markup that was obeyed would split a text.
+found: list[str] = []
+Texts().feed((folder / "report.html").read_text(encoding="utf-8"))
+assert text in found and any(it.startswith(f"{text}␁␛[31m\n# h") for it in found)
+assert any(it.startswith(f"{text}␀␍\n,DL3A") for it in found)

@@ -60,7 +60,9 @@ fn a_run_goes_on_inside_a_handler_with_its_counters_and_captures() {
     assert_eq!(replayed["checks"], result["checks"]);
     let plotted =
         crate::reports::series(&live.desk.read("run/report.html"), "plot-current", "bench");
-    assert!(plotted[0].0 < 2.0 && plotted.last().unwrap().0 > 90.0, "before and after the gaps");
+    let gaps =
+        Vec::from_iter(live.events("restarted").iter().map(|it| it["at_s"].as_f64().unwrap()));
+    assert!(plotted[0].0 < gaps[0] && plotted.last().unwrap().0 > gaps[1], "{plotted:?}");
     live.assert_off();
 }
 

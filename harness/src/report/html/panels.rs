@@ -40,8 +40,9 @@ pub fn render(result: &RunResult, plots: &Plots) -> Markup {
     timeline.steps(&plots.steps);
     timeline.gaps(&plots.gaps[0], "the bench was not read");
     timeline.gaps(&plots.gaps[1], "the gauge was not read");
-    let (shown, folded): (Vec<_>, Vec<_>) =
+    let (mut shown, folded): (Vec<_>, Vec<_>) =
         plots.registers.iter().partition(|it| is_telling(it, &plots.registers));
+    shown.sort_by_key(|it| it.divergences.first().map_or(u64::MAX, |it| it.row.at as u64));
     let registers = |registers: &[&Compared], rows: usize| {
         let most = (rows / registers.len().max(1)).min(ROWS_OF_GAUGE);
         html! { @for it in registers { (against_model(&timeline, it, most)) } }
@@ -166,9 +167,12 @@ fn against_model(timeline: &Timeline, register: &Compared, most: usize) -> Marku
     // The model soon takes the gauge's value, so its own would be a hair's breadth wide.
     for it in marked {
         let expected = register.unit.show(it.row.beside.into(), 1);
-        let label = format!("{}: {expected} expected", it.rule.name);
         let height = [model(&it.row), it.row.value].into_iter().find(|it| !it.is_nan());
-        chart = chart.alarm(it.row.at, height.unwrap_or_default().into(), &label);
+        chart = chart.alarm(
+            it.row.at,
+            height.unwrap_or_default().into(),
+            &format!("{expected} expected"),
+        );
     }
     panel(&register_id(register), chart)
 }

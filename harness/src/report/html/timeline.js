@@ -5,83 +5,11 @@
  * @typedef {{figure: HTMLElement, plot: HTMLElement, cursor: HTMLElement, chart: Chart}} Panel
  */
 
-const times = (() => {
-  const [MINUTE, HOUR] = [60, 3600];
-  const STRIDES = [
-    ...[1, 2, 5, 10, 15, 30].flatMap((count) => [count, count * MINUTE]),
-    ...[1, 2, 3, 6, 12, 24, 48, 120, 240, 480, 1200, 2400].map((count) => count * HOUR),
-  ].sort((a, b) => a - b);
-
-  /** @param {number} at */
-  function stamp(at) {
-    const whole = Math.round(at);
-    const two = (/** @type {number} */ part) => String(Math.floor(part) % 60).padStart(2, "0");
-    return `${Math.floor(whole / HOUR)}:${two(whole / MINUTE)}:${two(whole)}`;
-  }
-
-  /**
-   * @param {Ends} view
-   * @param {number} most
-   */
-  function ticks([from, to], most) {
-    const least = (to - from) / most;
-    const stride = STRIDES.find((it) => it >= least) ?? Math.ceil(least / HOUR) * HOUR;
-    const first = Math.ceil(from / stride);
-    const length = Math.floor(to / stride) - first + 1;
-    const values = Array.from({ length }, (_, index) => (first + index) * stride);
-    return { values, labels: values.map((at) => (stride >= HOUR ? `${at / HOUR} h` : stamp(at))) };
-  }
-
-  /**
-   * The value of the nearest sample. There is none in a gap, or outside the series.
-   * @param {Series} series
-   * @param {number} at
-   */
-  function reading({ x, y }, at) {
-    const after = x.findIndex((time) => time >= at);
-    if (after < 0 || x[after] === at) return y[after] ?? null;
-    if (after === 0 || y[after] === null || y[after - 1] === null) return null;
-    return x[after] - at < at - x[after - 1] ? y[after] : y[after - 1];
-  }
-
-  /**
-   * The heights that a chart needs to show all that lies in `view`.
-   * @param {Chart} chart
-   * @param {Ends} view
-   * @returns {Ends}
-   */
-  function heights({ series, limits, marks }, [from, to]) {
-    let [low, high] = [Infinity, -Infinity];
-    const take = (/** @type {number} */ y) => {
-      [low, high] = [Math.min(low, y), Math.max(high, y)];
-    };
-    for (const { x, y, style } of series) {
-      y.forEach((value, index) => {
-        if (value === null) return;
-        if (x[index] >= from && x[index] <= to) take(value);
-        const before = y[index - 1] ?? null;
-        if (before === null || style === "points") return;
-        for (const edge of [from, to]) {
-          const share = (edge - x[index - 1]) / (x[index] - x[index - 1]);
-          if (share > 0 && share < 1) take(before + share * (value - before));
-        }
-      });
-    }
-    for (const limit of limits) take(limit.value);
-    const marked = marks.filter((mark) => mark.x >= from && mark.x <= to);
-    for (const mark of marked) take(mark.y);
-    if (low > high) return [0, 1];
-    const room = (high - low || Math.abs(high) / 50 || 1) * 0.08;
-    return [low - room, high + room * (marked.length + limits.length > 0 ? 4 : 1)];
-  }
-
-  return { stamp, ticks, reading, heights };
-})();
-
 /** @param {HTMLElement} root */
 async function startTimeline(root) {
   /** In pixels. report.css indents the strip of steps by the same. */
   const [LEFT, RIGHT] = [68, 8];
+  const LABEL_WIDTH = 140;
   const NARROWEST = 5;
   /** @type {Timeline} */
   const { during, steps, gaps, failures } = charts.dataOf(root);
@@ -105,10 +33,27 @@ async function startTimeline(root) {
   }
 
   /**
-   * A label near an edge leans inwards, where it is not cut off.
-   * @param {{x: number}} mark
+   * Labels lean inwards, where they are not cut off. Of those that would cover each other, the
+   * first is shown, or else the nearest to where the last link led.
+   * @param {Chart} chart
+   * @returns {Partial<Plotly.Annotations>[]}
    */
-  const anchor = ({ x }) => (share(x) < 0.25 ? "left" : share(x) > 0.75 ? "right" : "center");
+  function labels({ marks, lanes }) {
+    const apart = LABEL_WIDTH / Math.min(root.clientWidth, 800);
+    const away = (/** @type {number} */ at) => Math.abs(at - (pinned ?? during[0]));
+    /** @type {Chart["marks"]} */
+    const shown = [];
+    for (const mark of [...marks].sort((a, b) => away(a.x) - away(b.x))) {
+      const near = shown.filter((it) => Math.abs(share(it.x) - share(mark.x)) < apart);
+      const isFree = near.every((it) => lanes.length > 0 && it.y !== mark.y);
+      if (isFree && share(mark.x) >= 0 && share(mark.x) <= 1) shown.push(mark);
+    }
+    return marks.map((mark) => ({
+      visible: shown.includes(mark),
+      xanchor: share(mark.x) < 0.5 ? "left" : "right",
+      ...(lanes.length > 0 && { ax: share(mark.x) < 0.5 ? 16 : -16, ay: 0 }),
+    }));
+  }
 
   /** @returns {Partial<Plotly.PlotData>[]} */
   function backdrop() {
@@ -149,10 +94,7 @@ async function startTimeline(root) {
       },
       yaxis2: { overlaying: "y", range: [0, 1], visible: false, fixedrange: true },
       hovermode: false,
-      annotations: chart.marks.map((mark, index) => ({
-        ...layout.annotations?.[index],
-        xanchor: anchor(mark),
-      })),
+      annotations: labels(chart).map((it, index) => ({ ...layout.annotations?.[index], ...it })),
     });
     panels.push({ figure, plot, cursor, chart });
     const drawing = { data: [...data, ...backdrop()], layout };
@@ -224,11 +166,11 @@ async function startTimeline(root) {
     const start = Math.min(Math.max((from + to - length) / 2, during[0]), during[1] - length);
     view = [start, start + length];
     for (const { plot, chart } of panels) {
-      const changes = Object.entries(ranges(chart)).flatMap(([axis, values]) =>
-        Object.entries(values).map(([key, value]) => [`${axis}.${key}`, value]),
+      const placed = labels(chart).map((it, index) => [`annotations[${index}]`, it]);
+      const changes = [...Object.entries(ranges(chart)), ...placed].flatMap(([part, values]) =>
+        Object.entries(values).map(([key, value]) => [`${part}.${key}`, value]),
       );
-      const anchors = chart.marks.map((it, index) => [`annotations[${index}].xanchor`, anchor(it)]);
-      Plotly.relayout(plot, Object.fromEntries([...changes, ...anchors]));
+      Plotly.relayout(plot, Object.fromEntries(changes));
     }
     labelSteps();
     read(pinned);

@@ -108,7 +108,7 @@ fn explanation(result: &RunResult, check: &Check) -> Markup {
                 dt { "Terms" }
                 dd.dim {
                     @for term in terms.iter().take(MOST_TERMS) {
-                        b { (term.name) } " " (term.summary) ". "
+                        b { (term.name) ":" } " " (term.summary) ". "
                     }
                 }
             }
