@@ -94,28 +94,22 @@ def failing(browser: Browser) -> None:
 def hostile(browser: Browser, text: str) -> None:
     """`text` is the name of the sequence, of an expectation and of the unit."""
     shown = text.replace("\x1b", "␛")
-    for report in ("bad/report.html", "good/comparison.html"):
+    for report in ("edited.html", "good/comparison.html"):
         with opened(browser, Path(report), PHONE) as page:
             drawn(page)
             fits_its_width(page)
             expect(page.locator("dd", has_text=shown).first).to_be_visible()
-            assert page.locator("img, marquee").count() == 0
-            # Each chart's data, the timeline's, our three scripts, and plotly packed and unpacked.
-            assert page.locator("script").count() == page.locator(".chart").count() + 6
+            assert page.locator("svg a, img, marquee").count() == 0
+            # Each chart's data, the timeline's, our two scripts, and plotly packed and unpacked.
+            assert page.locator("script").count() == page.locator(".chart").count() + 5
             page.get_by_role("button", name="Zoom in").tap()
             assert view(page)[0] > 100
-
-
-def labels_of_charts(browser: Browser, text: str) -> None:
-    """Plotly has markup of its own. Here the name of a phase reaches an axis."""
-    with opened(browser, Path("edited.html")) as page:
-        drawn(page)
-        assert page.locator("#plot-phases .ytick text").text_content() == text.replace("\x1b", "␛")
-        assert page.locator("svg a, img, marquee").count() == 0
+            if report == "edited.html":
+                # Plotly has markup of its own. Here the name of a phase reaches an axis.
+                assert page.locator("#plot-phases .ytick text").text_content() == shown
 
 
 with chromium() as started:
     passing(started)
     failing(started)
     hostile(started, sys.argv[1])
-    labels_of_charts(started, sys.argv[1])

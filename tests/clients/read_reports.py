@@ -1,4 +1,4 @@
-"""Expat, html.parser and markdown-it read the reports of a run whose names are all the given text."""
+"""Other people's parsers read the reports of a run whose names are all the given text."""
 
 import sys
 from html.parser import HTMLParser

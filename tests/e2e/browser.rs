@@ -24,10 +24,10 @@ fn a_reviewer_reads_zooms_and_prints_reports() {
     let desk = good_and_bad();
     desk.run(&["report", "good", "--against", "bad"]).exits(0);
     let mut result: serde_json::Value =
-        serde_json::from_str(&desk.read("good/result.json")).unwrap();
+        serde_json::from_str(&desk.read("bad/result.json")).unwrap();
     result["stages"] =
         serde_json::json!([{ "name": HOSTILE, "start_s": 9, "end_s": 99, "outcome": "" }]);
-    desk.write("good/result.json", result.to_string());
-    desk.run(&["report", "good", "--out", "edited.html"]).exits(0);
+    desk.write("bad/result.json", result.to_string());
+    desk.run(&["report", "bad", "--out", "edited.html"]).exits(1);
     browse(&desk, "reports", &[HOSTILE]);
 }

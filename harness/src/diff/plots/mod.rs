@@ -2,6 +2,7 @@
 
 mod registers;
 mod spans;
+mod spikes;
 mod thinner;
 
 use std::ops::Range;

@@ -61,7 +61,7 @@ impl Registers {
                 (&mut self.tracks[it.signal.register], gauge.0.get(it.signal.register))
             {
                 let (beside, band) = (it.value as f32, it.band as f32);
-                let row = Row { at, value: *value as f32, beside, band };
+                let row = Row { beside, band, ..Row::new(at, *value) };
                 // Of two rules for one register, the one that it is nearer to breaking.
                 if row.excess() > now.excess() {
                     (*now, *compared) = (row, true);

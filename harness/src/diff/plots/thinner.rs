@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::spans::Pace;
+use super::spikes::{self, Spikes};
 
 /// The most rows that a thinner holds.
 const CAPACITY: usize = 8192;
@@ -23,11 +24,13 @@ pub struct Row {
     pub beside: f32,
     /// How far apart the two may be. NaN if they are not compared.
     pub band: f32,
+    /// Whether it is a spike, or next to one.
+    pub of_spike: bool,
 }
 
 impl Row {
     pub fn new(at: f64, value: f64) -> Self {
-        Self { at, value: value as f32, beside: f32::NAN, band: f32::NAN }
+        Self { at, value: value as f32, beside: f32::NAN, band: f32::NAN, of_spike: false }
     }
 
     /// How far it is outside its band.
@@ -136,10 +139,27 @@ fn reduce(rows: &mut Vec<Row>, most: usize, mut width: f64, mut spared: &[Range<
     width
 }
 
-/// At most `most` of the rows. Those in a `spared` range all stay, if there is room.
+/// Puts `more` among `rows`, each in the place of its like if that is there.
+fn merge(rows: &mut Vec<Row>, more: impl IntoIterator<Item = Row>) {
+    for row in more {
+        let place = rows.partition_point(|known| known.at < row.at);
+        let mut at_once = rows[place..].iter_mut().take_while(|known| known.at == row.at);
+        match at_once.find(|known| known.reads_as(&row)) {
+            Some(known) => *known = row,
+            None => rows.insert(place, row),
+        }
+    }
+}
+
+/// At most `most` of the rows. Spikes and all in a `spared` range stay, if there is room.
 pub fn thinned(rows: &[Row], most: usize, spared: &[Range<f64>]) -> Vec<Row> {
+    let mut spikes = Vec::from_iter(rows.iter().filter(|row| row.of_spike).copied());
+    if spikes.len() > most / 2 {
+        spikes.clear();
+    }
     let mut rows = rows.to_vec();
-    reduce(&mut rows, most, 0.0, spared);
+    reduce(&mut rows, most - spikes.len(), 0.0, spared);
+    merge(&mut rows, spikes);
     rows
 }
 
@@ -150,12 +170,17 @@ pub struct Thinner {
     width: f64,
     open: Option<(Bucket, Row)>,
     pace: Pace,
+    spikes: Spikes,
 }
 
 impl Thinner {
     #[inline]
     pub fn push(&mut self, row: Row) {
         let gap = self.pace.gap_before(row.at);
+        if gap.is_some() {
+            self.spikes.gap();
+        }
+        self.spikes.push(row);
         match &mut self.open {
             Some((bucket, last)) if row.at < bucket.end && gap.is_none() => {
                 bucket.take(row);
@@ -171,7 +196,7 @@ impl Thinner {
         }
         self.close(gap.is_some());
         self.rows.extend(gap.map(|gap| Row::new(gap.start.midpoint(gap.end), f64::NAN)));
-        if self.rows.len() + 2 * PER_BUCKET > CAPACITY {
+        if self.rows.len() + 2 * PER_BUCKET + spikes::MOST_ROWS > CAPACITY {
             self.width = reduce(&mut self.rows, CAPACITY * 3 / 4, self.width, &[]);
         }
         if self.rows.last().is_some_and(|last| last.value.is_nan()) {
@@ -191,75 +216,10 @@ impl Thinner {
 
     pub fn finish(mut self) -> Vec<Row> {
         self.close(true);
+        merge(&mut self.rows, self.spikes.finish());
         self.rows
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn thin(rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
-        let mut thinner = Thinner::default();
-        rows.into_iter().for_each(|row| thinner.push(row));
-        let rows = thinner.finish();
-        assert_eq!(rows.capacity(), CAPACITY, "it never grows");
-        assert!(rows.is_sorted_by(|a, b| a.at <= b.at));
-        rows
-    }
-
-    fn has(rows: &[Row], at: u32, value: f32) -> bool {
-        rows.iter().any(|row| (row.at, row.value) == (at.into(), value))
-    }
-
-    #[test]
-    fn spikes_and_both_ends_outlast_all_thinning() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let value = |at| match at {
-            0 | 99_999 => 0.5,
-            12_345 => 9.0,
-            12_346 => -9.0,
-            _ => random.f64(),
-        };
-        let rows = thin((0..100_000).map(value).zip(0..).map(|(v, at)| Row::new(at.into(), v)));
-        assert!(rows.len() > CAPACITY / 4);
-        let few = thinned(&rows, 50, &[]);
-        assert!(few.len() <= 50);
-        for (at, value) in [(0, 0.5), (12_345, 9.0), (12_346, -9.0), (99_999, 0.5)] {
-            assert!(has(&rows, at, value) && has(&few, at, value), "{at}");
-        }
-    }
-
-    #[test]
-    fn a_sample_out_of_its_band_stays_though_it_is_no_extreme() {
-        let ramp = |at: u32| {
-            let beside = at as f32 + if at == 20_003 { 5.0 } else { 0.0 };
-            Row { beside, band: 1.0, ..Row::new(at.into(), at.into()) }
-        };
-        let rows = thinned(&thin((0..50_000).map(ramp)), 100, &[]);
-        let outside: Vec<f64> =
-            rows.iter().filter(|it| it.excess() > 0.0).map(|it| it.at).collect();
-        assert_eq!(outside, [20_003.0]);
-    }
-
-    #[test]
-    fn a_level_signal_keeps_only_its_corners() {
-        let rows = thin((0..50_000).map(|at| Row::new(at.into(), (at >= 777).into())));
-        let times: Vec<f64> = rows.iter().map(|row| row.at).collect();
-        assert_eq!(times, [0.0, 776.0, 777.0, 49_999.0]);
-    }
-
-    #[test]
-    fn a_gap_breaks_the_line_and_a_spared_range_keeps_its_detail() {
-        let times = (0..3000).chain(3100..6000).map(f64::from);
-        let spared = 1000.0..1020.0;
-        let rows = thinned(
-            &thin(times.map(|at| Row::new(at, at.sin()))),
-            99,
-            std::slice::from_ref(&spared),
-        );
-        let gaps: Vec<f64> = rows.iter().filter(|it| it.value.is_nan()).map(|it| it.at).collect();
-        assert_eq!(gaps, [3049.5]);
-        assert_eq!(rows.iter().filter(|row| spared.contains(&row.at)).count(), 20);
-    }
-}
+mod tests;
