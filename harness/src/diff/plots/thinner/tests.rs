@@ -1,4 +1,3 @@
-
 use super::*;
 
 fn thin(rows: impl IntoIterator<Item = Row>) -> Vec<Row> {
