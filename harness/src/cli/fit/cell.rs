@@ -113,7 +113,8 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         print_json(&document);
     } else {
         let report = report.map_or(String::new(), |path| format!("\nReport: {path}"));
-        print(&printable(&(summary(&args.out, &logs, &fit) + &report)));
+        let (label, summary) = (output::labelled(simulated), summary(&args.out, &logs, &fit));
+        print(&printable(&format!("{label}{summary}{report}")));
     }
     Ok(Exit::Pass)
 }

@@ -71,3 +71,8 @@ pub fn read(path: &Path, args: &LogArgs, room: usize) -> Result<Recorded, InputE
         notes: log.summary().notes,
     })
 }
+
+pub fn no_temperature(path: &Path) -> InputError {
+    InputError::new(format!("{} has no temperature", path.display()))
+        .remedy("name its column with `--column temperature=NAME`")
+}

@@ -5,12 +5,14 @@ mod cedv;
 mod cell;
 mod cell_file;
 mod cell_report;
+mod charts;
 mod discharges;
 mod eos;
 mod logs;
 mod ocv_table;
 mod output;
 mod package;
+mod selection;
 mod table;
 mod wording;
 

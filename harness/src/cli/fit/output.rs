@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use crate::cli::{print, print_json};
 use crate::input::InputError;
 use crate::report::{page, printable};
 
@@ -25,6 +26,15 @@ pub struct Undetermined {
     pub reason: String,
 }
 
+/// A fit, ready for the terminal and as JSON.
+pub struct Shown<'a> {
+    pub lines: Vec<String>,
+    pub document: serde_json::Value,
+    pub undetermined: &'a [Undetermined],
+    pub notes: &'a [String],
+    pub simulated: bool,
+}
+
 impl OutputArgs {
     pub fn report(&self) -> Option<PathBuf> {
         self.report.clone().or_else(|| Some(self.out.as_ref()?.with_extension("html")))
@@ -41,13 +51,13 @@ impl OutputArgs {
         check_destination(&report, "--report", &["html", "htm"])
     }
 
-    /// Writes the files that were asked for, and gives a line for the screen about each.
+    /// Writes the files that were asked for, and adds a line about each to the screen's.
     pub fn write(
         &self,
         config: &str,
         report: impl FnOnce() -> String,
-    ) -> Result<Vec<String>, InputError> {
-        let mut lines = Vec::new();
+        lines: &mut Vec<String>,
+    ) -> Result<(), InputError> {
         match &self.out {
             Some(out) => {
                 std::fs::write(out, config).map_err(|error| unwritable(out, &error))?;
@@ -59,24 +69,40 @@ impl OutputArgs {
             page::save(&path, &report()).map_err(|error| unwritable(&path, &error))?;
             lines.push(format!("Report: {}", path.display()));
         }
-        Ok(lines)
+        Ok(())
     }
 
-    /// The keys that the JSON of every such fit has, with those of `own`.
-    pub fn document(
-        &self,
-        undetermined: &[Undetermined],
-        notes: &[String],
-        mut own: serde_json::Value,
-    ) -> serde_json::Value {
-        let shown = |path: Option<PathBuf>| path.map(|path| path.display().to_string());
-        own["format"] = 1.into();
-        own["out"] = shown(self.out.clone()).into();
-        own["report"] = shown(self.report()).into();
-        own["undetermined"] = serde_json::json!(undetermined);
-        own["notes"] = notes.into();
-        own
+    /// Prints the lines, or else the document with the keys that every such fit has.
+    pub fn print(&self, shown: Shown<'_>, json: bool) {
+        let Shown { lines, mut document, undetermined, notes, simulated } = shown;
+        if json {
+            let named = |path: Option<PathBuf>| path.map(|path| path.display().to_string());
+            document["format"] = 1.into();
+            document["out"] = named(self.out.clone()).into();
+            document["report"] = named(self.report()).into();
+            document["undetermined"] = serde_json::json!(undetermined);
+            document["notes"] = notes.into();
+            document["simulated"] = simulated.into();
+            print_json(&document);
+        } else {
+            print(&printable(&(labelled(simulated).to_owned() + &lines.join("\n"))));
+        }
     }
+}
+
+/// The screen's first line.
+pub fn labelled(simulated: bool) -> &'static str {
+    if simulated {
+        "This fit uses a simulated run, which says nothing of a real cell.\n"
+    } else {
+        ""
+    }
+}
+
+/// The comments that open a configuration.
+pub fn heading(command: &str, scope: &str, undetermined: &[Undetermined]) -> String {
+    let first = format!("Written by `gaugerig fit {command}`. {scope}");
+    [first].into_iter().chain(undetermined_lines(undetermined)).map(|it| comment("", &it)).collect()
 }
 
 /// One sentence for each reason, with the coefficients that share it.

@@ -1,9 +1,18 @@
 //! What the fits say in the same way.
 
+use gaugerig_models::units::{Amps, Celsius, Percent};
 use maud::{Markup, html};
 
 use super::output::{Undetermined, undetermined_lines};
 use crate::report::page::text;
+
+/// The usual limit of a gauge's state-of-charge error.
+pub const POOR_FIT: Percent = Percent(3.0);
+
+/// As in `2.50 A, 25 °C`.
+pub fn conditions(load: Amps, temperature: Celsius) -> String {
+    format!("{:.2} A, {} °C", load.0, temperature.0.round() + 0.0)
+}
 
 /// Each once, and no more than fit a sentence.
 pub fn files(names: impl IntoIterator<Item = impl ToString>) -> String {

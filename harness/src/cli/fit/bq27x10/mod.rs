@@ -4,19 +4,16 @@ mod outcome;
 mod report;
 mod screen;
 
-use std::path::PathBuf;
-
 use gaugerig_models::bq27x10::{BQ27210, Coefficients, fit};
 use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::{AmpHours, Amps, Ohms, Percent, Quantity, Seconds, Typed, Volts};
+use gaugerig_models::units::{AmpHours, Amps, Ohms, Percent, Quantity, Seconds, Volts};
 
 use self::outcome::Outcome;
-use super::discharges::DischargeArgs;
-use super::output::OutputArgs;
-use super::package::Inputs;
-use crate::cli::{Exit, Failure, print, print_json};
-use crate::input::{InputError, quantity};
-use crate::report::printable;
+use super::discharges::positive;
+use super::output::{OutputArgs, Shown};
+use super::selection::SelectionArgs;
+use crate::cli::{Exit, Failure};
+use crate::input::InputError;
 use crate::rig;
 
 /// That of every example in TI's application report.
@@ -24,14 +21,8 @@ const USUAL_SENSE: Ohms = Ohms(0.02);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Logs, run folders, and GPCCEDV packages (a folder or a zip)
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
-    /// Give the error on these too, without fitting to them
-    #[arg(long, value_name = "LOG", num_args = 1..)]
-    verify: Vec<PathBuf>,
     #[command(flatten)]
-    discharges: DischargeArgs,
+    selection: SelectionArgs,
     /// The design capacity [default: that of --config, or as measured at the lightest load]
     #[arg(long, value_name = "CHARGE", value_parser = positive::<AmpHours>)]
     capacity: Option<AmpHours>,
@@ -45,48 +36,28 @@ pub struct Args {
     output: OutputArgs,
 }
 
-fn positive<T: Typed>(text: &str) -> Result<T, String> {
-    let value: T = quantity::typed(text).map_err(|error| error.to_string())?;
-    Some(value).filter(|it| (*it).into().value > 0.0).ok_or("it is not above zero".to_owned())
-}
-
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     args.output.check()?;
     let read = |name| rig::read_config(&rig::find_config(name, None)?, &BQ27210, None);
     let given = args.config.as_deref().map(read).transpose()?;
-    let inputs = Inputs::find(&args.inputs)?;
-    let mut how = args.discharges.clone();
-    how.logs.cells = inputs.cells(how.logs.cells)?;
-    how.empty = how.empty.or(given.as_ref().map(|config| BQ27210.empty_voltage(config)));
-    if how.empty.is_none() {
-        how.empty = inputs.empty()?;
-    }
-    let mut fitted = inputs.pick(&how)?;
+    let empty = given.as_ref().map(|config| BQ27210.empty_voltage(config));
+    let mut selection = args.selection.pick(&args.selection.inputs()?, empty)?;
+    let (fitted, simulated) = (&mut selection.fitted, selection.simulated);
     if fitted.cells != 1 {
         let (name, cells) = (&fitted.picked[0].name, fitted.cells);
         let cause = format!("{name} is of {cells} cells in series, and a bq27x10 gauges one");
         return Err(InputError::new(cause).remedy("fit logs of one cell, or check --cells").into());
     }
-    (how.logs.cells, how.empty) = (Some(1), Some(fitted.empty));
-    let verified = match args.verify.is_empty() {
-        true => None,
-        false => Some(Inputs::find(&args.verify)?.pick(&how)?),
-    };
 
     let discharges: Vec<_> = fitted.picked.iter().map(|it| it.discharge.clone()).collect();
     let measured = fit::room_capacity(&discharges);
     let base = base(args, given, measured, fitted.empty, &mut fitted.notes)?;
-    let outcome = Outcome::of(fitted, verified, fit::fit(&discharges, base))?;
+    let outcome = Outcome::of(selection, fit::fit(&discharges, base));
     let config = outcome.config();
-    let simulated = inputs.runs().iter().any(|run| run.simulated);
-    let written = args.output.write(&config, || report::page(&outcome, &config, simulated))?;
-    if json {
-        let mut own = screen::document(&outcome);
-        own["simulated"] = simulated.into();
-        print_json(&args.output.document(&outcome.undetermined, &outcome.notes, own));
-    } else {
-        print(&printable(&[screen::lines(&outcome), written].concat().join("\n")));
-    }
+    let (mut lines, document) = (screen::lines(&outcome), screen::document(&outcome));
+    args.output.write(&config, || report::page(&outcome, &config, simulated), &mut lines)?;
+    let Outcome { undetermined, notes, .. } = &outcome;
+    args.output.print(Shown { lines, document, undetermined, notes, simulated }, json);
     Ok(Exit::Pass)
 }
 
@@ -112,7 +83,7 @@ fn base(
         set("design_capacity", capacity.into(), "check --capacity and --sense")?;
     }
     if is_new {
-        starting_values(&mut config, args.discharges.full);
+        starting_values(&mut config, args.selection.discharges.full);
         notes.push(format!(
             "The bytes hold for a sense resistor of {}. The standby current, filter, self-discharge \
              and taper are starting values and GAF is 0: check them, or give --config.",

@@ -3,15 +3,13 @@
 use gaugerig_models::bq27x10::BQ27210;
 use gaugerig_models::bq27x10::fit::{Fit, Gap, Score, Use};
 use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::{Amps, Percent, Volts};
+use gaugerig_models::units::{Amps, Volts};
 
 use crate::cli::fit::discharges::{Discharges, Picked};
-use crate::cli::fit::output::{Undetermined, comment, undetermined_lines};
-use crate::cli::fit::wording;
-use crate::input::InputError;
+use crate::cli::fit::output::{Undetermined, comment, heading};
+use crate::cli::fit::selection::Selection;
+use crate::cli::fit::wording::{self, POOR_FIT};
 
-/// The usual limit of a gauge's state-of-charge error.
-const POOR_FIT: Percent = Percent(3.0);
 /// The range of the sense input (SLUS707B p. 3).
 const MOST_SENSE: Volts = Volts(0.1);
 /// The first parameters are the whole bytes, and the rest their fields.
@@ -29,10 +27,9 @@ impl Log {
         matches!(self.used, Some(Use::Room | Use::Cold))
     }
 
-    /// As in `2.50 A, 25 °C`.
     pub fn conditions(&self) -> String {
         let seen = self.score.observation;
-        format!("{:.2} A, {} °C", seen.load.0, seen.start_temperature.0.round() + 0.0)
+        wording::conditions(seen.load, seen.start_temperature)
     }
 }
 
@@ -45,23 +42,10 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub fn of(
-        fitted: Discharges,
-        verified: Option<Discharges>,
-        fit: Fit,
-    ) -> Result<Self, InputError> {
+    pub fn of(Selection { fitted, unseen, .. }: Selection, fit: Fit) -> Self {
         let has_temperatures = fitted.temperatures().is_some();
-        if has_temperatures {
-            [&fitted]
-                .into_iter()
-                .chain(&verified)
-                .try_for_each(Discharges::require_temperatures)?;
-        }
-        let Discharges { mut picked, empty, mut notes, .. } = fitted;
-        if let Some(verified) = verified {
-            picked.extend(verified.picked);
-            notes.extend(verified.notes);
-        }
+        let Discharges { mut picked, empty, notes, .. } = fitted;
+        picked.extend(unseen);
         let log = |(index, picked): (usize, Picked)| Log {
             used: fit.uses.get(index).copied(),
             score: fit.score(&picked.discharge),
@@ -71,7 +55,7 @@ impl Outcome {
         let mut outcome = Self { fit, empty, logs, undetermined: Vec::new(), notes };
         outcome.undetermined = outcome.left_open(has_temperatures);
         outcome.notes.extend(outcome.cautions());
-        Ok(outcome)
+        outcome
     }
 
     pub fn is_open(&self, name: &str) -> bool {
@@ -102,12 +86,8 @@ impl Outcome {
     pub fn config(&self) -> String {
         let config = Config::from(self.fit.coefficients);
         let bytes: Vec<_> = self.bytes().map(|(_, byte)| format!("{byte:02X}")).collect();
-        let about = [
-            vec![format!("Written by `gaugerig fit bq27x10`. {}", self.scope())],
-            undetermined_lines(&self.undetermined),
-            vec![format!("EEPROM from 0x76: {}", bytes.join(" "))],
-        ];
-        let mut text: String = about.concat().iter().map(|it| comment("", it)).collect();
+        let mut text = heading("bq27x10", &self.scope(), &self.undetermined);
+        text += &comment("", &format!("EEPROM from 0x76: {}", bytes.join(" ")));
         text += &format!("format: 1\npart: bq27210\nsense: {} Ω\nparameters:\n", config.sense.0);
         for parameter in &BQ27210.description().parameters[BYTES..] {
             let value = BQ27210.get(&config, parameter.name);

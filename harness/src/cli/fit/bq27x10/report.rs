@@ -6,11 +6,9 @@ use maud::html;
 
 use super::outcome::{Log, Outcome};
 use super::screen;
+use crate::cli::fit::charts::{self, LOGS_A_CHART};
 use crate::cli::fit::wording;
 use crate::report::page::{Axis, Chart, Page, Style};
-
-/// A chart has this many colours, so more logs get more charts.
-const LOGS_A_CHART: usize = 6;
 
 pub fn page(outcome: &Outcome, config: &str, simulated: bool) -> String {
     let title = "Compensation fit for the bq27010 and bq27210";
@@ -35,15 +33,11 @@ pub fn page(outcome: &Outcome, config: &str, simulated: bool) -> String {
 }
 
 fn each(outcome: &Outcome, value: fn(&Score) -> f64) -> impl Iterator<Item = (f64, f64)> {
-    outcome.logs.iter().zip(0..).map(move |(log, place)| (f64::from(place), value(&log.score)))
+    charts::placed(outcome.logs.iter().map(move |log| value(&log.score)))
 }
 
 fn by_log(outcome: &Outcome, title: &str, y: &str) -> Chart {
-    let names: Vec<String> = outcome.logs.iter().map(Log::conditions).collect();
-    Chart::new(title, "Discharge", y)
-        .limit(Axis::Y, 0.0, "")
-        .names(Axis::X, names.iter().map(String::as_str))
-        .range(Axis::X, -0.5..=names.len() as f64 - 0.5)
+    charts::by_discharge(title, y, outcome.logs.iter().map(Log::conditions))
 }
 
 fn near_empty(outcome: &Outcome, logs: &[Log]) -> Chart {

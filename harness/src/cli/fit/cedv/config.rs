@@ -5,7 +5,7 @@ use gaugerig_models::cedv::fit::{ROOM, RestedBy};
 use gaugerig_models::units::{AmpHours, Amps, Percent, Seconds, Volts};
 
 use super::outcome::{NAMES, Outcome, Part, values};
-use crate::cli::fit::output::{comment, undetermined_lines};
+use crate::cli::fit::output::{comment, heading};
 use crate::input::{InputError, Source};
 use crate::rig;
 
@@ -77,9 +77,7 @@ pub fn text(outcome: &Outcome, full: Option<Volts>) -> String {
         Part::Bq34210 => bq34210(outcome, &cell),
         Part::Bq2063 => bq2063(outcome, &cell),
     };
-    let first = format!("Written by `gaugerig fit cedv`. {}", outcome.scope());
-    let about = [vec![first], undetermined_lines(&outcome.undetermined)].concat();
-    let about: String = about.iter().map(|text| comment("", text)).collect();
+    let about = heading("cedv", &outcome.scope(), &outcome.undetermined);
     format!("{about}format: 1\npart: {}\nparameters:\n{}", outcome.part.name(), parameters.0)
 }
 

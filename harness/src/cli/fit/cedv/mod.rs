@@ -11,12 +11,11 @@ use std::path::PathBuf;
 use gaugerig_models::units::Percent;
 
 use self::outcome::{Outcome, Part};
-use super::discharges::DischargeArgs;
-use super::output::OutputArgs;
-use super::package::{self, Inputs};
-use crate::cli::{Exit, Failure, print, print_json};
+use super::output::{OutputArgs, Shown};
+use super::package;
+use super::selection::SelectionArgs;
+use crate::cli::{Exit, Failure};
 use crate::input::quantity;
-use crate::report::printable;
 
 /// What both parts have by default.
 const BATTERY_LOW: Percent = Percent(7.0);
@@ -25,14 +24,8 @@ pub(super) const BATTERY_LOWS: RangeInclusive<Percent> = Percent(4.0)..=Percent(
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Logs, run folders, and GPCCEDV packages (a folder or a zip)
-    #[arg(required = true, value_name = "INPUT")]
-    inputs: Vec<PathBuf>,
-    /// Give the error on these too, without fitting to them
-    #[arg(long, value_name = "LOG", num_args = 1..)]
-    verify: Vec<PathBuf>,
     #[command(flatten)]
-    discharges: DischargeArgs,
+    selection: SelectionArgs,
     /// The gauge [default: bq2063 for 3 or 4 cells, or else bq34210-q1]
     #[arg(long, value_name = "PART", ignore_case = true)]
     gauge: Option<Part>,
@@ -55,47 +48,32 @@ fn battery_low(text: &str) -> Result<Percent, String> {
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     args.output.check()?;
     args.package.as_deref().map(package::check_destination).transpose()?;
-    let inputs = Inputs::find(&args.inputs)?;
-    let mut how = args.discharges.clone();
-    how.logs.cells = inputs.cells(how.logs.cells)?;
-    if how.empty.is_none() {
-        how.empty = inputs.empty()?;
-    }
+    let inputs = args.selection.inputs()?;
     let battery_low = match args.battery_low {
         Some(level) => level,
         None => inputs.battery_low()?.unwrap_or(BATTERY_LOW),
     };
-    let fitted = inputs.pick(&how)?;
-    let packed = args.package.as_ref().map(|_| package::pack(&fitted, battery_low, &inputs));
+    let selection = args.selection.pick(&inputs, None)?;
+    let (fitted, simulated) = (&selection.fitted, selection.simulated);
+    let packed = args.package.as_ref().map(|_| package::pack(fitted, battery_low, &inputs));
     let packed = packed.transpose()?;
-    (how.logs.cells, how.empty) = (Some(fitted.cells), Some(fitted.empty));
-    let verified = match args.verify.is_empty() {
-        true => None,
-        false => Some(Inputs::find(&args.verify)?.pick(&how)?),
-    };
 
     let part = args.gauge.unwrap_or(Part::for_cells(fitted.cells));
-    let mut outcome = Outcome::of(fitted, verified, part, battery_low)?;
+    let mut outcome = Outcome::of(selection, part, battery_low)?;
     outcome.notes.extend(packed.as_ref().and_then(|packed| packed.note.clone()));
-    let runs = inputs.runs();
-    let config = config::text(&outcome, how.full.or(runs.iter().find_map(|run| run.full)));
+    let full = args.selection.discharges.full.or(inputs.runs().iter().find_map(|run| run.full));
+    let config = config::text(&outcome, full);
     if args.output.out.is_some() {
         config::check(&config)?;
     }
-    let simulated = runs.iter().any(|run| run.simulated);
-    let mut written = args.output.write(&config, || report::page(&outcome, &config, simulated))?;
+    let (mut lines, mut document) = (screen::lines(&outcome), screen::document(&outcome));
+    args.output.write(&config, || report::page(&outcome, &config, simulated), &mut lines)?;
     if let Some((path, packed)) = args.package.as_ref().zip(packed) {
         packed.save(path)?;
-        written.push(format!("GPCCEDV package: {}", path.display()));
+        lines.push(format!("GPCCEDV package: {}", path.display()));
     }
-
-    if json {
-        let mut own = screen::document(&outcome);
-        own["simulated"] = simulated.into();
-        own["package"] = args.package.as_ref().map(|path| path.display().to_string()).into();
-        print_json(&args.output.document(&outcome.undetermined, &outcome.notes, own));
-    } else {
-        print(&printable(&[screen::lines(&outcome), written].concat().join("\n")));
-    }
+    document["package"] = args.package.as_ref().map(|path| path.display().to_string()).into();
+    let Outcome { undetermined, notes, .. } = &outcome;
+    args.output.print(Shown { lines, document, undetermined, notes, simulated }, json);
     Ok(Exit::Pass)
 }

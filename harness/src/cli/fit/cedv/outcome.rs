@@ -9,11 +9,11 @@ use gaugerig_models::units::{AmpHours, Amps, Celsius, Kelvins, Percent, Volts};
 
 use crate::cli::fit::discharges::{Discharges, Picked};
 use crate::cli::fit::output::Undetermined;
+use crate::cli::fit::selection::Selection;
+use crate::cli::fit::wording::{self, POOR_FIT};
 use crate::input::InputError;
 
 pub const NAMES: [&str; 7] = ["EMF", "C0", "C1", "R0", "R1", "T0", "TC"];
-/// The usual limit of a gauge's state-of-charge error.
-const POOR_FIT: Percent = Percent(3.0);
 /// The time of the search grows with their number.
 const MOST_DISCHARGES: usize = 200;
 
@@ -76,17 +76,14 @@ impl Log {
         self.discharge.start_temperature().unwrap_or(ROOM)
     }
 
-    /// As in `2.50 A, 25 °C`.
     pub fn conditions(&self) -> String {
-        let degrees = self.temperature().0.round() + 0.0;
-        format!("{:.2} A, {degrees} °C", self.discharge.load().0)
+        wording::conditions(self.discharge.load(), self.temperature())
     }
 }
 
 impl Outcome {
     pub fn of(
-        fitted: Discharges,
-        verified: Option<Discharges>,
+        Selection { fitted, unseen, .. }: Selection,
         part: Part,
         battery_low: Percent,
     ) -> Result<Self, InputError> {
@@ -97,18 +94,9 @@ impl Outcome {
             return Err(InputError::new(cause).remedy("fit a few, and give the rest to --verify"));
         }
         let has_temperatures = fitted.temperatures().is_some();
-        if has_temperatures {
-            [&fitted]
-                .into_iter()
-                .chain(&verified)
-                .try_for_each(Discharges::require_temperatures)?;
-        }
-        let Discharges { mut picked, cells, empty, mut notes } = fitted;
+        let Discharges { mut picked, cells, empty, notes } = fitted;
         let count = picked.len();
-        if let Some(verified) = verified {
-            picked.extend(verified.picked);
-            notes.extend(verified.notes);
-        }
+        picked.extend(unseen);
         let whole_pack = part == Part::Bq2063 && Part::for_cells(cells) == part;
         let series = if whole_pack { cells } else { 1 };
         for point in picked.iter_mut().flat_map(|it| &mut it.discharge.points) {
@@ -192,11 +180,7 @@ impl Outcome {
     }
 
     fn left_open(&self, has_temperatures: bool) -> Vec<Undetermined> {
-        const MOST_NAMED: usize = 6;
-        let mut files: Vec<_> = self.fitted().map(|log| log.file.display().to_string()).collect();
-        files.dedup();
-        let more = if files.len() > MOST_NAMED { " and others" } else { "" };
-        let files = files[..files.len().min(MOST_NAMED)].join(", ") + more;
+        let files = wording::files(self.fitted().map(|log| log.file.display()));
         let ([_, heavy], [cold, warm]) = (self.loads(), self.temperatures());
         let one_temperature = match has_temperatures {
             true => format!("a single temperature, {:.0} °C", (cold + (warm - cold) / 2.0).0),

@@ -7,12 +7,11 @@ use maud::{Markup, html};
 
 use super::outcome::{Log, NAMES, Outcome};
 use super::screen;
-use crate::cli::fit::output::undetermined_lines;
+use crate::cli::fit::charts::{self, LOGS_A_CHART};
+use crate::cli::fit::wording;
 use crate::report::page::{self, Axis, Chart, Page, Style, text};
 
 const LEFT: &str = "True state of charge / %";
-/// A chart has this many colours, so more logs get more charts.
-const LOGS_A_CHART: usize = 6;
 /// In 256ths: how far above EDV2 the equation is drawn.
 const ABOVE_EDV2: u8 = 14;
 
@@ -23,10 +22,8 @@ pub fn page(outcome: &Outcome, config: &str, simulated: bool) -> String {
     let headings = NAMES.map(|name| format!("{name}>"));
     let headings: Vec<&str> = [""].into_iter().chain(headings.iter().map(String::as_str)).collect();
     Page::new(&title).simulated(simulated).render(html! {
-        h1 { (title) }
-        p { (outcome.scope()) }
+        (wording::opening(&title, &outcome.scope(), &outcome.undetermined))
         @for sentence in screen::summary(outcome) { p { b { (sentence) } } }
-        @for line in undetermined_lines(&outcome.undetermined) { p.warning { (text(&line)) } }
         h2 { "Coefficients" }
         (page::table(&headings, html! {
             @for (name, set) in &sets {
@@ -45,12 +42,7 @@ pub fn page(outcome: &Outcome, config: &str, simulated: bool) -> String {
                 (whole(outcome, logs))
             }
         }
-        @if !outcome.notes.is_empty() {
-            h2 { "Notes" }
-            ul { @for note in &outcome.notes { li { (text(note)) } } }
-        }
-        h2 { "Configuration" }
-        pre { (text(config)) }
+        (wording::closing(&outcome.notes, "Configuration", config))
     })
 }
 
@@ -88,15 +80,15 @@ fn errors(outcome: &Outcome) -> Markup {
 
 fn error_chart(outcome: &Outcome) -> Chart {
     let points = |of: fn(&Log) -> Crossing| {
-        outcome.logs.iter().zip(0..).map(move |(log, place)| (f64::from(place), of(log).error.0))
+        charts::placed(outcome.logs.iter().map(move |log| of(log).error.0))
     };
-    let names: Vec<String> = outcome.logs.iter().map(Log::conditions).collect();
-    Chart::new("Error at EDV2", "Discharge", "Error / points")
-        .points("This fit", points(|log| log.crossings[0]))
-        .points("TI's procedure", points(|log| log.baseline[0]))
-        .limit(Axis::Y, 0.0, "")
-        .names(Axis::X, names.iter().map(String::as_str))
-        .range(Axis::X, -0.5..=names.len() as f64 - 0.5)
+    charts::by_discharge(
+        "Error at EDV2",
+        "Error / points",
+        outcome.logs.iter().map(Log::conditions),
+    )
+    .points("This fit", points(|log| log.crossings[0]))
+    .points("TI's procedure", points(|log| log.baseline[0]))
 }
 
 /// At each level near empty: the percent left, the voltage and the equation's, in V.

@@ -5,7 +5,7 @@ use gaugerig_models::cedv::fit::Crossing;
 use serde_json::{Value, json};
 
 use super::outcome::{Log, NAMES, Outcome};
-use crate::cli::fit::output::undetermined_lines;
+use crate::cli::fit::wording::{remarks, rounded};
 
 pub const ERRORS_MEAN: &str = "The state of charge that the gauge reports at each threshold, less \
     the truth, in points. A negative error is an early threshold.";
@@ -67,15 +67,13 @@ pub fn lines(outcome: &Outcome) -> Vec<String> {
         outcome.logs.iter().flat_map(|log| log.crossings.iter().chain(&log.baseline));
     lines.extend(crossings.any(|it| it.extrapolated).then(|| EXTRAPOLATED.to_owned()));
     lines.push(String::new());
-    lines.extend(outcome.notes.iter().map(|note| format!("Note: {note}")));
-    lines.extend(undetermined_lines(&outcome.undetermined));
+    lines.extend(remarks(&outcome.notes, &outcome.undetermined));
     lines.extend(summary(outcome));
     lines
 }
 
 pub fn document(outcome: &Outcome) -> Value {
     let set = |set: &Coefficients| NAMES.into_iter().zip(outcome.known(set)).collect::<Value>();
-    let rounded = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
     let errors = |crossings: &[Crossing; 3]| {
         let named = || ["edv2", "edv1", "edv0"].into_iter().zip(crossings);
         let past_empty = named().filter(|(_, it)| it.extrapolated).map(|it| it.0.to_uppercase());

@@ -7,7 +7,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 use gaugerig_models::discharge::Discharge;
-use gaugerig_models::units::{Celsius, Volts};
+use gaugerig_models::units::{Celsius, Typed, Volts};
 
 use self::split::Candidate;
 use super::logs::{self, LogArgs, MOST_READINGS, Recorded};
@@ -28,16 +28,16 @@ pub struct DischargeArgs {
     #[command(flatten)]
     pub logs: LogArgs,
     /// The pack voltage at which it is empty [default: the lowest that all discharges reach]
-    #[arg(long, value_name = "VOLTAGE", value_parser = voltage)]
+    #[arg(long, value_name = "VOLTAGE", value_parser = positive::<Volts>)]
     pub empty: Option<Volts>,
     /// The pack's charge voltage [default: where its charges taper, or 4.2 V a cell]
-    #[arg(long, value_name = "VOLTAGE", value_parser = voltage)]
+    #[arg(long, value_name = "VOLTAGE", value_parser = positive::<Volts>)]
     pub full: Option<Volts>,
 }
 
-fn voltage(text: &str) -> Result<Volts, String> {
-    let voltage: Volts = quantity::typed(text).map_err(|error| error.to_string())?;
-    Some(voltage).filter(|it| *it > Volts::ZERO).ok_or_else(|| "it is not above zero".to_owned())
+pub fn positive<T: Typed>(text: &str) -> Result<T, String> {
+    let value: T = quantity::typed(text).map_err(|error| error.to_string())?;
+    Some(value).filter(|it| (*it).into().value > 0.0).ok_or("it is not above zero".to_owned())
 }
 
 pub struct Picked {
@@ -105,18 +105,14 @@ pub fn pick_with(
     Ok(Discharges { picked, cells, empty, notes })
 }
 
-impl Discharges {
-    /// For a fit that cannot do without the temperature.
-    pub fn require_temperatures(&self) -> Result<(), InputError> {
-        match self.picked.iter().find(|it| it.discharge.start_temperature().is_none()) {
-            Some(Picked { file, .. }) => {
-                Err(InputError::new(format!("{} has no temperature", file.display()))
-                    .remedy("name its column with `--column temperature=NAME`"))
-            }
-            None => Ok(()),
-        }
+impl Picked {
+    /// For a fit that cannot do without it.
+    pub fn require_temperature(&self) -> Result<(), InputError> {
+        self.discharge.start_temperature().map(drop).ok_or_else(|| logs::no_temperature(&self.file))
     }
+}
 
+impl Discharges {
     /// The coldest and the warmest start.
     pub fn temperatures(&self) -> Option<(Celsius, Celsius)> {
         let starts = || self.picked.iter().filter_map(|it| it.discharge.start_temperature());

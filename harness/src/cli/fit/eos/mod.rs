@@ -12,12 +12,11 @@ use gaugerig_models::units::{Celsius, Percent};
 
 use self::phases::Phase;
 use super::logs::LogArgs;
-use super::output::{OutputArgs, Undetermined, comment, undetermined_lines};
+use super::output::{OutputArgs, Shown, Undetermined, heading};
 use super::wording;
-use crate::cli::{Exit, Failure, print, print_json};
+use crate::cli::{Exit, Failure};
 use crate::input::InputError;
 use crate::recording::{self, EventReader, Header};
-use crate::report::printable;
 use crate::rig;
 use crate::ti_files::{USUAL_SENSE, listing};
 
@@ -57,14 +56,10 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let outcome = Outcome::of(phases, &mut config, notes)?;
     let text = config_text(&outcome, &config);
     let simulated = runs.iter().any(|run| run.simulated);
-    let written = args.output.write(&text, || shown::page(&outcome, &text, simulated))?;
-    if json {
-        let mut own = shown::document(&outcome);
-        own["simulated"] = simulated.into();
-        print_json(&args.output.document(&outcome.undetermined, &outcome.notes, own));
-    } else {
-        print(&printable(&[shown::lines(&outcome), written].concat().join("\n")));
-    }
+    let (mut lines, document) = (shown::lines(&outcome), shown::document(&outcome));
+    args.output.write(&text, || shown::page(&outcome, &text, simulated), &mut lines)?;
+    let Outcome { undetermined, notes, .. } = &outcome;
+    args.output.print(Shown { lines, document, undetermined, notes, simulated }, json);
     Ok(Exit::Pass)
 }
 
@@ -127,10 +122,8 @@ impl Outcome {
 
 /// What differs from the part's defaults.
 fn config_text(outcome: &Outcome, config: &Config) -> String {
-    let first =
-        format!("Written by `gaugerig fit eos`. {} {}", shown::scope(outcome), shown::FORMULA);
-    let about = [vec![first], undetermined_lines(&outcome.undetermined)].concat();
-    let mut text: String = about.iter().map(|it| comment("", it)).collect();
+    let scope = format!("{} {}", shown::scope(outcome), shown::FORMULA);
+    let mut text = heading("eos", &scope, &outcome.undetermined);
     let part = BQ34210.description().part;
     text += &format!("format: 1\npart: {part}\nsense: {} Ω\nparameters:\n", config.sense.0);
     let defaults = BQ34210.blank_config(config.sense);

@@ -41,10 +41,7 @@ pub fn read(
             return Err(InputError::new(cause).remedy("fit fewer or shorter logs"));
         }
         for learn in found {
-            let temperature = learn.temperature.ok_or_else(|| {
-                InputError::new(format!("{shown} has no temperature"))
-                    .remedy("name its column with `--column temperature=NAME`")
-            })?;
+            let temperature = learn.temperature.ok_or_else(|| logs::no_temperature(file))?;
             room = room.saturating_sub(learn.trace.len());
             phases.push(Phase { file: file.clone(), temperature, learn });
         }
