@@ -76,7 +76,9 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     for (recording, score) in recordings.iter().zip(&fit.scores) {
         if score.recorded_capacity.is_some() && score.simulated_capacity.is_none() {
             let name = &recording.name;
-            fit.profile.assumptions.push(format!("{name} ends before the fit falls to {FLOOR}."));
+            fit.profile
+                .assumptions
+                .push(format!("{name} stops discharging before the fit falls to {FLOOR}."));
         }
         if let Some(error) = score.discharge_rms.filter(|error| *error > POOR_FIT) {
             let (name, error) = (&recording.name, error.milli());

@@ -35,12 +35,15 @@ pub struct Compared {
 const CURVE_STEP: Volts = Volts(0.01);
 const CURVE_SHARE: f64 = 0.002;
 const MOST_CURVE_POINTS: usize = 4000;
+/// A discharge is over once this share of the capacity has gone back in.
+const RECHARGED: f64 = 0.1;
 
 pub(super) fn score(recording: &Recording, mut cell: Cell) -> Score {
     let (capacity, temperature) = (cell.capacity(), cell.temperature());
     let (charges, steady) = (recording.charges(), recording.steady());
     let [mut discharge, mut charge, mut rest] = [MeanSquare::default(); 3];
     let [mut recorded, mut simulated] = [Delivery::default(); 2];
+    let (mut emptiest, mut is_over) = (AmpHours::ZERO, false);
     let span = recording.readings[recording.readings.len() - 1].at - recording.readings[0].at;
     let mut curve: Vec<Compared> = Vec::new();
     for (n, pair) in recording.readings.windows(2).enumerate() {
@@ -64,7 +67,14 @@ pub(super) fn score(recording: &Recording, mut cell: Cell) -> Score {
         if steady[n + 1] && curve.last().is_none_or(has_moved) {
             curve.push(Compared { at: reading.at, recorded: reading.voltage, simulated: voltage });
         }
-        if flow == Flow::Discharge {
+        emptiest = emptiest.min(charges[n + 1]);
+        // Both capacities must be of the same discharge.
+        if charges[n + 1] - emptiest > capacity * RECHARGED {
+            is_over |= recorded.to_floor.is_some();
+            simulated.to_floor = simulated.to_floor.filter(|_| is_over);
+            emptiest = charges[n + 1];
+        }
+        if flow == Flow::Discharge && !is_over {
             recorded.observe(charges[n + 1], reading.voltage);
             simulated.observe(charges[n + 1], voltage);
         }
