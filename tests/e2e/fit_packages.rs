@@ -40,8 +40,10 @@ fn a_folder_a_zip_and_a_package_of_ours_give_the_same_fit() {
     assert_eq!((&plain["empty_v"], &plain["battery_low_pct"]), (&2.6.into(), &8.0.into()));
     assert_eq!(plain["logs"][0]["file"], "plain/hightemp_highrate.csv");
 
-    let config =
-        format!("\u{feff}{}", CONFIG.to_lowercase().replace('=', " = ").replace('\n', "\r\n"));
+    let config = format!(
+        "\u{feff}{}",
+        CONFIG.to_lowercase().replace('=', " = ").replace('\n', " # mine\r\n")
+    );
     let mut files =
         package("my cell/", &config, |text| format!("Cell 7\n{}", text.replace(',', "\t")));
     files.push(("__MACOSX/my cell/._lowtemp_lowrate.csv".into(), vec![0; 9]));

@@ -79,6 +79,13 @@ fn a_row_of_settings_is_not_the_header_and_a_last_row_needs_no_line_end() {
 }
 
 #[test]
+fn a_neware_export_may_have_wide_brackets_and_an_index_column() {
+    let text = ",DataPoint,Step Type,Total Time,Current（mA）,Voltage（V）\n\
+                0,1,CC DChg,00:00:00,20,3.7\n1,2,CC DChg,00:01:00,20,3.6\n";
+    assert_eq!(read(text, &[]).unwrap().0[1].current, Some(Amps(-0.02)));
+}
+
+#[test]
 fn days_and_thousandths_are_read_in_each_notation() {
     for text in ["2d 03:04:5.5", ":2:03:04:05.5", "2.03:04:05.500", "51:04:05:500"] {
         assert_eq!(time::clock(text), Some(183_845.5), "{text}");

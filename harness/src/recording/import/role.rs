@@ -149,8 +149,9 @@ impl Heading {
     /// Reads `Voltage / V`, `Voltage (V)`, `Voltage [V]`, `Voltage, V`, `Voltage#V` and `voltage_v`.
     pub fn new(text: &str) -> Self {
         let is_unit = |unit: &str| Role::ALL.iter().any(|role| role.unit(unit).is_some());
+        // Software on a Chinese or Japanese system writes its brackets full width.
         let (name, unit) = text
-            .split_once(['(', '[', '/'])
+            .split_once(['(', '[', '/', '（', '［'])
             .or_else(|| {
                 let (name, unit) = text.rsplit_once(['_', ' ', ',', '-', '#'])?;
                 (unit != "1" && is_unit(unit)).then_some((name, unit))
@@ -176,7 +177,7 @@ impl Heading {
 
 pub fn bare_unit(text: &str) -> Option<String> {
     // Arbin numbers a channel after its unit, as in `Temperature (C)_1`.
-    let text = text.split_once(")_").map_or(text, |(unit, _)| unit);
-    let unit = text.trim_matches(['(', ')', '[', ']', '>', ' ']);
+    let text = text.split_once(")_").or(text.split_once("）_")).map_or(text, |(unit, _)| unit);
+    let unit = text.trim_matches(['(', ')', '[', ']', '（', '）', '［', '］', '>', ' ']);
     (!unit.is_empty() && unit != "-").then(|| unit.to_owned())
 }

@@ -44,6 +44,8 @@ impl Rows {
         }
         let dialect = Dialect::of(&headings);
         let indent = headings.iter().take_while(|it| dialect.nested && it.text.is_empty()).count();
+        // One alone is the index that pandas adds to a flat export.
+        let indent = if indent > 1 { indent } else { 0 };
         let last_field = String::new();
         Ok(Self { table, headings, dialect, indent, resumptions: 0, first, last_field, skipped: 0 })
     }
@@ -77,7 +79,7 @@ impl Rows {
             if (0..self.indent).any(|column| !row.field(column).is_empty()) {
                 continue;
             }
-            if self.dialect.resumes && row.field(0) == self.headings[0].text {
+            if self.dialect.resumes && row.field(0).eq_ignore_ascii_case(&self.headings[0].text) {
                 self.resumptions += 1;
                 continue;
             }

@@ -70,11 +70,12 @@ impl Settings {
     }
 }
 
-/// The value of each line that has this key, in any letter case.
+/// The value of each line that has this key, in any letter case, without quotes or a comment.
 fn values<'a>(source: &'a Source, key: &'a str) -> impl Iterator<Item = (Place, &'a str)> {
     source.text().lines().zip(1..).filter_map(move |(line, number)| {
         let (name, value) = line.split_once('=')?;
-        name.trim().eq_ignore_ascii_case(key).then(|| (source.line(number), value.trim()))
+        let value = value.split(['#', ';']).next()?.trim().trim_matches(['"', '\'']);
+        name.trim().eq_ignore_ascii_case(key).then(|| (source.line(number), value))
     })
 }
 
