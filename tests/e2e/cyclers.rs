@@ -10,9 +10,10 @@ fn in_tests(name: &str) -> String {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name).display().to_string()
 }
 
-/// Without the account of how the file was read.
+/// Without the account of which files were read, and how.
 fn judged(mut result: Value) -> Value {
     result.as_object_mut().unwrap().remove("log");
+    result.as_object_mut().unwrap().remove("trace");
     result
 }
 
@@ -58,6 +59,24 @@ fn a_saved_log_replays_and_fits_as_the_log_did() {
     desk.run(&["replay", "log.txt", "--out", "a1"]).exits(2).says("holds an earlier run");
     desk.write("a1/replay.json", r#"{ "format": 2 }"#);
     desk.run(&["replay", "a1"]).exits(2).says("replay.json: it has format 2");
+}
+
+#[test]
+fn the_truth_can_be_counted_to_a_voltage_above_the_logs_end() {
+    let desk = Desk::new();
+    desk.write("log.txt", maccor());
+    let capacity = |arguments: &[&str]| {
+        let result = desk.run(&[&["replay", "--json"], arguments].concat()).json();
+        result["phases"].as_array().unwrap().last().unwrap()["accuracy"]["capacity_mah"]
+            .as_f64()
+            .unwrap()
+            .round()
+    };
+    let whole = ["log.txt", "--gauge", "bq27210", "--config", "bq27210-m50", "--empty", "3.24V"];
+    assert_eq!(capacity(&whole), 1000.0);
+    // 3240 mV is 220 of the 240 steps down.
+    assert_eq!(capacity(&[&whole[..], &["--stop-at-empty", "--out", "cut"]].concat()), 917.0);
+    assert_eq!(capacity(&["cut"]), 917.0);
 }
 
 #[test]

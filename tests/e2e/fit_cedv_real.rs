@@ -82,6 +82,20 @@ fn the_whole_model_meets_edv2_where_the_fit_says() {
 
 #[test]
 #[ignore = "needs ../shared/data"]
+fn the_fitted_gauge_passes_the_accuracy_check_at_room_temperature() {
+    let desk = Desk::new();
+    fit(&desk);
+    let options =
+        ["--gauge", "bq34210-q1", "--config", "fit.yaml", "--empty", "3V", "--stop-at-empty"];
+    for file in ["25degC_0p1C", "25degC_0p5C"].map(rate_test) {
+        desk.run(&[&["replay", &file], &options[..]].concat())
+            .exits(0)
+            .says("points off (limit 3)");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
 fn the_voltage_table_is_near_the_measured_open_circuit_voltage() {
     let result = fit(&Desk::new());
     let measured = columns::<2>(&shared("data/lg-m50/ocv_25degC.csv"));

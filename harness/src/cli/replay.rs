@@ -33,6 +33,9 @@ pub struct Args {
     /// The pack voltage under which a discharge has reached empty [default: 3.3 V a cell]
     #[arg(long, value_name = "VOLTAGE")]
     empty: Option<String>,
+    /// Count the true state of charge to where a discharge first falls to --empty, as the fits do
+    #[arg(long, requires = "empty")]
+    stop_at_empty: bool,
     /// Say which column is which, as in voltage=Vbat or current=I:mA
     #[arg(long = "column", value_name = "ROLE=NAME[:UNIT]")]
     columns: Vec<String>,
@@ -105,6 +108,7 @@ fn judge(
         name: header.name.clone(),
         cells: header.cells,
         empty: header.empty,
+        stop_at_empty: args.stop_at_empty || earlier.is_some_and(|it| it.stop_at_empty),
         soc_error: header.soc_error,
         rest_below: earlier.map_or(rest_below, |it| it.rest_below),
         columns: if events.is_some() { options.columns.clone() } else { Vec::new() },
@@ -134,6 +138,9 @@ fn judge(
         }
     }
     let mut diff = Diff::new(&header, role.transpose()?, replayed.rest_below);
+    if replayed.stop_at_empty {
+        diff.stop_at_empty();
+    }
     if plot {
         diff.plot();
     }

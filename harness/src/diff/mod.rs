@@ -170,6 +170,11 @@ impl Diff {
         }));
     }
 
+    /// Counts the truth back from where each discharge first falls to empty, not from its end.
+    pub fn stop_at_empty(&mut self) {
+        self.phases.stop_at_empty();
+    }
+
     /// The model's own registers.
     pub fn model(&self) -> &Readings {
         match &self.model {

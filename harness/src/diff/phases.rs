@@ -127,6 +127,10 @@ impl Phases {
         self.spans.last().map_or(AmpHours::ZERO, |span| span.last.charge)
     }
 
+    pub fn stop_at_empty(&mut self) {
+        self.discharges.stop_at_empty = true;
+    }
+
     pub fn finish(self) -> Vec<Phase> {
         let mut spans: Vec<Span> = Vec::new();
         // One sample makes no phase. Only now is it known not to be the first of a pulsed load.

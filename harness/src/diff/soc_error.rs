@@ -184,6 +184,8 @@ impl Discharge {
 pub(super) struct Discharges {
     empty: Volts,
     margin: Volts,
+    /// Whether what a discharge delivers after it first falls to `empty` is left out.
+    pub stop_at_empty: bool,
     history: History,
     open: Option<Discharge>,
     done: Vec<(Range<Seconds>, Accuracy)>,
@@ -201,6 +203,7 @@ impl Discharges {
         Self {
             empty: settings.empty.unwrap_or(EMPTY_CELL * cells),
             margin: EMPTY_MARGIN * cells,
+            stop_at_empty: false,
             history: History::new(settings),
             open: None,
             done: Vec::new(),
@@ -238,7 +241,9 @@ impl Discharges {
             open.now.unmeasured += unmeasured;
             let charged =
                 point.at - self.charging_since >= BRIEF || point.charge > open.start.charge;
+            let is_past = self.stop_at_empty && open.now.voltage.is_some_and(|it| it <= self.empty);
             match point.kind {
+                Kind::Discharge if is_past => {}
                 Kind::Discharge => open.push(point, soc, self.empty + self.margin),
                 Kind::Charge if charged => self.close(),
                 Kind::Charge | Kind::Rest => {}
