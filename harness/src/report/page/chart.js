@@ -165,6 +165,8 @@ const charts = (() => {
         text: plain(label),
         textposition: /** @type {const} */ ("end"),
         font: { color: colour("fail") },
+        // Along an upright line, the text would run out of the top of the plot.
+        ...(axis === "x" && /** @type {const} */ ({ textangle: 0, xanchor: "left", yanchor: "top" })),
       },
     }));
     return [...shaded, ...lines];
