@@ -17,11 +17,18 @@ pub const SIX: [(&str, f64, f64); 6] = [
 ];
 const HEADER: &str = "Time (s),Voltage (mV),Current (mA),Temperature (degC)\n";
 
-/// In mV, with the exact logarithm.
+/// The gauge's, as the note prints it. It holds only near empty.
+fn logarithm(cact: f64) -> f64 {
+    let c = 64.0 * cact;
+    let ratio = (3359.0 + 929.0 * c / 256.0 - 422_314.0 / c) / (4096.0 + 367.0 * c / 256.0);
+    if cact > 4.0 { (256.0 * ratio).floor() / 256.0 } else { cact.log10() }
+}
+
+/// In mV.
 fn manual([emf, c0, c1, r0, r1, t0, tc]: [f64; 7], percent: f64, load: f64, celsius: f64) -> f64 {
     let (cact, kelvins) = (256.0 / (2.56 * percent + c1).min(200.0) - 1.0, celsius + 273.15);
     let adjusted = kelvins - tc * (296.0 - kelvins).max(0.0);
-    emf * (1.0 - c0 * 10.0 * kelvins * cact.log10() / (256.0 * 65536.0))
+    emf * (1.0 - c0 * 10.0 * kelvins * logarithm(cact) / (256.0 * 65536.0))
         - load * r0 / 4096.0
             * (1.0 + r1 * cact / 16384.0)
             * (1.0 - t0 * 10.0 * adjusted / (256.0 * 65536.0))
@@ -68,14 +75,15 @@ fn known_thresholds_come_back_for_a_cell_and_a_pack_in_a_configuration_that_runs
             (&result["gauge"], &result["undetermined"]),
             (&part.into(), &serde_json::json!([]))
         );
-        let found = NAMES.map(|name| result["coefficients"][name].as_u64().unwrap() as f64);
-        for (_, load, celsius) in SIX.into_iter().chain([("", 500.0, 10.0)]) {
-            for percent in [7.0, 3.0, 0.0] {
-                let [known, found] = [KNOWN, found].map(|it| manual(it, percent, load, celsius));
-                assert!((found / cells - known).abs() <= 5.0, "{found} for {known}: {result}");
+        let logs = result["logs"].as_array().unwrap();
+        for (log, (_, load, celsius)) in logs.iter().zip(SIX.into_iter().chain([("", 500.0, 10.0)]))
+        {
+            for (key, level) in [("edv2_v", 18.0), ("edv1_v", 8.0), ("edv0_v", 0.0)] {
+                let known = manual(KNOWN, level / 2.56, load, celsius);
+                let found = 1e3 * log[key].as_f64().unwrap() / cells;
+                assert!((found - known).abs() <= 5.0, "{key} is not {known}: {log}");
             }
         }
-        let logs = result["logs"].as_array().unwrap();
         assert!(logs.len() == 7 && logs.iter().all(|log| error(log).abs() < 0.3), "{result}");
         assert!(logs[5]["fitted"] == true && logs[6]["fitted"] == false);
         assert_eq!(logs[6]["file"], "<b>.csv");

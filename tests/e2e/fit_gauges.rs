@@ -62,8 +62,10 @@ fn appendix_a() -> Desk {
 fn the_application_reports_cell_gives_its_bytes() {
     let desk = appendix_a();
     let logs = ["a.csv", "b.csv", "c.csv", "0.csv", "<i>-10.csv"];
-    let options = ["--capacity", "1850mAh", "--out", "fit.yaml", "--json"];
-    let fit = desk.run(&[&["fit", "bq27x10"], &logs[..], &options].concat()).exits(0).json();
+    // The report assumes 12 °C. With this resistor ILMD holds its 1850 mAh exactly.
+    let assumed = ["fit", "bq27x10", "--cold-under", "12degC", "--json"];
+    let options = ["--capacity", "1850mAh", "--sense", "19.761mOhm", "--out", "fit.yaml"];
+    let fit = desk.run(&[&assumed[..], &logs, &options].concat()).exits(0).json();
     let found =
         ["EDV1", "DEDV", "EDVT", "DCGN", "DCOFF", "TOFF"].map(|it| &fit["coefficients"][it]);
     assert_eq!(found, [3608, 30, 6, 11, 5, 6]);
@@ -73,10 +75,17 @@ fn the_application_reports_cell_gives_its_bytes() {
     assert!(report.contains("&lt;i&gt;-10.csv") && !report.contains("<i>-10"));
 
     // The file holds the very bytes.
-    let again = ["fit", "bq27x10", "--config", "fit.yaml", "--json"];
+    let again = [&assumed[..], &["--config", "fit.yaml"]].concat();
     assert_eq!(desk.run(&[&again[..], &logs].concat()).exits(0).json()["bytes"], fit["bytes"]);
     let replayed = desk.run(&["replay", "b.csv", "--gauge", "bq27210", "--config", "fit.yaml"]);
-    replayed.says("the threshold is 3.365 V");
+    replayed.says("the threshold is 3.368 V");
+
+    // Figure B-2 has the logs at 1C alone, and takes the curve COMP-1 as given.
+    let kept = desk.read("fit.yaml");
+    let kept: Vec<_> = kept.lines().filter(|line| !line.starts_with("  rate_")).collect();
+    desk.write("fit.yaml", kept.join("\n") + "\n  rate_gain: 3.52 %\n  rate_offset: 50 %\n");
+    let fit = desk.run(&[&again[..], &["b.csv"], &logs[3..]].concat()).exits(0).json();
+    assert_eq!(["DCOMP", "TCOMP"].map(|it| &fit["bytes"][it]), [9 << 3 | 4, 5 << 3 | 6]);
 }
 
 #[test]
@@ -96,6 +105,7 @@ fn what_the_logs_cannot_show_is_named_with_the_files() {
     desk.run(&["fit", "bq27x10", "a.csv", "--capacity", "20Ah"])
         .exits(2)
         .says("design_capacity cannot hold");
+    desk.run(&["fit", "bq27x10", "a.csv", "--cold-under", "16degC"]).exits(2).says("from 0 to 14");
     desk.run(&["fit", "eos", "a.csv"]).exits(2).says("a.csv has no learn phase");
 }
 
@@ -103,7 +113,7 @@ fn what_the_logs_cannot_show_is_named_with_the_files() {
 fn a_bq27210_runs_with_what_was_fitted_to_its_cell() {
     let desk = Desk::new();
     desk.write("cell.yaml", rig("model: lg-m50", ""));
-    let sets = ["--set", "temperatures=[25 °C]", "--set", "rates=[C/3, 1C]"];
+    let sets = ["--set", "temperatures=[25 °C]", "--set", "rates=[C/2, 1C]"];
     desk.run(
         &[&["run", "cell/characterise", "--rig", "cell.yaml", "--out", "run"], &sets[..]].concat(),
     )
@@ -111,6 +121,7 @@ fn a_bq27210_runs_with_what_was_fitted_to_its_cell() {
     let fit = desk.run(&["fit", "bq27x10", "run", "--out", "fit.yaml", "--json"]).exits(0).json();
     let errors = each(&fit["logs"], "soc_error_edv1_pct");
     assert!(errors.len() == 2 && errors.iter().all(|it| it.abs() < 0.5), "{errors:?}");
+    assert!(fit["notes"].to_string().contains("a full cell reads up to"), "{fit}");
     desk.write("rig.yaml", rig_with("bq27210", "fit.yaml"));
     desk.run(&["run", "bq27210/learning-cycle", "--rig", "rig.yaml"]).exits(0);
 }
@@ -183,7 +194,12 @@ fn the_lg_m50_is_fitted_for_a_bq27x10() {
     let fit =
         Desk::new().run(&[&options[..], &logs, &["--verify"], &unseen].concat()).exits(0).json();
     let errors = each(&fit["logs"], "soc_error_edv1_pct");
-    assert!(errors.len() == 7 && errors.iter().all(|it| it.abs() < 3.0), "{errors:?}");
+    // At 0 °C and 0.1C this cell needs a higher EDV1 than at 25 °C, and the gauge can only lower it.
+    let missed: Vec<_> = (0..7).filter(|log| errors[*log].abs() > 3.0).collect();
+    let ideal = each(&fit["logs"], "ideal_edv1_v");
+    assert!(missed == [3] && ideal[3] > ideal[0] + 0.05, "{errors:?}");
+    assert_eq!(fit["coefficients"]["EDVT"], 0);
+    assert!(fit["notes"].to_string().contains(&format!("straight lines miss {}", logs[3])));
 }
 
 /// The M50 with a made-up cobalt-oxide curve, which is flatter and up to 0.3 V higher.
@@ -207,7 +223,7 @@ fn the_tables_of_another_chemistry_reach_the_impedance_track_model() {
     desk.write("true.yaml", serde_json::to_string(&other_chemistry()).unwrap());
     desk.write("rig.yaml", rig("model: true.yaml", ""));
     let runs =
-        [("ocv", "step=10%"), ("pulse-resistance", "step=25%"), ("characterise", "rates=[C/2]")];
+        [("ocv", "step=10%"), ("pulse-resistance", "step=25%"), ("characterise", "rates=[1C]")];
     for (name, set) in runs {
         desk.run(&[
             "run",
@@ -229,8 +245,19 @@ fn the_tables_of_another_chemistry_reach_the_impedance_track_model() {
     assert_eq!(open(&fit), ["ageing"]);
     let tables = &fit["chemistry"];
     let numbers = |key: &str| tables[key].as_array().unwrap().iter().map(|it| it.as_f64().unwrap());
-    for (depth, volts) in numbers("dod_percent").zip(numbers("ocv_v")).filter(|it| it.0 <= 80.0) {
-        assert!((volts - rested(100.0 - depth)).abs() < 0.015, "{volts} V at {depth} %");
+    // The fitted depths run from where the charge ends, a little under the true 100 %.
+    let ocv: Value = serde_json::from_str(&desk.read("ocv/result.json")).unwrap();
+    let charged = ocv["phases"][2]["end_voltage_v"].as_f64().unwrap();
+    let top = (0..=1000).map(|it| f64::from(it) / 10.0).find(|it| rested(*it) >= charged).unwrap();
+    let true_ah = other_chemistry().capacity_ah / other_chemistry().nominal_capacity_ah;
+    let share = fit["capacity_ah"].as_f64().unwrap() / true_ah;
+    for (depth, volts) in numbers("dod_percent").zip(numbers("ocv_v")).filter(|it| it.0 <= 90.0) {
+        assert!((volts - rested(top - depth * share)).abs() < 0.01, "{volts} V at {depth} %");
+    }
+    for log in fit["recordings"].as_array().unwrap() {
+        let simulated = log["simulated_capacity_ah"].as_f64();
+        let error = simulated.map(|it| it / log["recorded_capacity_ah"].as_f64().unwrap() - 1.0);
+        assert!(error.is_none_or(|it| it.abs() < 0.02), "not of one discharge: {log}");
     }
     assert!(desk.read("own.html").contains("Tables for Impedance Track"));
 

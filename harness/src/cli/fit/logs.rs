@@ -1,6 +1,6 @@
 //! Reads the logs and run folders of a fit into memory.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use gaugerig_models::cell::fit::Reading;
 use gaugerig_models::units::{Amps, Volts};
@@ -26,7 +26,6 @@ pub struct LogArgs {
 }
 
 pub struct Recorded {
-    pub path: PathBuf,
     pub cells: u32,
     pub rest_below: Amps,
     /// The pack's charge voltage, if a run says it.
@@ -63,7 +62,6 @@ pub fn read(path: &Path, args: &LogArgs, room: usize) -> Result<Recorded, InputE
         return Err(InputError::new(cause).remedy("leave it out"));
     }
     Ok(Recorded {
-        path: path.to_owned(),
         cells: log.cells(),
         rest_below: replayed.map_or(rest_below, |it| it.rest_below),
         full: run.and_then(|header| header.full),

@@ -163,9 +163,11 @@ pub fn room_capacity(discharges: &[Discharge]) -> AmpHours {
 }
 
 /// There must be a discharge, and each must end at EDVF. `base` has the design capacity and EDVF.
-pub fn fit(discharges: &[Discharge], base: Coefficients) -> Fit {
+/// TOFF is fitted unless it is `given`.
+pub fn fit(discharges: &[Discharge], base: Coefficients, given: Option<u8>) -> Fit {
     let mut base = base.working_copy();
     [DCFIX, TCFIX].into_iter().for_each(|fixed| base.set_field(fixed, 0));
+    given.into_iter().for_each(|toff| base.set_field(TOFF, toff));
     let design = base.design_capacity();
     let seen: Vec<_> = discharges.iter().map(|it| Observation::of(it, design)).collect();
     let room = room_temperature(&seen);
@@ -190,7 +192,10 @@ pub fn fit(discharges: &[Discharge], base: Coefficients) -> Fit {
     };
     // Room discharges that are themselves cold would be compensated twice.
     let coolest = warm.iter().map(|it| it.temperature).fold(ROOM, Celsius::min);
-    let allowed = (0..=TOFF.largest()).filter(|toff| Celsius(2.0 * f64::from(*toff)) <= coolest);
+    let allowed = (0..=TOFF.largest()).filter(|toff| match given {
+        Some(given) => *toff == given,
+        None => Celsius(2.0 * f64::from(*toff)) <= coolest,
+    });
     let trials: Vec<Fit> =
         allowed.map(with_toff).filter(|it| it.uses.contains(&Use::Cold)).collect();
     let colder = discharges.iter().zip(&seen).filter(|it| it.1.start_temperature < room);
@@ -213,7 +218,7 @@ pub fn fit(discharges: &[Discharge], base: Coefficients) -> Fit {
         (Gap::OneRate, rates == 1),
         (Gap::TwoRates, rates == 2),
         (Gap::NoCold, colds == 0),
-        (Gap::OneCold, colds == 1),
+        (Gap::OneCold, colds == 1 && given.is_none()),
         (Gap::NoDrop, colds > 0 && field(DEDV) == 0),
         (Gap::NoLoss, colds > 0 && field(DCGN) == 0),
     ];

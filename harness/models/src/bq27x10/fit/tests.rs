@@ -45,7 +45,7 @@ fn figure_a2() -> Vec<Discharge> {
 #[test]
 fn appendix_a_is_reproduced() {
     let discharges = [figure_a1(), figure_a2()].concat();
-    let fit = fit(&discharges, base());
+    let fit = fit(&discharges, base(), Some(6));
     let found = fit.coefficients;
     assert_eq!((found.edv1(), found.edv1_drop()), (Volts(3.608), Volts(0.24)));
     assert_eq!((found.field(EDVT), found.cold_threshold()), (6, Celsius(12.0)));
@@ -60,14 +60,14 @@ fn appendix_a_is_reproduced() {
 #[test]
 fn appendix_b_is_reproduced() {
     // COMP-2, which the report finds "much closer to all three points".
-    let found = fit(&figure_a1(), base()).coefficients;
+    let found = fit(&figure_a1(), base(), None).coefficients;
     assert_eq!([DCGN, DCOFF].map(|it| found.field(it)), [11, 5]);
 
     // Figure B-2 takes COMP-1 as given.
     let mut given = found;
     given.set_field(DCGN, 9);
     given.set_field(DCOFF, 4);
-    let found = fit(&[&figure_a1()[1..2], &figure_a2()].concat(), given).coefficients;
+    let found = fit(&[&figure_a1()[1..2], &figure_a2()].concat(), given, Some(6)).coefficients;
     assert_eq!([DCGN, DCOFF, TCGN, TOFF].map(|it| found.field(it)), [9, 4, 5, 6]);
 }
 
@@ -81,16 +81,16 @@ fn known_coefficients_are_recovered() {
         let capacity = 1900.0 - known.dcmp(load, temperature, 0).milli();
         curve(rate, celsius, capacity, known.edv1_threshold(load, temperature).milli())
     });
-    assert_eq!(fit(&made, base()).coefficients.bytes, known.bytes);
+    assert_eq!(fit(&made, base(), None).coefficients.bytes, known.bytes);
 }
 
 #[test]
 fn what_the_data_leaves_open_is_named_and_left_alone() {
-    let warm = fit(&figure_a1()[..2], base());
+    let warm = fit(&figure_a1()[..2], base(), None);
     assert_eq!(warm.gaps, [Gap::TwoRates, Gap::NoCold]);
     assert_eq!([EDVT, TCGN, TOFF].map(|it| warm.coefficients.field(it)), [0; 3]);
 
-    let one_rate = fit(&[&figure_a1()[1..2], &figure_a2()[..1]].concat(), base());
+    let one_rate = fit(&[&figure_a1()[1..2], &figure_a2()[..1]].concat(), base(), None);
     assert_eq!(one_rate.gaps, [Gap::OneRate, Gap::OneCold, Gap::NoDrop, Gap::NoLoss]);
     assert_eq!([DEDV, DCGN, EDVT, TCGN].map(|it| one_rate.coefficients.field(it)), [0; 4]);
     assert_eq!(one_rate.coefficients.edv1(), Volts(3.344));

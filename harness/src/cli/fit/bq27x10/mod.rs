@@ -6,14 +6,14 @@ mod screen;
 
 use gaugerig_models::bq27x10::{BQ27210, Coefficients, fit};
 use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::{AmpHours, Amps, Ohms, Percent, Quantity, Seconds, Volts};
+use gaugerig_models::units::{AmpHours, Amps, Celsius, Ohms, Percent, Quantity, Seconds, Volts};
 
 use self::outcome::Outcome;
 use super::discharges::positive;
 use super::output::{OutputArgs, Shown};
 use super::selection::SelectionArgs;
 use crate::cli::{Exit, Failure};
-use crate::input::InputError;
+use crate::input::{InputError, quantity};
 use crate::rig;
 
 /// That of every example in TI's application report.
@@ -29,11 +29,20 @@ pub struct Args {
     /// The sense resistor [default: 20mΩ]
     #[arg(long, value_name = "RESISTANCE", value_parser = positive::<Ohms>)]
     sense: Option<Ohms>,
+    /// Toff, under which the gauge compensates for cold: 0 to 14 °C in steps of 2 [default: fitted]
+    #[arg(long, value_name = "TEMPERATURE", value_parser = toff)]
+    cold_under: Option<u8>,
     /// A configuration to start from, which gives all that is not fitted
     #[arg(long, value_name = "FILE", conflicts_with = "sense")]
     config: Option<String>,
     #[command(flatten)]
     output: OutputArgs,
+}
+
+fn toff(text: &str) -> Result<u8, String> {
+    let wanted: Celsius = quantity::typed(text).map_err(|error| error.to_string())?;
+    let code = (0..8).find(|code| (wanted.0 - f64::from(2 * code)).abs() < 0.2);
+    code.ok_or("it must be an even number of °C, from 0 to 14".to_owned())
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
@@ -52,7 +61,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let discharges: Vec<_> = fitted.picked.iter().map(|it| it.discharge.clone()).collect();
     let measured = fit::room_capacity(&discharges);
     let base = base(args, given, measured, fitted.empty, &mut fitted.notes)?;
-    let outcome = Outcome::of(selection, fit::fit(&discharges, base));
+    let outcome = Outcome::of(selection, fit::fit(&discharges, base, args.cold_under));
     let config = outcome.config();
     let (mut lines, document) = (screen::lines(&outcome), screen::document(&outcome));
     args.output.write(&config, || report::page(&outcome, &config, simulated), &mut lines)?;

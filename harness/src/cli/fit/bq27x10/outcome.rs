@@ -3,7 +3,7 @@
 use gaugerig_models::bq27x10::BQ27210;
 use gaugerig_models::bq27x10::fit::{Fit, Gap, Score, Use};
 use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::{Amps, Volts};
+use gaugerig_models::units::{Amps, Percent, Volts};
 
 use crate::cli::fit::discharges::{Discharges, Picked};
 use crate::cli::fit::output::{Undetermined, comment, heading};
@@ -160,6 +160,16 @@ impl Outcome {
             notes.push(format!(
                 "With {sense} the gauge measures up to {}, and a log draws {heaviest}: see --sense.",
                 MOST_SENSE / sense
+            ));
+        }
+        let least = self.logs.iter().map(|it| it.score.capacity / self.fit.full_capacity);
+        let short = Percent(100.0 * (1.0 - least.fold(1.0, f64::min)));
+        // CSOC is also rounded down, by up to a point.
+        if short + Percent(1.0) > POOR_FIT {
+            notes.push(format!(
+                "CSOC is CAC over LMD, so on these logs a full cell reads up to {:.0} points low, \
+                 which an accuracy check counts. CAC over FCAC does not.",
+                short.0
             ));
         }
         let is_poor =

@@ -17,6 +17,7 @@ pub fn page(outcome: &Outcome, config: &str, simulated: bool) -> String {
         (wording::opening(title, &outcome.scope(), &outcome.undetermined))
         h2 { "Coefficients" }
         (screen::coefficients(outcome))
+        h2 { "EEPROM" }
         (screen::bytes(outcome))
         h2 { "Error for each log" }
         p { (screen::ERRORS_MEAN) }
@@ -53,7 +54,7 @@ fn near_empty(outcome: &Outcome, logs: &[Log]) -> Chart {
             .colour(colour);
     }
     let reserve = outcome.fit.coefficients.design_capacity() / 16.0;
-    chart.limit(Axis::X, reserve.milli(), "6.25 % of the design capacity")
+    chart.limit(Axis::X, reserve.milli(), "Ideal EDV1")
 }
 
 fn whole(logs: &[Log]) -> Chart {

@@ -60,13 +60,9 @@ pub struct Discharges {
     pub notes: Vec<String>,
 }
 
-/// Refuses a file that has no discharge from full to empty.
-pub fn pick(files: &[impl AsRef<Path>], args: &DischargeArgs) -> Result<Discharges, InputError> {
-    pick_with(files, args, |file, room| logs::read(file, &args.logs, room))
-}
-
-/// The same, with each file read by `read`, which is told how many rows it may have.
-pub fn pick_with(
+/// Refuses a file that has no discharge from full to empty. `read` is told how many rows it may
+/// have.
+pub fn pick(
     files: &[impl AsRef<Path>],
     args: &DischargeArgs,
     read: impl Fn(&Path, usize) -> Result<Recorded, InputError>,

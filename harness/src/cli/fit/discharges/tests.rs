@@ -25,7 +25,8 @@ fn pick_from(logs: &[&[Stretch]], empty: Option<f64>) -> Result<Discharges, Stri
     };
     let files: Vec<_> = logs.iter().enumerate().map(write).collect();
     let args = DischargeArgs { empty: empty.map(Volts), ..Default::default() };
-    pick(&files, &args).map_err(|error| error.to_string())
+    pick(&files, &args, |file, room| logs::read(file, &args.logs, room))
+        .map_err(|error| error.to_string())
 }
 
 fn milliamp_hours(found: &Discharges) -> Vec<f64> {

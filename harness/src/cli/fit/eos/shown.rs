@@ -50,7 +50,7 @@ fn errors(outcome: &Outcome) -> Table {
             format!("{:.3}", phase.learn.rested.0),
             format!("{:.1}", phase.learn.rcell.milli()),
             format!("{:.1}", normalised(outcome, phase).milli()),
-            format!("{:+.2}", error_percent(outcome, phase)),
+            format!("{:+.2}", (error_percent(outcome, phase) * 100.0).round() / 100.0 + 0.0),
             format!("{} at {}", phase.file.display(), crate::clock::stamp(phase.learn.start)),
         ]
     };

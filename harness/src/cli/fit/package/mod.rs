@@ -94,8 +94,7 @@ impl Package {
         let args = LogArgs { columns: columns.cloned().collect(), ..args.clone() };
         let folder = self.unpacked.as_ref().map_or(&*self.path, TempDir::path);
         let read = logs::read(&folder.join(file.file_name().unwrap_or_default()), &args, room);
-        let log = read.map_err(|error| error.moved(folder, &self.path))?;
-        Ok(logs::Recorded { path: file.to_owned(), ..log })
+        read.map_err(|error| error.moved(folder, &self.path))
     }
 }
 
@@ -118,7 +117,7 @@ impl Inputs {
     }
 
     pub fn pick(&self, args: &DischargeArgs) -> Result<Discharges, InputError> {
-        discharges::pick_with(&self.files, args, |file, room| {
+        discharges::pick(&self.files, args, |file, room| {
             match self.packages.iter().find(|it| file.parent() == Some(&it.path)) {
                 Some(package) => package.read(file, &args.logs, room),
                 None => logs::read(file, &args.logs, room),
