@@ -72,11 +72,17 @@ fn with_both_killed_the_protection_is_armed_and_the_next_start_switches_off() {
 #[test]
 fn a_start_that_is_refused_still_switches_off() {
     let bad_sequence = ["run", "none.yaml", "--rig", "sim-rig.yaml"];
-    for (command, code) in
-        [(&RUN[..], 2), (&bad_sequence, 2), (&["gauge", "read", "--rig", "sim-rig.yaml"], 0)]
-    {
+    let [plan, bad_plan] =
+        ["plan.yaml", "bad.yaml"].map(|it| ["run", it, "--rig", "sim-rig.yaml", "--out", "run"]);
+    let gauge = ["gauge", "read", "--rig", "sim-rig.yaml"];
+    let starts = [(&RUN[..], 2), (&bad_sequence, 2), (&plan, 2), (&bad_plan, 2), (&gauge, 0)];
+    for (command, code) in starts {
         let (live, run) = charging();
         run.kill_both();
+        let plan =
+            "format: 1\nname: Plan\nrequirements: { R: It charges }\ntests: [{ sequence: s.yaml";
+        live.desk.write("plan.yaml", format!("{plan}, covers: R }}]"));
+        live.desk.write("bad.yaml", format!("{plan} }}]"));
         live.desk.run(command).exits(code).says("confirmed off");
         live.assert_off();
     }

@@ -34,13 +34,16 @@ fn a_run_goes_on_inside_a_handler_with_its_counters_and_captures() {
 - expect: { name: counted, that: abs(step.charge + 5 mAh) < 0.4 mAh }
 - expect: { name: kept, that: $before > 3 V and bench.charge < -5.5 mAh }";
     let live = Live::new(steps, &FAST);
-    let run = live.start(&RUN);
+    live.desk.write("gauge.yaml", include_str!("../../rigs/gauges/bq27210-m50.yaml"));
+    let run = live.start(&[&RUN[..], &["--config", "gauge.yaml"]].concat());
     live.records("rest for");
     run.kill_worker();
     // What a power cut leaves, and a workspace that was cleaned.
     append(&live, "run/samples.bdf.csv", b"99.5,3.7\0\0\0\n\0\0");
     append(&live, "run/events.jsonl", b"{\"at_s\":99.5,\"eve");
-    std::fs::remove_file(live.desk.path("s.yaml")).unwrap();
+    for name in ["s.yaml", "gauge.yaml"] {
+        std::fs::remove_file(live.desk.path(name)).unwrap();
+    }
 
     let run = live.start(&RESUME);
     live.records("\"origin\":\"s.yaml:12\"");

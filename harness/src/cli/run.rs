@@ -31,7 +31,8 @@ pub struct Args {
 
 pub fn run(args: &Args, flags: &Flags) -> Result<Exit, Failure> {
     let (out, snapshots) = (args.out.clone(), args.snapshots.snapshots.clone());
-    if let Some(plan) = args.part.of(&args.sequence, &args.setup.options)? {
+    let plan = args.part.of(&args.sequence, &args.setup.options);
+    if let Some(plan) = plan.inspect_err(|_| super::holding::clear_up_named(&args.setup.rig))? {
         return plan.run(&args.setup.rig, out.as_deref(), snapshots.as_deref(), flags);
     }
     start(Work { out, snapshots, ..args.setup.work(&args.sequence) }, flags)
@@ -40,7 +41,7 @@ pub fn run(args: &Args, flags: &Flags) -> Result<Exit, Failure> {
 /// Runs in this process if the simulator does, and else in a worker that this process guards.
 pub(super) fn start(mut work: Work, flags: &Flags) -> Result<Exit, Failure> {
     work.foreground = true;
-    let prepared = prepare(&work)?;
+    let prepared = prepare(&work).inspect_err(|_| super::holding::clear_up_named(&work.rig))?;
     if prepared.rig.kind != Kind::InProcess {
         // A pipe cannot be read twice.
         work.files =
@@ -57,10 +58,9 @@ pub(super) fn start(mut work: Work, flags: &Flags) -> Result<Exit, Failure> {
 
 /// All that can be refused before a run, in this process or in a worker.
 pub(super) fn prepare(work: &Work) -> Result<Prepared, InputError> {
-    let snapshots = Flag { snapshots: work.snapshots.clone() };
-    Prepared::of(work, false)
-        .and_then(|prepared| snapshots.prepare(&prepared).map(|()| prepared))
-        .inspect_err(|_| super::holding::clear_up_named(&work.rig))
+    let prepared = Prepared::of(work, false)?;
+    Flag { snapshots: work.snapshots.clone() }.prepare(&prepared)?;
+    Ok(prepared)
 }
 
 /// All that follows a run, in this process or in a worker.

@@ -83,12 +83,16 @@ impl Folder {
 
     fn begin(&self, work: &Work, prepared: &Prepared) -> Result<Recorder, InputError> {
         let Prepared { program, rig, .. } = prepared;
+        // The rest of the rig is read anew, as its addresses may change.
+        let config = rig.sources.last().filter(|_| work.config.is_some());
         let origin = Origin {
             format: FORMAT,
             directory: std::env::current_dir().unwrap_or_default().to_string_lossy().into_owned(),
             fingerprint: fingerprint(prepared),
             work: Work {
-                files: files::freeze(&program.sources),
+                files: files::freeze(&Vec::from_iter(
+                    program.sources.iter().chain(config).cloned(),
+                )),
                 out: None,
                 resume: None,
                 ..work.clone()

@@ -195,10 +195,10 @@ impl Writer {
         Ok(())
     }
 
-    /// Gives a call that waits until the disk has the events so far, for another thread.
+    /// Gives a call that waits until the disk has all that was flushed, for another thread.
     pub fn barrier(&self) -> impl FnOnce() -> io::Result<()> + use<> {
-        let events = self.events.handle();
-        move || events.sync_data()
+        let files = [self.samples.handle(), self.events.handle()];
+        move || files.iter().try_for_each(|file| file.sync_data())
     }
 
     /// Waits until the disk has everything.

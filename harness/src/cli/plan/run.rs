@@ -1,12 +1,13 @@
 //! `gaugerig run` with a plan: one run after another, each in a worker.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 
 use gaugerig_daemon::guardian::Work;
 
 use super::Chosen;
-use crate::cli::{Exit, Failure, Flags, guardian, signals};
+use crate::cli::{Exit, Failure, Flags, guardian, holding, signals};
 use crate::input::{InputError, files};
 use crate::plan::Case;
 use crate::report::{printable, stderr};
@@ -33,6 +34,9 @@ impl Chosen {
         flags: &Flags,
     ) -> Result<Exit, Failure> {
         let cases = self.cases()?;
+        // A rig's first run may be days away, or be refused.
+        let rigs = BTreeSet::from_iter(cases.iter().map(|case| self.work(case, rig).rig));
+        rigs.iter().for_each(|rig| holding::clear_up_named(rig));
         let mut checked: Vec<Checked> = Vec::new();
         for case in &cases {
             let work = Work { snapshots: snapshots.map(Into::into), ..self.work(case, rig) };
