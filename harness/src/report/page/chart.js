@@ -166,7 +166,8 @@ const charts = (() => {
         textposition: /** @type {const} */ ("end"),
         font: { color: colour("fail") },
         // Along an upright line, the text would run out of the top of the plot.
-        ...(axis === "x" && /** @type {const} */ ({ textangle: 0, xanchor: "left", yanchor: "top" })),
+        ...(axis === "x" &&
+          /** @type {const} */ ({ textangle: 0, xanchor: "left", yanchor: "top" })),
       },
     }));
     return [...shaded, ...lines];
