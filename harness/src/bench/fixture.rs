@@ -139,16 +139,21 @@ impl Bench {
         Ok(())
     }
 
-    /// Confirms that all is as it was left, and that the scope waits for the next pulse.
-    pub async fn pgm_arm(&mut self) -> Result<(), BenchError> {
-        let (Fixture { rails, generator, scope, relay_on, .. }, charger) = self.fixture()?;
+    /// Confirms that the supply and the generator are as they were left.
+    pub async fn pgm_confirm(&mut self) -> Result<(), BenchError> {
+        let (Fixture { rails, generator, relay_on, .. }, charger) = self.fixture()?;
         let mut supply = rails.reach(charger);
         supply.confirm(STAGE).await?;
         if *relay_on {
             supply.confirm(RELAY).await?;
         }
-        generator.confirm_ready().await?;
-        scope.arm().await
+        generator.confirm_ready().await
+    }
+
+    /// Returns once all is confirmed, and the scope waits for the next pulse.
+    pub async fn pgm_arm(&mut self) -> Result<(), BenchError> {
+        self.pgm_confirm().await?;
+        self.fixture()?.0.scope.arm().await
     }
 
     /// One pulse, as the scope saw it.

@@ -100,6 +100,8 @@ impl Sampler<'_> {
         if measurement.outcome() == Outcome::Pass {
             return Ok(());
         }
+        // A trigger that was lost with its link, or a supply that tripped, is the bench's error.
+        self.bench.pgm_confirm().await?;
         let message = format!("The PGM pulse {place} is not good: {}", measurement.message());
         Err(Halt::new(Ending::Failed, message))
     }

@@ -182,6 +182,25 @@ async fn a_gauge_that_is_back_in_time_is_taken_out_of_programming_mode() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_trigger_that_is_lost_with_its_link_is_the_benchs_error_and_not_a_bad_pulse() {
+    let [rig, _] = &rigs();
+    let generator = rig.devices().iter().position(|it| it.role == "generator").unwrap();
+    for messages in 30.. {
+        let simulator = simulator(rig, &[]);
+        simulator.unplug(generator, messages, OUTAGE);
+        let result = program(rig, &simulator, std::future::pending()).await;
+        assert_eq!(result.verdict, Verdict::Error, "{}", result.message);
+        if result.eeprom.is_some_and(|it| !it.pulses.is_empty()) {
+            return assert_eq!(
+                simulator.truth().fixture.pulses_on_dummy,
+                0,
+                "it missed the trigger"
+            );
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_rescue_right_after_the_trigger_lets_the_pulse_end() {
     for rig in &rigs() {
         let simulator = simulator(rig, &[]);
