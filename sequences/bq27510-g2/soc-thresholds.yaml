@@ -6,7 +6,7 @@ params:
   rate: C/5
   band: 3 mAh
 steps:
-  - chamber: { to: 25 °C, soak: 10 min, optional: true }
+  - chamber: { to: 25 °C, soak: 12 min, optional: true }
   - charge: { at: C/2, until: gauge.RemainingCapacity > config.soc1_clear_threshold + 10 % * cell.capacity, timeout: 3 h }
   - expect: { name: Both start clear, that: not gauge.SOC1 and not gauge.SOCF }
 

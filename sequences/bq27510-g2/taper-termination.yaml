@@ -9,7 +9,7 @@ params:
   least: config.min_taper_capacity / config.current_taper_window
   windows: 5 * config.current_taper_window
 steps:
-  - chamber: { to: 25 °C, soak: 10 min, optional: true }
+  - chamber: { to: 25 °C, soak: 12 min, optional: true }
   # Only then does FC show the taper.
   - if: { that: config.fc_set >= 0 %, then: [configure: { fc_set: -1 % }] }
   - discharge: { at: C/2, until: not gauge.FC and gauge.Voltage < $threshold - 100 mV, timeout: 3 h }

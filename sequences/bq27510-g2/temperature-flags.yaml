@@ -7,7 +7,7 @@ sample_every: 2 s
 params:
   current: 2 * config.chg_current_threshold
 steps:
-  - chamber: { to: 25 °C, soak: 10 min }
+  - chamber: { to: 25 °C, soak: 12 min }
   - configure:
       suspend_low_temp: 10 °C
       chg_inhibit_temp_low: 14 °C

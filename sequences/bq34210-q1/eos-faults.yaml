@@ -40,10 +40,10 @@ steps:
       that: abs(step.time - config.learn_request_timeout) <= 10 s
   - include: { file: parts/fault.yaml, with: { flag: gauge.LFAULT, phase: gauge.LDSG } }
 
-  - note: "LDPAI: the load doubles in the pulse"
+  - note: "LDPAI: the load just leaves its band in the pulse"
   - if: { that: not gauge.LDSG, then: [include: parts/await-pulse.yaml] }
   - discharge: { at: $load, for: config.learn_discharge_time / 3 }
-  - discharge: { at: 2 * $load, until: gauge.LFAULT, for: 1 min }
+  - discharge: { at: $load + (config.learn_discharge_current_boundary + 5 %) * $load, until: gauge.LFAULT, for: 1 min }
   - include: { file: parts/fault.yaml, with: { flag: gauge.LDPAI, phase: gauge.LDSG } }
 
   # A chamber, and a cell's relaxation, are slower than LTEST's timers.

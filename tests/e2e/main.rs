@@ -15,6 +15,7 @@ mod daemon;
 mod eeprom;
 mod eeprom_guarded;
 mod endings;
+mod faults;
 mod field_faults;
 mod fit_cedv;
 mod fit_cedv_real;

@@ -63,28 +63,36 @@ macro_rules! snapshots {
 snapshots! {
     bq2063_edv_compensation "bq2063/edv-compensation"
     bq2063_learning_cycle "bq2063/learning-cycle"
+    bq2063_quick_check "bq2063/quick-check"
     bq2063_sbs_conformance "bq2063/sbs-conformance"
+    bq2063_temperature_limits "bq2063/temperature-limits"
     bq27210_calibrate_offset "bq27210/calibrate-offset"
     bq27210_edv_compensation "bq27210/edv-compensation"
     bq27210_learning_cycle "bq27210/learning-cycle"
     bq27210_pgm_pulse "bq27210/pgm-pulse"
     bq27210_program_eeprom "bq27210/program-eeprom"
+    bq27210_quick_check "bq27210/quick-check"
     bq27210_spoiled_learning "bq27210/spoiled-learning"
     bq27210_taper_termination "bq27210/taper-termination"
     bq27210_try_coefficients "bq27210/try-coefficients"
+    bq27510_flash_retention "bq27510-g2/flash-retention"
     bq27510_gsm_accuracy "bq27510-g2/gsm-accuracy"
     bq27510_learning_cycle "bq27510-g2/learning-cycle"
+    bq27510_quick_check "bq27510-g2/quick-check"
     bq27510_sealing "bq27510-g2/sealing"
     bq27510_soc_thresholds "bq27510-g2/soc-thresholds"
     bq27510_taper_termination "bq27510-g2/taper-termination"
     bq27510_temperature_flags "bq27510-g2/temperature-flags"
+    bq27510_thermistor "bq27510-g2/thermistor"
     bq34210_accumulated_charge "bq34210-q1/accumulated-charge"
     bq34210_edv_compensation "bq34210-q1/edv-compensation"
     bq34210_eos_ageing "bq34210-q1/eos-ageing"
     bq34210_eos_faults "bq34210-q1/eos-faults"
     bq34210_eos_learn "bq34210-q1/eos-learn"
     bq34210_eos_temperatures "bq34210-q1/eos-temperatures"
+    bq34210_fixed_edv "bq34210-q1/fixed-edv"
     bq34210_learning_cycle "bq34210-q1/learning-cycle"
+    bq34210_quick_check "bq34210-q1/quick-check"
     bq34210_smoothing "bq34210-q1/smoothing"
     bq34210_taper_termination "bq34210-q1/taper-termination"
     cell_capacity "cell/capacity"
@@ -125,18 +133,5 @@ fn each_bq27210_fault_is_named_first() {
         assert!(result["message"].as_str().unwrap().contains(contrast), "{}", result["message"]);
         let wrong = checks.iter().filter(|it| it["verdict"] != "pass" && it["kind"] != "expect");
         assert!(wrong.count() <= 2, "one fault is one failure, and perhaps a poor state of charge");
-    }
-}
-
-#[test]
-fn every_gauge_fault_fails_the_sequences_that_claim_it() {
-    for fault in listed("faults") {
-        for sequence in fault["caught_by"].as_array().unwrap() {
-            let name = fault["name"].as_str().unwrap();
-            let tested_above = sequence == LEARNING && BQ27210_FAULTS.iter().any(|it| it.0 == name);
-            if !tested_above {
-                run(sequence.as_str().unwrap(), &["--fault", name], 1);
-            }
-        }
     }
 }

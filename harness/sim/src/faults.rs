@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::devices::{Rack, Role, Trouble};
 use crate::fixture::{FIXTURE_FAULTS, Flaw};
-use crate::gauge::{Fault, PARTS, Part};
+use crate::gauge::{Defect, Part};
 use crate::link::habits::{Habit, LINK_FAULTS};
 use crate::setup::{Setup, SetupError};
 use crate::usb_faults::USB_FAULTS;
@@ -42,8 +42,15 @@ impl Effect {
     }
 }
 
+/// One of the bench's faults, as users know it.
+#[derive(Debug)]
+pub struct Fault {
+    pub name: &'static str,
+    pub summary: &'static str,
+}
+
 pub const fn fault(name: &'static str, summary: &'static str) -> Fault {
-    Fault { name, summary, caught_by: &[] }
+    Fault { name, summary }
 }
 
 static BENCH_FAULTS: [(Fault, Effect); 6] = [
@@ -70,16 +77,12 @@ static BENCH_FAULTS: [(Fault, Effect); 6] = [
     (fault("hot-chamber", "The chamber's heater sticks on"), Effect::HotChamber),
 ];
 
-pub fn bench_faults() -> impl Iterator<Item = &'static (Fault, Effect)> {
+fn with_effects() -> impl Iterator<Item = &'static (Fault, Effect)> {
     BENCH_FAULTS.iter().chain(&LINK_FAULTS).chain(USB_FAULTS).chain(&FIXTURE_FAULTS)
 }
 
-/// The bench's faults, then each part's.
-pub fn faults() -> impl Iterator<Item = &'static Fault> {
-    let mut of_parts = Vec::from_iter(PARTS.iter().map(|part| part.faults));
-    // Parts that differ only in their bus share a list.
-    of_parts.dedup_by(|a, b| std::ptr::eq(*a, *b));
-    bench_faults().map(|(fault, _)| fault).chain(of_parts.into_iter().flatten())
+pub fn bench_faults() -> impl Iterator<Item = &'static Fault> {
+    with_effects().map(|(fault, _)| fault)
 }
 
 /// Parts the bench's faults from the gauge's. One that could never show is an error.
@@ -87,11 +90,11 @@ pub fn sort_faults(
     setup: &Setup,
     rack: &Rack,
     part: Option<&Part>,
-) -> Result<(Vec<Effect>, Vec<&'static str>), SetupError> {
+) -> Result<(Vec<Effect>, Vec<Defect>), SetupError> {
     let of_part = part.map_or(&[][..], |part| part.faults);
-    let (mut effects, mut gauge_faults) = (Vec::new(), Vec::new());
+    let (mut effects, mut defects) = (Vec::new(), Vec::new());
     for name in &setup.faults {
-        if let Some((fault, effect)) = bench_faults().find(|(fault, _)| fault.name == name) {
+        if let Some((fault, effect)) = with_effects().find(|(fault, _)| fault.name == name) {
             let (present, needs) = match effect.target() {
                 Some(role) => (rack.holder(role).is_some(), role.name()),
                 None if matches!(effect, Effect::Mcp2221a(_)) => {
@@ -107,12 +110,12 @@ pub fn sort_faults(
             }
             effects.push(*effect);
         } else if let Some(fault) = of_part.iter().find(|fault| fault.name == name) {
-            gauge_faults.push(fault.name);
+            defects.push(fault.defect);
         } else {
-            let all = bench_faults().map(|(fault, _)| fault).chain(of_part);
-            let known = all.map(|fault| fault.name).collect();
+            let of_bench = bench_faults().map(|fault| fault.name);
+            let known = of_bench.chain(of_part.iter().map(|fault| fault.name)).collect();
             return Err(SetupError::UnknownFault { fault: name.clone(), known });
         }
     }
-    Ok((effects, gauge_faults))
+    Ok((effects, defects))
 }

@@ -6,8 +6,7 @@ use std::time::Duration;
 use gaugerig_models::units::{Ohms, Seconds, Volts};
 
 use crate::devices::{Gate, I2cBus, Rack};
-use crate::faults::{Effect, fault};
-use crate::gauge::Fault;
+use crate::faults::{Effect, Fault, fault};
 use crate::link::habits::Habit;
 use crate::physics::pgm::{Circuit, Waveform};
 use crate::setup::FixtureSetup;

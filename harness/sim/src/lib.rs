@@ -18,9 +18,8 @@ pub mod usbtmc;
 mod world;
 
 pub use bench::Bench;
-pub use faults::faults;
+pub use faults::{Fault, bench_faults};
 pub use fixture::FixtureTruth;
-pub use gauge::Fault;
 pub use link::Carrier;
 pub use physics::pgm::Waveform;
 pub use setup::{DeviceSetup, FixtureSetup, GaugeSetup, Leads, Setup, SetupError};

@@ -4,6 +4,8 @@ use gaugerig_models::cell::Cell;
 use gaugerig_models::gauge::{Config, Terminals};
 use gaugerig_models::units::{Celsius, Farads, Ohms};
 
+use crate::gauge::Defect;
+
 pub struct Setup {
     pub cell: Cell,
     /// The air around the cell, where no chamber is at work.
@@ -55,6 +57,8 @@ impl Leads {
 pub struct GaugeSetup {
     pub part: String,
     pub config: Config,
+    /// Besides those of the named faults.
+    pub defects: Vec<Defect>,
 }
 
 /// The PGM fixture. Devices go by their index, and channels count from 1.

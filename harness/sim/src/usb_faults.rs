@@ -1,14 +1,13 @@
 //! What users have reported of USBTMC instruments and of the MCP2221A.
 
 use crate::devices::Trouble;
-use crate::faults::Effect;
-use crate::gauge::Fault;
+use crate::faults::{Effect, Fault};
 use crate::usbtmc::Quirk;
 
 macro_rules! faults {
     ($($name:literal $effect:ident($kind:expr) $summary:literal)*) => {
         pub static USB_FAULTS: &[(Fault, Effect)] =
-            &[$((Fault { name: $name, summary: $summary, caught_by: &[] }, Effect::$effect($kind))),*];
+            &[$((Fault { name: $name, summary: $summary }, Effect::$effect($kind))),*];
     };
 }
 

@@ -69,10 +69,10 @@ impl World {
     pub fn new(setup: Setup) -> Result<Self, SetupError> {
         let mut rack = Rack::new(&setup.devices, setup.room, &mut Rng::with_seed(setup.seed))?;
         let part = setup.gauge.as_ref().map(|gauge| simulated_part(&gauge.part)).transpose()?;
-        let (dormant, gauge_faults) = sort_faults(&setup, &rack, part)?;
-        let gauge = part
-            .zip(setup.gauge)
-            .map(|(part, gauge)| (part.build)(&gauge.config, setup.seed, &gauge_faults));
+        let (dormant, named) = sort_faults(&setup, &rack, part)?;
+        let gauge = part.zip(setup.gauge).map(|(part, gauge)| {
+            (part.build)(&gauge.config, setup.seed, &[gauge.defects, named].concat())
+        });
         let flow = rack.flow(Source::of(&setup.cell));
         rack.power_up(flow, setup.cell.temperature());
         let mut world = Self {

@@ -15,6 +15,7 @@ pub mod profile;
 mod recovery;
 mod scpi;
 mod simulation;
+mod sized_faults;
 mod survey;
 #[cfg(test)]
 mod tests;

@@ -1,9 +1,11 @@
 //! The simulated bench that stands behind a rig.
 
 use gaugerig_models::cell::{Cell, PackShape};
+use gaugerig_sim::gauge::PARTS;
 use gaugerig_sim::{DeviceSetup, FixtureSetup, GaugeSetup, Leads, Setup};
 
 use super::error::{BenchError, Problem};
+use super::sized_faults::{self, is_sized};
 use crate::input::{InputError, suggest};
 use crate::rig::{Device, Pack, Rig, Sensor, pgm};
 
@@ -17,17 +19,24 @@ pub struct Simulation {
 impl Simulation {
     /// Refuses a fault that the rig's simulation cannot have.
     pub fn check(&self, rig: &Rig) -> Result<(), InputError> {
-        let known = || gaugerig_sim::faults().map(|fault| fault.name);
-        if let Some(unknown) = self.faults.iter().find(|name| known().all(|known| known != *name)) {
+        let of_gauges = || PARTS.iter().flat_map(|part| part.faults).map(|fault| fault.name);
+        let known = || gaugerig_sim::bench_faults().map(|fault| fault.name).chain(of_gauges());
+        if let Some(unknown) = self.named_faults().find(|name| known().all(|known| known != *name))
+        {
             let cause = format!("there is no fault `{unknown}`");
             return Err(InputError::new(cause).remedy(suggest(unknown, known())));
         }
+        sized_faults::read(&self.faults, rig)?;
         match self.faults.is_empty() {
             true => Ok(()),
             false => {
                 simulate(rig, self, 1.0).map(drop).map_err(|it| InputError::new(it.to_string()))
             }
         }
+    }
+
+    fn named_faults(&self) -> impl Iterator<Item = &String> {
+        self.faults.iter().filter(|fault| !is_sized(fault))
     }
 }
 
@@ -40,6 +49,11 @@ pub fn simulate(
     let Pack { capacity, series, parallel, .. } = rig.pack;
     let shape = PackShape { capacity, series, parallel };
     let devices = rig.devices().into_iter();
+    let refuse = |cause: String| {
+        Problem::fatal(cause, "`gaugerig list` shows what can be simulated").of("simulator")
+    };
+    let defects =
+        sized_faults::read(&simulation.faults, rig).map_err(|it| refuse(it.to_string()))?;
     let setup = Setup {
         cell: Cell::new(&rig.pack.profile, shape, rig.pack.initial_soc, rig.room),
         room: rig.room,
@@ -47,16 +61,14 @@ pub fn simulate(
         gauge: rig.gauge.as_ref().map(|gauge| GaugeSetup {
             part: gauge.part.description().part.to_owned(),
             config: gauge.config.clone(),
+            defects,
         }),
         fixture: fixture(rig),
         seed: simulation.seed,
-        faults: simulation.faults.clone(),
+        faults: simulation.named_faults().cloned().collect(),
         speed,
     };
-    gaugerig_sim::Bench::new(setup).map_err(|error| {
-        Problem::fatal(error.to_string(), "`gaugerig list` shows what can be simulated")
-            .of("simulator")
-    })
+    gaugerig_sim::Bench::new(setup).map_err(|error| refuse(error.to_string()))
 }
 
 fn fixture(rig: &Rig) -> Option<FixtureSetup> {

@@ -2,6 +2,7 @@
 
 use gaugerig_models::gauge::{Basis, Description};
 use gaugerig_models::{GAUGES, find_gauge};
+use gaugerig_sim::gauge::{GaugeFault, PARTS};
 use serde_json::{Map, Value, json};
 
 use super::{Exit, Failure, print, print_json};
@@ -70,6 +71,7 @@ fn built_in() -> Result<Vec<Section>, InputError> {
     let plain = |(name, summary): (String, String)| Entry::new(name, summary);
     let sequences = builtin::sequences().into_iter().map(sequence_entry);
     let gauges = GAUGES.iter().map(|gauge| gauge.description());
+    let (catalogued, others) = faults();
     Ok(vec![
         ("sequences", "Sequences (gaugerig run NAME)", sequences.collect::<Result<_, _>>()?),
         ("plans", "Plans (gaugerig run NAME)", plan::builtin()?.into_iter().map(plain).collect()),
@@ -84,25 +86,46 @@ fn built_in() -> Result<Vec<Section>, InputError> {
             "Gauges (gaugerig list NAME shows the signals)",
             gauges.map(|gauge| Entry::new(gauge.part, gauge.summary)).collect(),
         ),
-        ("faults", "Faults (--fault NAME, on a simulated rig)", faults()),
+        ("faults", "Faults that fail a gauge (--fault NAME, on a simulated rig)", catalogued),
+        ("other_faults", "Faults that must not: the bench's, and what no source forbids", others),
     ])
 }
 
-/// A fault that several parts can have is listed once.
-fn faults() -> Vec<Entry> {
-    let mut entries: Vec<Entry> = Vec::new();
-    for fault in gaugerig_sim::faults() {
-        if entries.iter().all(|entry| entry.name != fault.name) {
-            let same = gaugerig_sim::faults().filter(|other| other.name == fault.name);
-            let caught_by: Vec<_> = same.flat_map(|other| other.caught_by).copied().collect();
-            entries.push(Entry {
-                details: json!({ "caught_by": caught_by }),
-                footnote: labelled("caught by", caught_by.join(", ")),
-                ..Entry::new(fault.name, fault.summary)
-            });
+/// Those that a sequence fails a gauge on, and the others. One that several parts can have is
+/// listed once.
+fn faults() -> (Vec<Entry>, Vec<Entry>) {
+    let of_bench = gaugerig_sim::bench_faults().map(|fault| Entry {
+        details: json!({ "caught_by": [] }),
+        ..Entry::new(fault.name, fault.summary)
+    });
+    let (mut catalogued, mut others) = (Vec::new(), Vec::from_iter(of_bench));
+    let all = || PARTS.iter().flat_map(|part| part.faults.iter().map(move |it| (part.name, it)));
+    for (_, GaugeFault { name, summary, .. }) in all() {
+        if catalogued.iter().chain(&others).any(|entry: &Entry| entry.name == *name) {
+            continue;
         }
+        let same = || all().filter(|(_, other)| other.name == *name);
+        let gauges = Vec::from_iter(same().map(|(part, _)| part));
+        let mut caught_by = Vec::new();
+        for sequence in same().flat_map(|(_, fault)| fault.caught_by) {
+            if !caught_by.contains(sequence) {
+                caught_by.push(*sequence);
+            }
+        }
+        let rule = same().find_map(|(_, fault)| Some(fault.rule).filter(|it| !it.is_empty()));
+        let (list, footnote) = match rule.filter(|_| !caught_by.is_empty()) {
+            Some(rule) => {
+                (&mut catalogued, format!("caught by {}, as `{rule}`", caught_by.join(", ")))
+            }
+            None => (&mut others, format!("on a {}", gauges.join(" or "))),
+        };
+        list.push(Entry {
+            details: json!({ "caught_by": caught_by, "rule": rule, "gauges": gauges }),
+            footnote,
+            ..Entry::new(*name, *summary)
+        });
     }
-    entries
+    (catalogued, others)
 }
 
 fn sequence_entry(name: String) -> Result<Entry, InputError> {

@@ -94,6 +94,7 @@ impl Serve {
 
     async fn until_stopped(&self, rig: &Rig, json: bool) -> Result<Exit, Failure> {
         let simulation = Simulation { seed: self.seed, faults: self.faults.clone() };
+        simulation.check(rig)?;
         let bench = simulate(rig, &simulation, self.speed)
             .map_err(|error| InputError::new(error.to_string()))?;
         bench.watch(log);

@@ -65,6 +65,10 @@ impl Conformance {
         self.model.readings()
     }
 
+    pub fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.checks.iter().map(|(_, check)| check)
+    }
+
     /// What the last sample was compared with.
     pub fn expected(&self) -> &[Expected] {
         &self.notes.expected
@@ -237,7 +241,7 @@ impl Conformance {
         &mut self.checks[index].1
     }
 
-    fn diverge(&mut self, rule: &'static Rule, at: Seconds, message: String) {
+    pub fn diverge(&mut self, rule: &'static Rule, at: Seconds, message: String) {
         let (verdict, note) = match rule.basis {
             Basis::Documented => (Verdict::Fail, ""),
             Basis::Assumed => {

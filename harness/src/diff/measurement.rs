@@ -184,6 +184,10 @@ impl Measurement {
         }
     }
 
+    pub fn checks(&self) -> impl Iterator<Item = &Check> {
+        self.channels.iter().filter_map(|channel| channel.check.as_ref())
+    }
+
     /// Nothing from before `at` says that a signal is steady.
     pub fn restart(&mut self, at: Seconds) {
         for channel in &mut self.channels {

@@ -9,6 +9,7 @@ mod gaps;
 mod measurement;
 pub mod phases;
 pub mod plots;
+mod resets;
 mod result;
 pub mod soc_error;
 mod stand_in;
@@ -25,6 +26,7 @@ use gaps::Gaps;
 use measurement::Measurement;
 use phases::Phases;
 use plots::Plotter;
+use resets::{Resets, UNASKED_RESET};
 use result::Findings;
 pub use result::{
     Check, FORMAT as RESULT_FORMAT, Finding, Kind, RunResult, SnapshotOutcome, SnapshotState,
@@ -52,6 +54,23 @@ static NO_READINGS: Readings = Readings(Vec::new());
 /// A discharge that the gauge ends at its own threshold has reached empty.
 pub fn empty_voltage(gauge: &dyn Gauge, config: &Config) -> Volts {
     gauge.empty_voltage(config) + gauge.description().accuracy.voltage
+}
+
+/// Whether the host may have reset the gauge, or written to it.
+fn touches_gauge(event: &EventKind) -> bool {
+    use EventKind::{
+        Configured, EepromClosed, Identified, PowerCycled, Programmed, Restarted, Sent,
+    };
+    matches!(
+        event,
+        Sent { .. }
+            | Configured { .. }
+            | Identified { .. }
+            | PowerCycled
+            | Programmed { .. }
+            | EepromClosed { .. }
+            | Restarted { .. }
+    )
 }
 
 /// What the model does.
@@ -85,6 +104,8 @@ pub struct Diff {
     header: Header,
     trace: Trace,
     model: Model,
+    /// Only our own runs record all that the host sent.
+    resets: Option<Resets>,
     phases: Phases,
     plotter: Option<Box<Plotter>>,
     /// In the bench's voltage and current, if there is a bench.
@@ -141,7 +162,12 @@ impl Diff {
                 Model::Alone { gauge, stand_in, role }
             }
         };
+        let resets = match &model {
+            Model::Beside { gauge, measurement: Some(_), .. } => Some(Resets::new(*gauge)),
+            _ => None,
+        };
         Self {
+            resets,
             header: header.clone(),
             trace: Trace::new(header),
             model,
@@ -198,6 +224,19 @@ impl Diff {
         matches!(&self.model, Model::Beside { conformance, .. } if conformance.unsettled())
     }
 
+    /// Whether a check has failed so far. The state of charge is judged only at the end.
+    pub fn has_failed(&self) -> bool {
+        let failed = |check: &Check| check.verdict == Verdict::Fail;
+        let by_model = match &self.model {
+            Model::Beside { conformance, measurement, .. } => {
+                conformance.checks().any(failed)
+                    || measurement.iter().any(|it| it.checks().any(failed))
+            }
+            _ => false,
+        };
+        by_model || self.checks.iter().any(failed)
+    }
+
     pub fn sample(&mut self, sample: &Sample) {
         self.last = sample.at;
         if let Some(gaps) = &mut self.bench_gaps {
@@ -210,6 +249,13 @@ impl Diff {
         match &mut self.model {
             Model::None => {}
             Model::Beside { gauge, conformance, measurement } => {
+                if let Some(message) =
+                    self.resets.as_mut().and_then(|it| it.push(sample.at, &sample.gauge))
+                {
+                    conformance.diverge(&UNASKED_RESET, sample.at, message);
+                    conformance.restart();
+                    measurement.iter_mut().for_each(|it| it.restart(sample.at));
+                }
                 let measured = gauge.measured(&sample.gauge);
                 measurement.iter_mut().for_each(|it| it.push(sample, &measured));
                 conformance.push(sample.at, &sample.gauge, &mut self.findings);
@@ -251,6 +297,9 @@ impl Diff {
             self.findings.push("eeprom", at, message);
         }
         self.plotter.iter_mut().for_each(|plotter| plotter.event(event));
+        if touches_gauge(&event.kind) {
+            self.resets.iter_mut().for_each(Resets::excuse);
+        }
         match (&event.kind, &mut self.model) {
             (EventKind::Step { pulsed, .. }, Model::Beside { measurement: Some(it), .. }) => {
                 it.pulsed = *pulsed;

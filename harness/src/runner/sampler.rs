@@ -245,6 +245,9 @@ impl<'a> Sampler<'a> {
         if let Some(message) = self.recorder.diff.take_obstacle() {
             return Err(Halt::new(Ending::Failed, message));
         }
+        if self.program.judging.fail_fast && self.recorder.diff.has_failed() {
+            return Err(Halt::new(Ending::Failed, "Stopped at the first failure"));
+        }
         Ok(silence)
     }
 }

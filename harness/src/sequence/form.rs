@@ -58,6 +58,8 @@ pub struct Judge {
     /// If true, the gauge need not hold the rig's configuration at the start, and is judged by the
     /// one that it holds. `program_eeprom` implies it.
     pub as_found: Option<Text>,
+    /// If true, the run stops as soon as a check has failed.
+    pub fail_fast: Option<Text>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

@@ -47,6 +47,8 @@ pub struct Judging {
     pub empty: Option<Volts>,
     /// Whether the gauge may start with another configuration than the rig's.
     pub as_found: bool,
+    /// Whether the run stops as soon as a check has failed.
+    pub fail_fast: bool,
 }
 
 #[derive(Debug)]

@@ -180,6 +180,14 @@ pub fn blank() -> Readings {
     Readings(vec![None; WORDS.len()])
 }
 
+pub fn signs_of_reset(before: &Readings, now: &Readings) -> Option<&'static str> {
+    let wiped = before.get(RSOC)? > 1.0 && now.get(RM)? == 0.0 && now.get(MAX_ERROR)? == 100.0;
+    let near_empty =
+        before.flag(EDV2)? || now.flag(EDV2)? || now.get(VOLTAGE)? <= before.get(PENDING_EDV)?;
+    (wiped && !near_empty)
+        .then_some("RemainingCapacity fell to 0 before EDV2, and MaxError is 100 %")
+}
+
 pub fn measured(readings: &Readings) -> Measured {
     Measured {
         voltage: readings.get(VOLTAGE).map(Volts::from_milli),

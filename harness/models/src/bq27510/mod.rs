@@ -156,6 +156,10 @@ impl Gauge for Bq27510G2 {
         registers::measured(readings)
     }
 
+    fn signs_of_reset(&self, before: &Readings, now: &Readings) -> Option<&'static str> {
+        registers::signs_of_reset(before, now)
+    }
+
     fn driver(&self, config: &Config) -> Box<dyn Driver> {
         Box::new(driver::Driver::new(config))
     }

@@ -169,6 +169,11 @@ pub fn encode(readings: &Readings) -> CommandSet {
     bytes
 }
 
+/// No source says that any flag shows a reset, so it is seen only while AtRate is set.
+pub fn signs_of_reset(before: &Readings, now: &Readings) -> Option<&'static str> {
+    (before.get(AT_RATE)? != 0.0 && now.get(AT_RATE)? == 0.0).then_some("AtRate went back to 0")
+}
+
 pub fn measured(readings: &Readings) -> Measured {
     Measured {
         voltage: readings.get(VOLTAGE).map(Volts::from_milli),

@@ -163,6 +163,13 @@ pub fn encode(readings: &Readings, coefficients: &Coefficients, memory: &mut Mem
     }
 }
 
+pub fn signs_of_reset(before: &Readings, now: &Readings) -> Option<&'static str> {
+    // Counting takes NAC to zero in small steps, and EDVF comes only after EDV1.
+    let wiped = before.get(RSOC)? > 1.0 && now.get(NAC)? == 0.0 && now.flag(CI)?;
+    let near_empty = before.flag(EDV1)? || now.flag(EDV1)? || now.flag(EDVF)?;
+    (wiped && !near_empty).then_some("NAC fell to 0 before EDV1, and CI is set")
+}
+
 pub fn measured(readings: &Readings) -> Measured {
     // Other tools log AI without its sign.
     let signed = |(current, charging): (f64, f64)| current.copysign(charging - 0.5);

@@ -213,6 +213,13 @@ pub fn encode(register: usize, value: f64) -> u16 {
     if let Encoding::Signed = encoding { counts as i16 as u16 } else { counts as u16 }
 }
 
+/// Only a reset that loses the configuration is seen.
+pub fn signs_of_reset(before: &Readings, now: &Readings) -> Option<&'static str> {
+    let changed = |signal| Some(before.get(signal)? != now.get(signal)?);
+    (changed(DESIGN_CAPACITY)? && !changed(BATT_ID0)?)
+        .then_some("DesignCapacity changed, as when the configuration in RAM is lost")
+}
+
 pub fn measured(readings: &Readings) -> Measured {
     Measured {
         voltage: readings.get(VOLTAGE).map(Volts::from_milli),

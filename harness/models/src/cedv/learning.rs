@@ -83,7 +83,7 @@ impl State {
         matches!(self.learning, Learning::Valid(_) | Learning::Done { .. })
     }
 
-    fn cold(&self, slack: f64) -> bool {
+    pub(super) fn cold(&self, slack: f64) -> bool {
         self.input.temperature < self.settings.low_temperature + Kelvins(0.3) * slack
     }
 

@@ -154,6 +154,9 @@ pub trait Gauge: Sync {
     /// What the gauge says about the cell, in the terms that all gauges share.
     fn measured(&self, readings: &Readings) -> Measured;
 
+    /// What shows that the gauge has reset between two samples, if anything does.
+    fn signs_of_reset(&self, before: &Readings, now: &Readings) -> Option<&'static str>;
+
     fn driver(&self, config: &Config) -> Box<dyn Driver>;
 
     fn follower(&self, config: &Config) -> Box<dyn Follower>;

@@ -4,12 +4,17 @@ mod bq2063;
 mod bq27210;
 mod bq27510;
 mod bq34210;
+mod catalogue;
 mod cedv;
 mod converter;
+mod defect;
 
 use gaugerig_models::gauge::{Config, Terminals};
 use gaugerig_models::units::Seconds;
 
+pub use self::catalogue::GaugeFault;
+pub use self::defect::{Change, Defect, Quirk};
+use self::defect::{Defects, Life};
 use crate::Waveform;
 
 /// A gauge as the simulated bench sees it.
@@ -54,22 +59,13 @@ pub enum Nack {
     Data,
 }
 
-/// A way in which a simulated unit can be bad.
-#[derive(Debug)]
-pub struct Fault {
-    pub name: &'static str,
-    pub summary: &'static str,
-    /// The shipped sequences that fail on it.
-    pub caught_by: &'static [&'static str],
-}
-
-/// Builds a unit. The seed picks its noise and tolerances; the names are from its `faults`.
-pub type Build = fn(&Config, u64, &[&str]) -> Box<dyn SimulatedGauge>;
+/// Builds a unit. The seed picks its noise and tolerances.
+pub type Build = fn(&Config, u64, &[Defect]) -> Box<dyn SimulatedGauge>;
 
 /// A part that can be simulated.
 pub struct Part {
     pub name: &'static str,
-    pub faults: &'static [Fault],
+    pub faults: &'static [GaugeFault],
     pub build: Build,
 }
 

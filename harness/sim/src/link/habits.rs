@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use crate::devices::Role::{self, Chamber, Charger, Load};
-use crate::faults::{Effect, fault};
-use crate::gauge::Fault;
+use crate::faults::{Effect, Fault, fault};
 
 const UNPLUGGED_FOR: Duration = Duration::from_secs(120);
 /// After a reboot: until it takes connections, and until it listens.

@@ -18,7 +18,7 @@ impl Compiler<'_> {
         let mut given = HashMap::new();
         for (name, value) in &with.0 {
             self.spend_text(part.form.params.0.len(), name)?;
-            self.check_param(&part.form, name, None)?;
+            self.check_param(&part.form, name, &[])?;
             given.insert(&*name.value, (self.binding(value)?, value));
         }
         let (outer_source, outer_params) =

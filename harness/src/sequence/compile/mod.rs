@@ -83,7 +83,7 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
         text_spent: 0,
     };
     let settings = sets.iter().map(|set| Setting::parse(set)).collect::<Result<Vec<_>>>()?;
-    let soc_error = compiler.bind_settings(form, &settings)?;
+    let [soc_error, fail_fast] = compiler.bind_settings(form, &settings)?;
     let params = form.params.0.iter().map(|(name, _)| &name.value);
     let params = params.map(|name| (name.clone(), compiler.names.params[name].text())).collect();
     if let Some(limits) = &form.limits {
@@ -96,10 +96,14 @@ pub fn compile(sequence: &Sequence, rig: &Rig, sets: &[String]) -> Result<Progra
             .optional(judge.and_then(|it| it.soc_error.as_ref()), Compiler::points)?,
         empty: compiler.optional(judge.and_then(|it| it.empty.as_ref()), Compiler::empty)?,
         as_found: compiler.switch(judge.and_then(|it| it.as_found.as_ref()))?,
+        fail_fast: compiler.switch(judge.and_then(|it| it.fail_fast.as_ref()))?,
     };
     if let Some(Setting { source, value, .. }) = soc_error {
         let points = compiler.reading(source, |compiler| compiler.points(&value.items()[0]))?;
         judging.soc_error = Some(points);
+    }
+    if let Some(Setting { source, value, .. }) = fail_fast {
+        judging.fail_fast = compiler.reading(source, |it| it.switch(value.items().first()))?;
     }
     let steps = compiler.steps(&form.steps.value)?;
     judging.as_found |= compiler.as_found;

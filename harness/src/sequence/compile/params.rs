@@ -11,7 +11,7 @@ use crate::sequence::expression::{Binding, Expression, Kind};
 use crate::sequence::form::File;
 
 /// What `--set` can change besides the parameters.
-const SOC_ERROR: &str = "soc_error";
+const OF_JUDGE: [&str; 2] = ["soc_error", "fail_fast"];
 
 /// One `--set NAME=VALUE`.
 pub struct Setting {
@@ -71,14 +71,14 @@ impl Setting {
 }
 
 impl Compiler<'_> {
-    /// Binds the sequence's own parameters, and gives the setting for the judge, if there is one.
+    /// Binds the sequence's own parameters, and gives the settings for the judge.
     pub(super) fn bind_settings<'s>(
         &mut self,
         form: &File,
         settings: &'s [Setting],
-    ) -> Result<Option<&'s Setting>> {
+    ) -> Result<[Option<&'s Setting>; OF_JUDGE.len()]> {
         for Setting { source, name, .. } in settings {
-            self.reading(source, |compiler| compiler.check_param(form, name, Some(SOC_ERROR)))?;
+            self.reading(source, |compiler| compiler.check_param(form, name, &OF_JUDGE))?;
         }
         let mut settings: HashMap<_, _> = settings.iter().map(|it| (&*it.name.value, it)).collect();
         self.bind(form, |compiler, name, default| {
@@ -91,12 +91,13 @@ impl Compiler<'_> {
                 compiler.like(&default, given, &setting.value)
             })
         })?;
-        Ok(settings.remove(SOC_ERROR))
+        Ok(OF_JUDGE.map(|name| settings.remove(name)))
     }
 
     /// Refuses a name that is none of a file's parameters.
-    pub(super) fn check_param(&self, form: &File, name: &Text, also: Option<&str>) -> Result<()> {
-        let known = || form.params.0.iter().map(|(name, _)| &*name.value).chain(also);
+    pub(super) fn check_param(&self, form: &File, name: &Text, also: &[&str]) -> Result<()> {
+        let known =
+            || form.params.0.iter().map(|(name, _)| &*name.value).chain(also.iter().copied());
         if known().any(|known| known == name.value) {
             return Ok(());
         }

@@ -70,6 +70,11 @@ impl Follower {
             let kept = (seen.rc - rc).abs() <= self.cedv.rc_band() && seen.rc > rc;
             self.cedv.set_rc(if kept { seen.rc } else { rc }, &rules::TAPER);
         }
+        // The taper's other effects show, and its flag does not.
+        let raised = seen.rc - self.cedv.state.rc > self.cedv.rc_band();
+        if may && alarm && raised && !self.battery.terminated {
+            self.cedv.blame.put(&[reg::RM], &rules::TAPER);
+        }
         self.battery.terminated &= may;
         copy(&mut self.battery, reg::FULLY_CHARGED, gauge);
     }

@@ -120,9 +120,25 @@ impl Follower {
             self.doubt.anchor_nac(&self.state);
             self.blame.put(&[reg::NAC], &rules::EDVF);
         }
+        self.blame_missing_flags(gauge);
         // CALIP also shows the gauge's own calibrations, and GPSTAT the level on a pin.
         for flag in [reg::IMIN, reg::EDV1, reg::EDVF, reg::CALIP, reg::GPSTAT] {
             copy(&mut self.state, flag, gauge);
+        }
+    }
+
+    /// An event whose effects show while its flag does not is put down to that event.
+    fn blame_missing_flags(&mut self, gauge: &Readings) {
+        let Some((nac, lmd)) = charge(gauge, reg::NAC).zip(charge(gauge, reg::LMD)) else { return };
+        let state = &self.state;
+        let filled = nac >= lmd && nac - state.nac > self.doubt.nac_band(state);
+        if filled && state.tapering(1.0) && !state.imin {
+            self.blame.put(&[reg::NAC, reg::VDQ], &rules::TAPER);
+        }
+        let learned = (lmd - state.lmd).abs() > self.doubt.lmd_band(state);
+        let low = state.input.voltage <= state.edv1_threshold() + VOLTAGE_SLACK;
+        if learned && low && state.vdq() && !state.edv1 {
+            self.blame.put(&[reg::NAC, reg::LMD, reg::CI, reg::CYCL, reg::VDQ], &rules::EDV1);
         }
     }
 

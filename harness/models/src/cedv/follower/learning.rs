@@ -71,6 +71,11 @@ impl Follower {
             self.removed_doubt.anchor(state.input.current);
             self.state.begin_discharge(rc.unwrap_or(self.state.rc), notes);
             self.blame.put(&[self.signals.vdq], self.state.rules.valid_discharge);
+        } else if set
+            && state.cold(-1.0)
+            && before.rc + band >= state.fcc - state.settings.near_full
+        {
+            self.blame.put(&[self.signals.vdq], self.state.rules.spoiled_cold);
         }
     }
 

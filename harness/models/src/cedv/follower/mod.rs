@@ -19,6 +19,9 @@ use crate::units::{AmpHours, Amps, Seconds};
 /// The registers hold whole mAh, and may round either way.
 const ROUNDING: AmpHours = AmpHours::from_milli(1.5);
 
+/// The most that a bq2063's Battery Low % can be.
+const HIGHEST_LEVEL: f64 = 0.2;
+
 /// Where a part shows the algorithm's state. Capacities are in mAh.
 #[derive(Debug)]
 pub struct Signals {
@@ -62,6 +65,8 @@ pub struct Follower {
     hidden: [Window; 3],
     /// Those of them that the model has inferred, and the gauge may yet have to detect.
     unsure: [bool; 3],
+    /// The gauge's RC, and the charge drawn since it last moved.
+    standing: (AmpHours, AmpHours),
     near_misses: NearMisses,
 }
 
@@ -85,6 +90,7 @@ impl Follower {
             latches: [Latch::unknown(); 3],
             hidden: [Window::default(); 3],
             unsure: [false; 3],
+            standing: Default::default(),
             near_misses: NearMisses::default(),
         }
     }
@@ -166,6 +172,7 @@ impl Follower {
         self.follow_thresholds(elapsed, &before, gauge, notes);
         self.follow_update(elapsed, gauge);
         self.follow_rc(before.smoothing.is_some(), gauge);
+        self.blame_wrong_level(elapsed, gauge);
         self.near_misses.watch(elapsed, &self.state, notes);
     }
 
@@ -209,6 +216,18 @@ impl Follower {
         if (counted && (due > 0.95 || !self.cycle_progress_known)) || due > 1.05 {
             self.state.count_cycle();
             self.cycle_progress_known = true;
+        }
+    }
+
+    /// A gauge that waits for EDV2 above Battery Low % has another level, and counts well enough.
+    fn blame_wrong_level(&mut self, elapsed: Seconds, gauge: &Readings) {
+        let Some(rc) = charge(gauge, self.signals.rc) else { return };
+        let (state, (last, drawn)) = (&self.state, self.standing);
+        let drawn = if rc == last { drawn + state.load() * elapsed } else { AmpHours::ZERO };
+        self.standing = (rc, drawn);
+        let waits = state.vdq() && drawn > ROUNDING * 2.0 && rc < state.fcc * HIGHEST_LEVEL;
+        if waits && rc - state.rc > self.rc_band() {
+            self.blame.put(&[self.signals.rc], state.rules.correction);
         }
     }
 

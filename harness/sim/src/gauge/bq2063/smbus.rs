@@ -6,7 +6,7 @@ use gaugerig_models::bq2063::smbus::{pec, read_pec, word_message};
 use gaugerig_models::gauge::Standalone;
 use gaugerig_models::units::{Percent, Seconds};
 
-use super::{BAD_PEC, FLAKY_PEC, LONG_TIME_TO_FULL, Nack, TAKES_BAD_PEC, Unit};
+use super::{Nack, Quirk, Unit};
 
 /// In bits 3 to 0 of BatteryStatus.
 #[derive(Clone, Copy)]
@@ -56,7 +56,7 @@ impl Unit {
             [code, low, high, ref rest @ ..] if rest.len() <= 1 => {
                 let word = u16::from_le_bytes([low, high]);
                 let sound = rest.is_empty() || bytes == word_message(code, word);
-                if sound || self.has(TAKES_BAD_PEC) {
+                if sound || self.defects.has(Quirk::TakesBadPec) {
                     self.store(code, word)
                 } else {
                     Err(ErrorCode::Unknown)
@@ -75,9 +75,13 @@ impl Unit {
     }
 
     fn store(&mut self, code: u8, word: u16) -> Result<(), ErrorCode> {
+        let before = self.firmware.battery.host;
         if !self.firmware.battery.host.write(code, word) {
             let known = self.word(code).is_some() || self.block(code).is_some();
             return Err(if known { ErrorCode::AccessDenied } else { ErrorCode::ReservedCommand });
+        }
+        if self.defects.has(Quirk::DropsWrites) {
+            self.firmware.battery.host = before;
         }
         if code == code::AT_RATE {
             self.port.busy_for = AT_RATE_TIME;
@@ -98,14 +102,14 @@ impl Unit {
             self.port.answer.extend(block);
         }
         let answer = &self.port.answer;
-        let check = if self.has(BAD_PEC) {
+        let check = if self.defects.has(Quirk::BadPec) {
             pec([code].iter().chain(answer))
         } else {
             read_pec(code, answer)
         };
         self.port.answer.push(check);
         self.port.answers += 1;
-        if self.has(FLAKY_PEC) && self.port.answers.is_multiple_of(1000) {
+        if self.defects.has(Quirk::FlakyPec) && self.port.answers.is_multiple_of(1000) {
             self.port.answer[1] ^= 0x40;
         }
         Ok(())
@@ -115,8 +119,8 @@ impl Unit {
         let battery = &self.firmware.battery;
         match code {
             code::MANUFACTURER_ACCESS => Some(0),
-            code::DESIGN_VOLTAGE => Some(battery.eeprom.counts(Key::DesignVoltage)),
-            code::SPECIFICATION_INFO => Some(battery.eeprom.counts(Key::SpecificationInfo)),
+            code::DESIGN_VOLTAGE => Some(self.eeprom.counts(Key::DesignVoltage)),
+            code::SPECIFICATION_INFO => Some(self.eeprom.counts(Key::SpecificationInfo)),
             code::MANUFACTURE_DATE => Some(DATE),
             code::SERIAL_NUMBER => Some(self.port.serial),
             code::BATTERY_STATUS => Some(self.register(code)? | self.port.error as u16),
@@ -126,9 +130,9 @@ impl Unit {
 
     fn register(&self, code: u8) -> Option<u16> {
         let index = reg::WORDS.iter().position(|(known, _)| *known == Some(code))?;
-        let mut value = self.firmware.readings().0[index]?;
+        let mut value = self.defects.shown(index, self.firmware.readings().0[index]?);
         if index == reg::AVERAGE_TIME_TO_FULL.register
-            && self.has(LONG_TIME_TO_FULL)
+            && self.defects.has(Quirk::LongTimeToFull)
             && value < NEVER
         {
             value = (value * 1.5).min(NEVER - 1.0);
@@ -150,7 +154,7 @@ impl Unit {
     /// not known.
     fn manufacturer_data(&self) -> Option<[u8; 7]> {
         let battery = &self.firmware.battery;
-        let eeprom = &battery.eeprom;
+        let eeprom = &self.eeprom;
         let filter = (2250 / eeprom.counts(Key::Filter)) as u8;
         let daily = eeprom.get::<Percent>(Key::SelfDischarge).0;
         let leak = if daily > 0.0 { ((52.73 / daily).round() as u8).wrapping_neg() } else { 0 };

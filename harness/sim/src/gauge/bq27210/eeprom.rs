@@ -5,7 +5,7 @@ use gaugerig_models::bq27x10::registers::address;
 use gaugerig_models::bq27x10::{Coefficients, Firmware};
 use gaugerig_models::units::{Celsius, Seconds, Volts};
 
-use super::Unit;
+use super::{Quirk, Unit};
 use crate::Waveform;
 
 /// Made up: no source gives what a part holds when it leaves the factory.
@@ -40,7 +40,7 @@ impl Unit {
         let fit = self.terminals.is_some_and(|it| {
             it.voltage >= Volts(3.0) && (Celsius(-20.0)..=Celsius(35.0)).contains(&it.temperature)
         });
-        if self.programming() && fit && !self.worn && is_good(pulse) {
+        if self.programming() && fit && !self.defects.has(Quirk::WornMemory) && is_good(pulse) {
             let value = self.memory[usize::from(self.last_read)];
             self.firmware.state.eeprom.bytes[usize::from(index)] = value;
         }
@@ -50,6 +50,7 @@ impl Unit {
     pub(super) fn lose_power(&mut self) {
         self.firmware = Firmware::new(self.firmware.state.eeprom);
         (self.memory, self.pointer, self.last_read, self.calibration) = ([0; 0x80], 0, 0, None);
+        self.take_initial_values();
     }
 
     pub(super) fn renew(&mut self) {

@@ -4,13 +4,13 @@ use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::Seconds;
 
 use super::super::{Nack, Part, SimulatedGauge};
-use super::{FAULTS, Unit};
+use super::Unit;
 use crate::Waveform;
 
 pub const PART: Part = Part {
     name: "bq27010",
-    faults: FAULTS,
-    build: |config, seed, faults| Box::new(OnHdq(Unit::new(config, seed, faults))),
+    faults: super::PART.faults,
+    build: |config, seed, defects| Box::new(OnHdq(Unit::new(config, seed, defects))),
 };
 
 struct OnHdq(Unit);

@@ -6,7 +6,7 @@ use gaugerig_models::gauge::Standalone;
 use gaugerig_models::units::{Seconds, Volts};
 
 use super::super::Nack;
-use super::{Calibration, Unit};
+use super::{Calibration, Quirk, Unit};
 
 const PROGRAMMING: u8 = 0xDD;
 const AR_HIGH: u8 = address::AR + 1;
@@ -33,7 +33,9 @@ impl Unit {
     /// Copies the firmware's values into the bytes.
     fn publish(&mut self) {
         let (state, pending) = (self.firmware.state, self.byte(address::MODE) & MODE_COMMAND_BITS);
-        registers::encode(self.firmware.readings(), &state.coefficients, &mut self.memory);
+        self.defects.show(self.firmware.readings(), |shown| {
+            registers::encode(shown, &state.coefficients, &mut self.memory)
+        });
         self.store(address::MODE, &[state.mode | pending]);
         self.store(address::WORKING_COPY, &state.coefficients.bytes);
         if !self.programming() {
@@ -75,7 +77,9 @@ impl Unit {
             address::CTRL if matches!(value, 0xA9 | 0x56 | 0xC5) && !programming => {
                 let mode = self.byte(address::MODE);
                 self.store(address::CTRL, &[0, mode & !MODE_COMMAND_BITS]);
-                if let Some(operation) = Operation::selected(value, mode) {
+                if let Some(operation) = Operation::selected(value, mode)
+                    && !self.defects.has(Quirk::DropsWrites)
+                {
                     self.execute(operation, operand);
                 }
             }
@@ -98,6 +102,9 @@ impl Unit {
             Operation::PartialReset | Operation::FullReset => {
                 self.calibration = None;
                 self.firmware.restart_detection();
+                if operation == Operation::FullReset {
+                    self.take_initial_values();
+                }
             }
             _ => {}
         }

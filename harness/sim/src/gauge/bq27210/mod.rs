@@ -5,59 +5,19 @@ pub mod hdq;
 mod memory;
 
 use gaugerig_models::bq27x10::registers::{I2C_ADDRESS, Memory};
-use gaugerig_models::bq27x10::{Coefficients, Firmware, State};
+use gaugerig_models::bq27x10::{BQ27210, Coefficients, Firmware, State};
 use gaugerig_models::gauge::{Config, Notes, Standalone, Terminals};
-use gaugerig_models::units::{Kelvins, Percent, Seconds, Volts};
+use gaugerig_models::units::{Celsius, Kelvins, Percent, Seconds, Volts};
 
 use super::converter::{Converter, Tolerances};
-use super::{Fault, Nack, Part, SimulatedGauge};
+use super::{Defect, Defects, Life, Nack, Part, Quirk, SimulatedGauge, catalogue};
 use crate::Waveform;
-
-const CURRENT_GAIN: &str = "current-gain";
-const NO_LEARN: &str = "no-learn";
-const EARLY_EDV1: &str = "early-edv1";
-const NEW_PART: &str = "new-part";
-const WORN_EEPROM: &str = "worn-eeprom";
-const BOARD_OFFSET: &str = "board-offset";
 
 pub const PART: Part = Part {
     name: "bq27210",
-    faults: FAULTS,
-    build: |config, seed, faults| Box::new(Unit::new(config, seed, faults)),
+    faults: catalogue::bq27210::FAULTS,
+    build: |config, seed, defects| Box::new(Unit::new(config, seed, defects)),
 };
-
-static FAULTS: &[Fault] = &[
-    Fault {
-        name: CURRENT_GAIN,
-        summary: "The gauge reads current 8 % high, as with a wrong sense resistor",
-        caught_by: &["bq27210/learning-cycle", "bq27210/edv-compensation"],
-    },
-    Fault {
-        name: NO_LEARN,
-        summary: "The gauge keeps its old capacity after a valid learning discharge",
-        caught_by: &["bq27210/learning-cycle", "bq27210/spoiled-learning"],
-    },
-    Fault {
-        name: EARLY_EDV1,
-        summary: "The gauge sets EDV1 150 mV above its threshold",
-        caught_by: &["bq27210/learning-cycle", "bq27210/edv-compensation"],
-    },
-    Fault {
-        name: NEW_PART,
-        summary: "Nobody has programmed the gauge's EEPROM with the rig's configuration",
-        caught_by: &[],
-    },
-    Fault {
-        name: WORN_EEPROM,
-        summary: "The gauge's EEPROM takes no more bytes",
-        caught_by: &["bq27210/program-eeprom"],
-    },
-    Fault {
-        name: BOARD_OFFSET,
-        summary: "The gauge's board has 4.9 µV more offset than its configuration says",
-        caught_by: &[],
-    },
-];
 
 /// Inside the limits of SLUS707B p. 3, with room for the bench's own errors.
 static TOLERANCES: Tolerances = Tolerances {
@@ -83,9 +43,9 @@ struct Unit {
     last_read: u8,
     /// As they were last seen.
     terminals: Option<Terminals>,
-    worn: bool,
-    never_learns: bool,
-    edv1_early: bool,
+    defects: Defects,
+    /// The working copy as it was last seen, and what the firmware takes it for.
+    misread: Option<[Coefficients; 2]>,
     /// The firmware explains itself, which a real gauge does not.
     unheard: Notes,
 }
@@ -97,32 +57,49 @@ struct Calibration {
 }
 
 impl Unit {
-    fn new(config: &Config, seed: u64, faults: &[&str]) -> Self {
-        let eeprom = Coefficients::from(config);
-        let mut converter = Converter::new(&TOLERANCES, config.sense, seed);
-        if faults.contains(&CURRENT_GAIN) {
-            converter.current_gain *= 1.08;
-        }
-        let further = if faults.contains(&BOARD_OFFSET) { Volts(4.9e-6) } else { Volts::ZERO };
+    fn new(config: &Config, seed: u64, defects: &[Defect]) -> Self {
+        let mut converter = Converter::new(&TOLERANCES, config.sense, seed, defects);
+        let defects = Defects::new(&BQ27210, defects);
+        let further = if defects.has(Quirk::BoardOffset) { Volts(4.9e-6) } else { Volts::ZERO };
+        let intended = Coefficients::from(config).board_offset();
         let mut unit = Self {
-            firmware: Firmware::new(eeprom),
+            firmware: Firmware::new(Coefficients::from(&defects.held(config))),
             // PKCFG holds the average of a lot of boards.
-            board_offset: eeprom.board_offset() + further + Volts(1.2e-6) * converter.draw(),
+            board_offset: intended + further + Volts(1.2e-6) * converter.draw(),
             converter,
             calibration: None,
             memory: [0; 0x80],
             pointer: 0,
             last_read: 0,
             terminals: None,
-            worn: faults.contains(&WORN_EEPROM),
-            never_learns: faults.contains(&NO_LEARN),
-            edv1_early: faults.contains(&EARLY_EDV1),
+            defects,
+            misread: None,
             unheard: Notes::default(),
         };
-        if faults.contains(&NEW_PART) {
+        unit.take_initial_values();
+        if unit.defects.has(Quirk::NewPart) {
             unit.renew();
         }
         unit
+    }
+
+    /// The coefficients that the firmware works with, in place of its working copy.
+    fn used(&mut self) -> Coefficients {
+        let shown = self.firmware.state.coefficients;
+        if !self.defects.hides_a_change() {
+            return shown;
+        }
+        let known = self.misread.filter(|[last, _]| *last == shown);
+        let pair = known.unwrap_or_else(|| {
+            [shown, Coefficients::from(&self.defects.used(&shown.into())).working_copy()]
+        });
+        self.misread.insert(pair)[1]
+    }
+
+    /// After a full reset.
+    fn take_initial_values(&mut self) {
+        let (used, state) = (self.used(), &mut self.firmware.state);
+        (state.lmd, state.standby) = (used.design_capacity(), used.standby_current());
     }
 
     fn calibrate(&mut self, time: Seconds, terminals: Terminals) {
@@ -143,11 +120,28 @@ impl Unit {
     fn misbehave(&mut self, before: &State) {
         let state = &mut self.firmware.state;
         let early = state.input.voltage <= state.edv1_threshold() + Volts(0.15);
-        if self.edv1_early && early && state.discharging() && !state.edv1 {
+        if self.defects.has(Quirk::EarlyEdv1) && early && state.discharging() && !state.edv1 {
             state.reach_edv1(&mut self.unheard);
         }
-        if self.never_learns && state.edv1 && !before.edv1 {
-            (state.lmd, state.ci, state.cycl) = (before.lmd, before.ci, before.cycl);
+        if state.edv1 && !before.edv1 {
+            // It reaches EDV1 once more, blind to what it should have heeded.
+            let mut again = *before;
+            again.input = state.input;
+            let mut outcome = self.defects.has(Quirk::NeverLearns).then_some(*before);
+            if self.defects.has(Quirk::LearnsInTheCold) {
+                again.input.temperature = again.input.temperature.max(Celsius::ZERO);
+            }
+            if self.defects.has(Quirk::LearnsAtLightLoad) {
+                let least = again.coefficients.standby_current() * 3.0;
+                again.input.current = again.input.current.min(-least);
+            }
+            if again.input != state.input {
+                again.reach_edv1(&mut self.unheard);
+                outcome = Some(again);
+            }
+            if let Some(other) = outcome {
+                (state.lmd, state.ci, state.cycl) = (other.lmd, other.ci, other.cycl);
+            }
         }
         self.firmware.refresh();
     }
@@ -159,14 +153,22 @@ impl SimulatedGauge for Unit {
         if self.programming() {
             return;
         }
+        match self.defects.pass(time, terminals) {
+            Life::Runs => {}
+            Life::Resets => self.lose_power(),
+            Life::Hangs => return,
+        }
+        let used = self.used();
+        let shown = std::mem::replace(&mut self.firmware.state.coefficients, used);
         let (time, before) = (self.converter.time(time), self.firmware.state);
-        let uncorrected = self.board_offset - before.coefficients.board_offset();
+        let uncorrected = self.board_offset - used.board_offset();
         let measured = self.converter.measure(terminals, uncorrected);
         self.firmware.advance(time, measured, &mut self.unheard);
         self.calibrate(time, terminals);
-        if self.edv1_early || self.never_learns {
+        if !self.defects.is_empty() {
             self.misbehave(&before);
         }
+        self.firmware.state.coefficients = shown;
         self.unheard.events.clear();
     }
 

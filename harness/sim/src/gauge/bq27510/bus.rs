@@ -2,11 +2,11 @@
 
 use gaugerig_models::bq27510::flash::{self, BLOCK_BYTES, Block, KEYS, MANUFACTURER_INFO};
 use gaugerig_models::bq27510::registers::{self, address};
-use gaugerig_models::bq27510::{Access, DEVICE_TYPE, control};
+use gaugerig_models::bq27510::{Access, DEVICE_TYPE, FIRMWARE, control};
 use gaugerig_models::units::{Amps, Seconds};
 
 use super::Unit;
-use crate::gauge::Nack;
+use crate::gauge::{Nack, Quirk};
 
 const LAST_COMMAND: u8 = 0x6B;
 const POLLS_A_SECOND: f64 = 2.0;
@@ -114,7 +114,7 @@ impl Unit {
         self.port.previous = previous;
         let (access, state) = (self.access(), &mut self.firmware.state);
         let right = state.flash.raw("sealed_to_unsealed") as u32;
-        let lax = self.faults.any_key && previous == right as u16;
+        let lax = self.defects.has(Quirk::AnyKey) && previous == right as u16;
         state.offer_key(if lax {
             right
         } else {
@@ -124,6 +124,7 @@ impl Unit {
             _ if state.control.access != access => self.port.subcommand = control::STATUS,
             control::ROM_MODE if access == Access::Full => self.rom.active = true,
             control::RESET if access != Access::Sealed => self.restart(),
+            control::SEALED if self.defects.has(Quirk::NeverSeals) => {}
             control::SEALED => {
                 state.execute(subcommand);
                 self.select(None);
@@ -138,7 +139,8 @@ impl Unit {
         let open = self.access() != Access::Sealed;
         Some(match self.port.subcommand {
             control::DEVICE_TYPE => DEVICE_TYPE,
-            control::FW_VERSION => self.faults.firmware_version(),
+            control::FW_VERSION if self.defects.has(Quirk::G3Firmware) => 0x0400,
+            control::FW_VERSION => FIRMWARE,
             control::RESET_DATA => self.port.resets,
             control::CHEM_ID => self.firmware.state.flash.raw("chem_id") as u16,
             control::DF_CHECKSUM if open => self.image.sum(),
@@ -156,7 +158,7 @@ impl Unit {
         put(address::CHECKSUM, &[flash::checksum(&self.port.block)]);
         let wanted = start..start + into.len();
         if start < address::DESIGN_CAPACITY.into() || wanted.end > 0x80 {
-            put(address::CONTROL, &registers::encode(self.firmware.refresh()));
+            put(address::CONTROL, &self.defects.show(self.firmware.refresh(), registers::encode));
             self.answer().inspect(|answer| put(address::CONTROL, &answer.to_le_bytes()));
         }
         let flash = &self.firmware.state.flash;

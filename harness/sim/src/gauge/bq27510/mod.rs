@@ -1,26 +1,25 @@
 //! A bq27510-G2: the model's algorithm inside one unit's converter, clock and flash, with its faults.
 
 mod bus;
-mod faults;
 mod image;
 mod rom;
 
-use gaugerig_models::bq27510::Firmware;
+use gaugerig_models::bq27510::flash::Flash;
 use gaugerig_models::bq27510::registers::{I2C_ADDRESS, ROM_ADDRESS};
+use gaugerig_models::bq27510::{Bq27510G2, Firmware};
 use gaugerig_models::gauge::{Config, Notes, Terminals};
-use gaugerig_models::units::{Kelvins, Ohms, Percent, Seconds, Volts};
+use gaugerig_models::units::{AmpHours, Kelvins, Ohms, Percent, Seconds, Volts};
 
 use self::bus::Port;
-use self::faults::Faults;
 use self::image::Image;
 use self::rom::Rom;
 use super::converter::{Converter, Tolerances};
-use super::{Nack, Part, SimulatedGauge};
+use super::{Defect, Defects, Life, Nack, Part, Quirk, SimulatedGauge, catalogue};
 
 pub const PART: Part = Part {
     name: "bq27510-g2",
-    faults: faults::ALL,
-    build: |config, seed, faults| Box::new(Unit::new(config, seed, faults)),
+    faults: catalogue::bq27510::FAULTS,
+    build: |config, seed, defects| Box::new(Unit::new(config, seed, defects)),
 };
 
 /// Of a calibrated unit.
@@ -46,7 +45,9 @@ struct Unit {
     image: Image,
     port: Port,
     rom: Rom,
-    faults: Faults,
+    defects: Defects,
+    /// Each value that the firmware has otherwise than the image: its name, then theirs in turn.
+    misread: Vec<(String, i64, i64)>,
     /// The firmware explains itself, which a real gauge does not.
     unheard: Notes,
 }
@@ -60,10 +61,11 @@ struct Calibration {
 }
 
 impl Unit {
-    fn new(config: &Config, seed: u64, faults: &[&str]) -> Self {
-        let (mut firmware, faults) = (Firmware::new(config), Faults::new(faults));
-        let mut converter = Converter::new(&TOLERANCES, config.sense, seed);
-        converter.current_gain *= faults.current_gain();
+    fn new(config: &Config, seed: u64, defects: &[Defect]) -> Self {
+        let mut converter = Converter::new(&TOLERANCES, config.sense, seed, defects);
+        let defects = Defects::new(&Bq27510G2, defects);
+        let config = &defects.held(config);
+        let mut firmware = Firmware::new(config);
         // Recorded gauges read OCV 12 to 40 min after the rule allowed it.
         firmware.ocv_latency = Seconds::MINUTE * (26.0 + 14.0 * converter.draw());
         let mut unit = Self {
@@ -74,11 +76,39 @@ impl Unit {
             calibration: Calibration::default(),
             port: Port::default(),
             rom: Rom::default(),
-            faults,
+            defects,
+            misread: Vec::new(),
             unheard: Notes::default(),
         };
+        unit.misread_flash();
         unit.calibrate();
         unit
+    }
+
+    fn misread_flash(&mut self) {
+        if !self.defects.hides_a_change() {
+            return;
+        }
+        let state = &mut self.firmware.state;
+        let held = Config::new(self.sense, state.flash.0.clone());
+        state.flash = Flash(self.defects.used(&held).stored);
+        let both = held.stored.into_iter().map(|(name, held)| (state.flash.raw(&name), name, held));
+        let changed = both.filter(|(used, _, held)| used != held);
+        self.misread = changed.map(|(used, name, held)| (name, used, held)).collect();
+        state.reload();
+    }
+
+    fn misbehave(&mut self) {
+        if self.defects.has(Quirk::NeverLearns) {
+            // No two readings are then far enough apart.
+            let state = &mut self.firmware.state;
+            state.settings.design_capacity = state.flash.typed::<AmpHours>("design_capacity") * 3.0;
+        }
+        if self.defects.has(Quirk::EarlyOcv)
+            && self.firmware.unread_for() >= Some(Seconds::MINUTE * 15.0)
+        {
+            self.firmware.state.read_ocv(&mut self.unheard);
+        }
     }
 
     fn calibrate(&mut self) {
@@ -99,8 +129,14 @@ impl Unit {
     /// Stores what the firmware has learned, if the voltage allows.
     fn save(&mut self) {
         let state = &mut self.firmware.state;
-        if state.flash_changed && state.may_write_flash() {
-            self.image.store(&state.flash);
+        if state.flash_changed && state.may_write_flash() && !self.defects.has(Quirk::WornMemory) {
+            let mut flash = state.flash.clone();
+            for (name, used, held) in &self.misread {
+                if flash.raw(name) == *used {
+                    flash.put_raw(name, *held);
+                }
+            }
+            self.image.store(&flash);
             state.flash_changed = false;
         }
     }
@@ -109,6 +145,7 @@ impl Unit {
     fn load(&mut self) {
         self.image.load(&mut self.firmware.state.flash);
         self.firmware.state.reload();
+        self.misread_flash();
         self.calibrate();
     }
 
@@ -124,6 +161,11 @@ impl SimulatedGauge for Unit {
         if self.rom.active {
             return;
         }
+        match self.defects.pass(time, terminals) {
+            Life::Runs => {}
+            Life::Resets => self.restart(),
+            Life::Hangs => return,
+        }
         let (time, most) = (self.converter.time(time), FULL_SCALE / self.sense);
         let raw = self.converter.measure(terminals, Volts::ZERO);
         let measured = Terminals {
@@ -131,7 +173,7 @@ impl SimulatedGauge for Unit {
             current: raw.current.min(most).max(-most) * self.calibration.current_gain,
             temperature: raw.temperature + self.calibration.temperature,
         };
-        self.faults.apply(&mut self.firmware, &mut self.unheard);
+        self.misbehave();
         self.firmware.run(time, measured, &mut self.unheard);
         self.unheard.events.clear();
         self.port.pass(time);

@@ -5,7 +5,7 @@ use gaugerig_models::bq34210::{Operation, mac};
 use gaugerig_models::gauge::{Signal, Standalone};
 use gaugerig_models::units::{Ohms, Seconds};
 
-use super::{Nack, Unit};
+use super::{Nack, Quirk, Unit};
 
 const SPACE: usize = 0x82;
 const ACCESS: usize = mac::ACCESS as usize;
@@ -104,7 +104,8 @@ impl Unit {
     }
 
     fn word(&self, register: usize) -> u16 {
-        let word = reg::encode(register, self.firmware.readings().0[register].unwrap_or_default());
+        let value = self.firmware.readings().0[register].unwrap_or_default();
+        let word = reg::encode(register, self.defects.shown(register, value));
         if register != reg::OPERATION_STATUS.register {
             return word;
         }
@@ -143,7 +144,7 @@ impl Unit {
     /// Gives the answer, if there is one.
     fn operate(&mut self, code: u16) -> Vec<u8> {
         match Operation::from_code(code) {
-            Some(Operation::AbortLearn) if self.misses_abort => {}
+            Some(Operation::AbortLearn) if self.defects.has(Quirk::MissesAbort) => {}
             Some(Operation::Reset) if self.port.access == Access::Sealed => {}
             Some(Operation::InitialRcell) => {
                 return self.word(reg::INITIAL_RCELL.register).to_le_bytes().to_vec();

@@ -6,45 +6,17 @@ use std::collections::BTreeMap;
 
 use gaugerig_models::bq34210::eos::{ALERTS, Phase};
 use gaugerig_models::bq34210::registers::I2C_ADDRESS;
-use gaugerig_models::bq34210::{Firmware, memory};
+use gaugerig_models::bq34210::{BQ34210, Firmware, memory};
 use gaugerig_models::gauge::{Config, Notes, Standalone, Terminals};
 use gaugerig_models::units::{Kelvins, Percent, Seconds, Volts};
 
 use super::converter::{Converter, Tolerances};
-use super::{Fault, Nack, Part, SimulatedGauge, cedv};
-
-const SKIPS_RELAX: &str = "skips-a-relax-phase";
-const MISSES_ABORT: &str = "misses-an-abort";
-const NEVER_WARNS: &str = "never-warns";
-const OTHER_RCELL: &str = "other-rcell-formula";
+use super::{Defect, Defects, Life, Nack, Part, Quirk, SimulatedGauge, catalogue, cedv};
 
 pub const PART: Part = Part {
     name: "bq34210-q1",
-    faults: &[
-        cedv::ignores_disqualifier(&["bq34210-q1/learning-cycle"]),
-        cedv::fcc_unclamped(&["bq34210-q1/learning-cycle"]),
-        Fault {
-            name: SKIPS_RELAX,
-            summary: "The gauge does not wait for the cell to relax after the learn pulse",
-            caught_by: &["bq34210-q1/eos-learn"],
-        },
-        Fault {
-            name: MISSES_ABORT,
-            summary: "The gauge goes on with a learn phase after EOS_ABORT_LEARN",
-            caught_by: &["bq34210-q1/eos-faults"],
-        },
-        Fault {
-            name: NEVER_WARNS,
-            summary: "The gauge raises its end-of-service alerts, but no warning",
-            caught_by: &["bq34210-q1/eos-ageing"],
-        },
-        Fault {
-            name: OTHER_RCELL,
-            summary: "The gauge's Rcell is a quarter lower, which no source forbids: inconclusive",
-            caught_by: &[],
-        },
-    ],
-    build: |config, seed, faults| Box::new(Unit::new(config, seed, faults)),
+    faults: catalogue::bq34210::FAULTS,
+    build: |config, seed, defects| Box::new(Unit::new(config, seed, defects)),
 };
 
 /// Our own figures, inside the model's limits, with room for the bench's errors.
@@ -72,32 +44,27 @@ struct Unit {
     port: bus::Port,
     /// The time in CONFIG UPDATE, in which nothing is gauged.
     updating: Option<Seconds>,
-    skips_relax: bool,
-    misses_abort: bool,
-    never_warns: bool,
-    other_rcell: bool,
-    cedv_faults: cedv::Faults,
+    defects: Defects,
     /// The firmware explains itself, which a real gauge does not.
     unheard: Notes,
 }
 
 impl Unit {
     /// Its host has loaded `config` and sealed it.
-    fn new(config: &Config, seed: u64, faults: &[&str]) -> Self {
+    fn new(config: &Config, seed: u64, defects: &[Defect]) -> Self {
+        let converter = Converter::new(&TOLERANCES, config.sense, seed, defects);
+        let defects = Defects::new(&BQ34210, defects);
+        let config = &defects.held(config);
         let map = memory::simulated_map(&config.memory);
         Self {
-            firmware: Firmware::new(config),
-            converter: Converter::new(&TOLERANCES, config.sense, seed),
+            firmware: Firmware::new(&defects.used(config)),
+            converter,
             config: config.clone(),
             memory: memory::image(config, &map),
             map,
             port: bus::Port::default(),
             updating: None,
-            skips_relax: faults.contains(&SKIPS_RELAX),
-            misses_abort: faults.contains(&MISSES_ABORT),
-            never_warns: faults.contains(&NEVER_WARNS),
-            other_rcell: faults.contains(&OTHER_RCELL),
-            cedv_faults: cedv::Faults::new(faults),
+            defects,
             unheard: Notes::default(),
         }
     }
@@ -105,28 +72,35 @@ impl Unit {
     fn end_update(&mut self, reset: bool) {
         if self.updating.take().is_some() {
             memory::read_image(&self.memory, &self.map, &mut self.config);
-            self.firmware.configure(&self.config, reset);
+            self.firmware.configure(&self.defects.used(&self.config), reset);
         }
     }
 
     fn misbehave(&mut self, before: Phase) {
         let eos = &mut self.firmware.state.eos;
         let pulse_ended = (before, eos.phase) == (Phase::Pulse, Phase::PostRelax);
-        if let Some(pulse) = eos.pulse.as_mut().filter(|_| pulse_ended && self.other_rcell) {
+        if let Some(pulse) =
+            eos.pulse.as_mut().filter(|_| pulse_ended && self.defects.has(Quirk::OtherRcell))
+        {
             pulse.load = pulse.load / 0.75;
         }
-        if self.never_warns {
+        if self.defects.has(Quirk::NeverWarns) {
             eos.safety &= ALERTS;
         }
-        if pulse_ended && self.skips_relax {
+        if pulse_ended && self.defects.has(Quirk::SkipsRelax) {
             self.firmware.end_phase();
         }
-        self.cedv_faults.apply(&mut self.firmware.core.state);
+        cedv::misbehave(&self.defects, &mut self.firmware.core.state);
     }
 }
 
 impl SimulatedGauge for Unit {
     fn advance(&mut self, time: Seconds, terminals: Terminals) {
+        match self.defects.pass(time, terminals) {
+            Life::Runs => {}
+            Life::Resets => _ = self.power_cycle(),
+            Life::Hangs => return,
+        }
         let time = self.converter.time(time);
         if let Some(so_far) = &mut self.updating {
             *so_far += time;
@@ -146,7 +120,7 @@ impl SimulatedGauge for Unit {
         self.memory = memory::image(&memory::defaults(self.config.sense), &self.map);
         memory::read_image(&self.memory, &self.map, &mut self.config);
         (self.firmware, self.port, self.updating) =
-            (Firmware::new(&self.config), Default::default(), None);
+            (Firmware::new(&self.defects.used(&self.config)), Default::default(), None);
         true
     }
 
