@@ -10,7 +10,7 @@ use crate::diff::{RunResult, Verdict};
 use crate::report::page::{self, Chart, visible};
 
 /// So many checks that did not pass get a line across the charts.
-const MOST_FAILURES: usize = 20;
+const MOST_FAILURES: usize = 1000;
 /// Round the first of them, this share of the run on each side is thinned no further.
 const SPARED: (usize, f64) = (5, 0.01);
 const MOST_GAPS: usize = 200;

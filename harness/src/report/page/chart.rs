@@ -148,12 +148,6 @@ impl Chart {
         self
     }
 
-    /// Shades a box.
-    pub fn area(mut self, x: RangeInclusive<f64>, y: RangeInclusive<f64>, label: &str) -> Self {
-        self.areas.push(Area { x: Some(ends(x)), y: Some(ends(y)), label: visible(label) });
-        self
-    }
-
     /// Points at one place.
     pub fn mark(mut self, x: f64, y: f64, label: &str) -> Self {
         self.marks.push(Mark { x, y, label: visible(label), alarm: false });
