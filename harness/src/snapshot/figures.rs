@@ -7,6 +7,9 @@ use super::tolerance::Tolerances;
 /// What makes a plain number a count, which has a tolerance. Any other must be exact.
 const COUNTED: [&str; 2] = ["times", "steps"];
 
+/// What marks a line whose time is the length of a rest.
+const OF_A_REST: [&str; 2] = ["rest for \0", "\0 into the rest"];
+
 /// A line, ready to be compared.
 #[derive(Debug)]
 pub struct Parsed {
@@ -42,7 +45,12 @@ impl Parsed {
     /// Whether `new` says what this stored line says.
     pub fn admits(&self, new: &Self, tolerances: &Tolerances) -> bool {
         let mut pairs = self.figures.iter().zip(&new.figures);
-        self.words == new.words && pairs.all(|(stored, new)| tolerances.admit(*stored, *new))
+        let admitted = |(stored, new): (&Quantity, &Quantity)| {
+            let of_rest = stored.dimension == Dimension::Time
+                && OF_A_REST.iter().any(|words| self.words.contains(words));
+            tolerances.admit(*stored, *new) || of_rest && tolerances.admit_rest(*stored, *new)
+        };
+        self.words == new.words && pairs.all(admitted)
     }
 }
 

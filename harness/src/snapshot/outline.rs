@@ -59,7 +59,9 @@ fn events(result: &RunResult) -> Vec<Line> {
         name => rules.iter().any(|rule| rule.name == name),
     });
     lines.extend(findings.map(|finding| {
-        let text = format!("  {}: {}", finding.rule, finding.message);
+        let mut clauses = finding.message.split("; ");
+        let main = format!("  {}: {}", finding.rule, clauses.next().unwrap_or_default());
+        let text = clauses.filter(|it| !is_unsteady(it)).fold(main, |text, it| text + "; " + it);
         Line::new(finding.at, is_unsteady(&text), &text)
     }));
     lines.extend(result.stages.iter().map(|stage| {

@@ -9,7 +9,7 @@ use super::outline::Line;
 use super::{align, name};
 
 const TOLERANCES: &str =
-    "tolerances:\n  current: 2 mA + 5 % of it # ours\n  time: 5 min\n  count: 1";
+    "tolerances:\n  current: 2 mA + 5 % of it # ours\n  time: 5 min\n  rest: 30 min\n  count: 1";
 
 /// The lines that change when a run, with its events `apart` seconds, meets a snapshot.
 fn changes(stored: &[&str], run: &[&str], apart: f64) -> Vec<String> {
@@ -36,6 +36,8 @@ fn a_figure_matches_within_its_tolerance_in_any_unit() {
         ("at 100 mA", "at 100 mAh", false),
         ("after 3 h", "after 2 h 57 min", true),
         ("after 3 h", "after 2 h 54 min", false),
+        ("rest for 3 h", "rest for 2 h 31 min", true),
+        ("rest for 3 h", "rest for 2 h 29 min", false),
         ("updated 14 times", "updated 13 times", true),
         ("status is 2", "status is 1", false),
         ("EDV1 s", "EDV2 s", false),

@@ -2,12 +2,12 @@
 
 use gaugerig_models::find_gauge;
 use gaugerig_models::units::Dimension::{self, *};
-use gaugerig_models::units::{AmpHours, Amps, Kelvins, Percent, Quantity, Unit, Volts};
+use gaugerig_models::units::{AmpHours, Amps, Kelvins, Percent, Quantity, Seconds, Unit, Volts};
 
 use super::figures::quantity;
 use crate::diff::RunResult;
 
-const NAMES: [(&str, Dimension); 11] = [
+const NAMES: [(&str, Dimension); 12] = [
     ("voltage", Voltage),
     ("current", Current),
     ("charge", Charge),
@@ -15,6 +15,7 @@ const NAMES: [(&str, Dimension); 11] = [
     ("energy", Energy),
     ("resistance", Resistance),
     ("time", Time),
+    ("rest", Time),
     ("temperature", Temperature),
     ("temperature", TemperatureDifference),
     ("percentage", Ratio),
@@ -51,7 +52,8 @@ impl Tolerances {
         let mut voltage = bench.voltage.at(CELL * cells) + VOLTAGE_SPREAD * cells;
         let (mut gain, mut offset) = (bench.discharge_current.gain, bench.discharge_current.offset);
         let mut temperature = bench.temperature.max(Kelvins(0.5));
-        if let Some(gauge) = result.gauge.as_deref().and_then(find_gauge) {
+        let gauge = result.gauge.as_deref().and_then(find_gauge);
+        if let Some(gauge) = gauge {
             let accuracy = &gauge.description().accuracy;
             voltage = voltage.max(accuracy.voltage);
             temperature = temperature.max(accuracy.temperature);
@@ -73,11 +75,23 @@ impl Tolerances {
             ("percentage", Percent(3.0).into(), Percent(8.0)),
             ("count", Unit::ONE.of(2.0), Percent::ZERO),
         ];
-        Self(rows.map(|(name, fixed, share)| Row { name, fixed, share }).into())
+        let rest = gauge.map(|it| it.rest_spread()).filter(|spread| spread.0 > 0.0);
+        let rest =
+            rest.map(|spread| ("rest", (spread + Seconds::MINUTE * 5.0).into(), Percent::ZERO));
+        let row = |(name, fixed, share)| Row { name, fixed, share };
+        Self(rows.into_iter().chain(rest).map(row).collect())
     }
 
     pub fn admit(&self, stored: Quantity, new: Quantity) -> bool {
         let name = NAMES.iter().find(|it| it.1 == stored.dimension).map(|it| it.0);
+        self.admit_as(name, stored, new)
+    }
+
+    pub fn admit_rest(&self, stored: Quantity, new: Quantity) -> bool {
+        self.admit_as(Some("rest"), stored, new)
+    }
+
+    fn admit_as(&self, name: Option<&str>, stored: Quantity, new: Quantity) -> bool {
         let row = self.0.iter().find(|row| Some(row.name) == name);
         let allowed =
             row.map_or(0.0, |it| it.fixed.value + stored.value.abs() * it.share.0 / 100.0);

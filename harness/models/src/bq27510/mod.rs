@@ -148,6 +148,11 @@ impl Gauge for Bq27510G2 {
         &["ocv-window:", "µV/s"]
     }
 
+    /// The recorded gauges read OCV 12 to 40 min after the rule allowed it.
+    fn rest_spread(&self) -> Seconds {
+        Seconds::MINUTE * (40.0 - 12.0)
+    }
+
     fn empty_voltage(&self, config: &Config) -> Volts {
         Flash::of(config).typed("terminate_voltage")
     }

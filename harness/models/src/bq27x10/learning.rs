@@ -185,7 +185,9 @@ impl State {
         self.lmd = measured.max(old - design / 8.0).min(largest);
         (self.ci, self.cycl) = (false, 0);
         let limited = match self.lmd > measured {
-            true => format!(" = {measured}, but one cycle lowers it by at most {}", design / 8.0),
+            true => {
+                format!("; that is {measured}, but one cycle lowers it by at most {}", design / 8.0)
+            }
             false => String::new(),
         };
         format!(

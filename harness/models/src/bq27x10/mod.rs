@@ -109,7 +109,8 @@ impl Gauge for Bq27x10 {
 
     fn unsteady_findings(&self) -> &'static [&'static str] {
         // They give what one reading catches of a steep fall, and of a current that has just ended.
-        &["vdq-fast-drop:", "Taper not detected"]
+        // Near its limit, a unit's gain decides whether a fall of LMD is held back.
+        &["vdq-fast-drop:", "Taper not detected", "one cycle lowers it"]
     }
 
     fn eeprom(&self) -> Option<&'static dyn Eeprom> {

@@ -101,9 +101,14 @@ pub trait Gauge: Sync {
     }
 
     /// Words that mark a finding, written as `rule: message`, whose figures or whose very coming
-    /// noise decides. A snapshot does not insist on it.
+    /// noise decides. A snapshot does not insist on it, and drops it if it is a clause after a `;`.
     fn unsteady_findings(&self) -> &'static [&'static str] {
         &[]
+    }
+
+    /// How far healthy units differ in when they end a rest by a reading of their own.
+    fn rest_spread(&self) -> Seconds {
+        Seconds::ZERO
     }
 
     /// The settings that doom this plan, each with its remedy.
