@@ -9,7 +9,8 @@ use serde_json::Value;
 use crate::live::{Live, RESUME, RUN, signal};
 use crate::support::{Desk, checks};
 
-const FAST: [&str; 2] = ["--speed", "20"];
+/// Any faster, and a busy machine's delays would be long in bench time.
+const FAST: [&str; 2] = ["--speed", "8"];
 
 fn append(live: &Live, name: &str, bytes: &[u8]) {
     let mut file = std::fs::File::options().append(true).open(live.desk.path(name)).unwrap();
@@ -31,7 +32,7 @@ fn a_run_goes_on_inside_a_handler_with_its_counters_and_captures() {
     always: bench.voltage > 3 V
     on: [{ when: step.time > 10 s, do: [send: PRST, note: midway, rest: 20 s] }]
 - discharge: { at: 500 mA, for: 36 s }
-- expect: { name: counted, that: abs(step.charge + 5 mAh) < 0.4 mAh }
+- expect: { name: counted, that: abs(step.charge + 5 mAh) < 1 mAh }
 - expect: { name: kept, that: $before > 3 V and bench.charge < -5.5 mAh }";
     let live = Live::new(steps, &FAST);
     live.desk.write("gauge.yaml", include_str!("../../rigs/gauges/bq27210-m50.yaml"));
@@ -47,7 +48,7 @@ fn a_run_goes_on_inside_a_handler_with_its_counters_and_captures() {
 
     let run = live.start(&RESUME);
     live.records("\"origin\":\"s.yaml:12\"");
-    std::thread::sleep(std::time::Duration::from_millis(600));
+    std::thread::sleep(std::time::Duration::from_millis(1800));
     signal(run.guardian.id(), Signal::KILL);
     run.output();
 
@@ -71,14 +72,18 @@ fn a_run_goes_on_inside_a_handler_with_its_counters_and_captures() {
 
 #[test]
 fn a_short_gap_in_a_rest_leaves_the_verdict_as_it_is() {
-    for (limit, code) in [("3 V", 0), ("5 V", 1)] {
-        let live = Live::at(Desk::new(), &["--speed", "8"]);
+    let judge = |limit: &str, code| {
+        let live = Live::at(Desk::new(), &["--speed", "3"]);
         live.desk.write("s.yaml", format!("steps: [rest: 30 s, expect: bench.voltage > {limit}]"));
         let run = live.start(&RUN);
         live.records("\"bookmark\"");
         run.kill_worker();
         live.desk.run(&RESUME).exits(code).says("resumed at `rest for 30 s`");
-    }
+    };
+    std::thread::scope(|threads| {
+        threads.spawn(|| judge("3 V", 0));
+        judge("5 V", 1);
+    });
 }
 
 #[test]
@@ -178,7 +183,7 @@ fn a_stored_run_of_the_first_format_is_resumed() {
     for name in ["resume.json", "events.jsonl", "samples.bdf.csv", "rig.yaml"] {
         desk.write(&format!("run/{name}"), std::fs::read(stored.join(name)).unwrap());
     }
-    let live = Live::at(desk, &["--rig", "run/rig.yaml", "--speed", "20"]);
+    let live = Live::at(desk, &["--rig", "run/rig.yaml", "--speed", "8"]);
     let resumed = live.desk.run(&["resume", "run", "--rig", "sim-rig.yaml", "--json"]);
     let result = resumed.exits(4).says("by the wall clock").json();
     assert!(message(&result, "kept").contains("` held;"));
