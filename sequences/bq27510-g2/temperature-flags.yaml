@@ -53,3 +53,11 @@ steps:
   - expect: { name: XCHG clears at 15 °C, that: abs(gauge.Temperature - 15 °C) < 1.5 K }
   - rest: { until: not gauge.CHG_INH, timeout: 2 h }
   - expect: { name: CHG_INH clears at 19 °C, that: abs(gauge.Temperature - 19 °C) < 1.5 K }
+
+  # A ramp hides a delay. Here the cell is too hot already when the current comes.
+  - note: Time OTC and OTD
+  - configure: { ot_chg: 10 °C, ot_chg_recovery: 5 °C, ot_dsg: 10 °C, ot_dsg_recovery: 5 °C }
+  - charge: { at: $current, for: config.ot_chg_time + 40 s }
+  - expect: { name: OTC comes after its time, that: gauge.OTC }
+  - discharge: { at: $current, for: config.ot_dsg_time + 40 s }
+  - expect: { name: OTD comes after its time, that: gauge.OTD }

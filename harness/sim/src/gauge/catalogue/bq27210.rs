@@ -44,13 +44,13 @@ catalogue! { "bq27210":
         "EDV1 shows a minute late";
     "edv1-ignores-load" Uses("edv1_drop", To(millivolts(0.0))) => "cedv" ["quick-check"]
         "The EDV1 threshold does not fall with the load";
-    "edv1-ignores-cold" Uses("edv1_cold_gain", To(percent(0.0))) => "cedv" ["spoiled-learning"]
+    "edv1-ignores-cold" Uses("edv1_cold_gain", To(percent(0.0))) => "cedv" ["aged-compensation"]
         "The EDV1 threshold does not fall further in the cold";
     "no-rate-compensation" Uses("rate_gain", To(percent(0.0)))
         => "capacity-compensation" ["quick-check"]
         "CAC is not lowered for the load";
     "no-cold-compensation" Uses("cold_gain", To(percent(0.0)))
-        => "capacity-compensation" ["spoiled-learning"]
+        => "capacity-compensation" ["aged-compensation"]
         "CAC is not lowered further in the cold";
     "low-taper-voltage" Uses("taper_voltage", To(millivolts(3968.0)))
         => "taper" ["taper-termination"]
