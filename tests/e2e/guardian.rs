@@ -208,9 +208,9 @@ fn a_result_that_cannot_be_saved_is_still_shown_and_can_be_saved_later() {
 }
 
 #[test]
-#[ignore = "needs the libfaketime that .ci/faketime fetches"]
+#[ignore = "needs the libfaketime that .ci/tools fetches"]
 fn jumps_of_the_wall_clock_change_nothing() {
-    let library = concat!(env!("CARGO_MANIFEST_DIR"), "/target/faketime/libfaketimeMT.so.1");
+    let library = concat!(env!("CARGO_MANIFEST_DIR"), "/target/tools/libfaketimeMT.so.1");
     assert!(std::path::Path::new(library).exists(), "{library} is missing");
     let steps =
         "- charge: { at: C/10, for: 20 s }\n- discharge: { at: C/10, for: 20 s }\n- rest: 40 s";
