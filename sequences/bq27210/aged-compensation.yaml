@@ -1,7 +1,7 @@
 name: Aged compensation
 description: >-
-  Tells the gauge that the cell is old, and judges CAC and FCAC under load, warm and cold. It starts
-  and ends with a full reset, which discards what the gauge has learned.
+  Tells the gauge that the cell is old, and judges CAC and FCAC under load, warm and cold. Then it
+  empties the cell. Its full resets discard what the gauge has learned.
 gauge: bq27210
 sample_every: 2 s
 params:
@@ -24,3 +24,8 @@ steps:
   - chamber: { to: 25 °C, soak: 10 min }
   - send: FRST
   - rest: 15 s
+
+  - note: Both thresholds, in a discharge that does not learn
+  - discharge: { at: C/2, until: gauge.EDVF or bench.voltage < config.edvf - 100 mV, timeout: 4 h }
+  - expect: { name: EDVF empties NAC, that: gauge.EDVF and gauge.NAC == 0, within: 15 s }
+  - include: parts/store.yaml

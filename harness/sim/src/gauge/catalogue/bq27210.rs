@@ -57,7 +57,7 @@ catalogue! { "bq27210":
         "The gauge ignores its taper voltage bits, and ends a charge from 3968 mV";
     "imin-stuck-clear" Stuck(reg::IMIN, 0.0) => "taper" ["taper-termination"]
         "IMIN never shows";
-    "edvf-stuck-clear" Stuck(reg::EDVF, 0.0) => "edvf" ["learning-cycle"]
+    "edvf-stuck-clear" Stuck(reg::EDVF, 0.0) => "edvf" ["aged-compensation"]
         "EDVF never shows";
     "ci-stuck-set" Stuck(reg::CI, 1.0) => "learning" ["learning-cycle"]
         "CI stays set after learning";
