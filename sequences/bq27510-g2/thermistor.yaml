@@ -9,6 +9,8 @@ params:
   # Temperature is judged after 30 min in the air, or 10 min with a probe on the cell.
   soak: 40 min
 steps:
+  # Each unit reads OCV at its own time in the first 70 min, which must not fall into a ramp.
+  - chamber: { to: 25 °C, soak: 75 min }
   - for_each:
       name: temperature
       in: $temperatures
