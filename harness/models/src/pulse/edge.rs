@@ -58,6 +58,11 @@ pub fn rough(
     Some([find(0.1)?, find(0.9)?])
 }
 
+/// Where single samples of the rise pass 50 %.
+pub fn halfway(trace: &Trace, outline: &Outline) -> Option<f64> {
+    Walk::out(outline.pulse.start, true, 0.5).until(trace, 1, outline.base + outline.height() / 2.0)
+}
+
 /// A way from the middle of an edge to its foot or its shoulder.
 struct Walk {
     from: usize,

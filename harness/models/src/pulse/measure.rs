@@ -22,7 +22,8 @@ pub fn measure(waveform: &Waveform, limits: &Limits) -> Measurement {
     let trace = Trace::new(waveform);
     let outline = Outline::find(&trace, limits);
     let clipped = outline::range_reached(&trace, &waveform.scope)
-        .or_else(|| outline.as_ref().ok()?.flattened_at(&trace));
+        .or_else(|| outline.as_ref().ok()?.flattened_at(&trace))
+        .or_else(|| outline.as_ref().ok()?.stopped_short_at(&trace));
     match (outline, clipped) {
         (_, Some(end)) => judge.nothing(&format!(
             "the capture is clipped at {}: set more volts a division, or move the trace",

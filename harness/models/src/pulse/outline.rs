@@ -29,6 +29,8 @@ pub struct Outline {
     pub pulse: Range<usize>,
     /// Its part above 90 %.
     pub top: Range<usize>,
+    /// The part of the top that neither edge reaches into. It may be empty.
+    pub body: Range<usize>,
     /// The part of the top that gives the level.
     pub settled: Range<usize>,
     /// The samples that give the base.
@@ -63,6 +65,8 @@ impl Outline {
         let [fall_foot, fall_shoulder] = rough(pulse.end, false).ok_or_else(cut_off)?;
         let first = rise_shoulder.ceil() as usize;
         let top = first..(fall_shoulder as usize + 1).max(first + 1);
+        let body = (rise_shoulder + 3.0 * (rise_shoulder - rise_foot)).ceil() as usize
+            ..(fall_shoulder - (fall_foot - fall_shoulder)) as usize;
         let part = |share: f64| top.start + (top.len() as f64 * share) as usize;
         let settled = part(0.5)..part(0.9).max(part(0.5) + 1);
 
@@ -95,6 +99,7 @@ impl Outline {
             highs,
             pulse,
             top,
+            body,
             settled,
             quiet,
             noise,
@@ -110,6 +115,19 @@ impl Outline {
     pub fn noise_of_mean(&self, trace: &Trace, width: usize) -> f64 {
         let seen = trace.wander(self.quiet.clone(), width, self.base, self.height() / 10.0);
         seen.max(self.noise / (width as f64).sqrt())
+    }
+
+    /// The voltage at which a rise that slows like an RC's stops short, on a top without noise.
+    /// Such an edge takes longer from 90 % to its last step than it took from 10 % to 90 %.
+    pub fn stopped_short_at(&self, trace: &Trace) -> Option<f64> {
+        let [foot, shoulder] = edge::rough(trace, self.base, self.level, self.pulse.start, true)?;
+        let (middle, rise) = (edge::halfway(trace, self)?, shoulder - foot);
+        let arrival = self.top.clone().find(|at| trace.volts[*at] == trace.highest)?;
+        let dead = (arrival..self.settled.end).all(|at| trace.volts[at] == trace.highest);
+        let resolved = rise >= 8.0 && trace.resolution < self.height() / 40.0;
+        let slows = shoulder - middle > 1.5 * (middle - foot);
+        let sudden = arrival as f64 - shoulder < 0.6 * rise;
+        (dead && resolved && slows && sudden).then_some(trace.highest)
     }
 
     /// The voltage at which noise stops dead, as it does only at the end of a converter's range.

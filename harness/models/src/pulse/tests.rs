@@ -216,6 +216,16 @@ fn spikes_dropouts_and_other_pulses_fail() {
 }
 
 #[test]
+fn a_shelf_under_20_v_at_either_end_of_the_top_fails() {
+    for shelf in [0.0..12.0, 28.0..40.0] {
+        let ceiling = |ms| if shelf.contains(&ms) { 19.3 } else { 21.0 };
+        let measurement =
+            Capture { points: 6000, ..SCREEN }.measure(|ms| GOOD.at(ms).min(ceiling(ms)));
+        assert_eq!(failed(&measurement), [Dip], "{measurement:?}");
+    }
+}
+
+#[test]
 fn a_capture_that_cannot_tell_is_inconclusive() {
     let good = |ms| GOOD.at(ms);
     let clip = |capture: Capture, low: f64, high: f64| {
@@ -223,13 +233,16 @@ fn a_capture_that_cannot_tell_is_inconclusive() {
         waveform.samples.iter_mut().for_each(|sample| sample.0 = sample.0.clamp(low, high));
         waveform
     };
-    let mut known_range = clip(Capture { noise: 0.0, ..SCREEN }, -5.0, 21.0);
+    let mut known_range =
+        Capture { noise: 0.0, step: 0.0, ..SCREEN }.of(|ms| Pulse { rc: false, ..GOOD }.at(ms));
     known_range.scope.range = Some([Volts(-5.0), Volts(21.0)]);
     let mut poor_scope = SCREEN.of(good);
     poor_scope.scope.gain_error = Percent(5.0);
     for (waveform, words) in [
         (clip(SCREEN, -5.0, 21.0), "clipped at 21 V"),
         (clip(Capture { noise: 0.05, ..SCREEN }, -5.0, 21.0), "clipped at 21 V"),
+        (clip(Capture { noise: 0.0, ..SCREEN }, -5.0, 21.0), "clipped at 21 V"),
+        (clip(Capture { noise: 0.01, step: 0.2, ..SCREEN }, -5.0, 21.0), "clipped at 21 V"),
         (clip(SCREEN, 1.0, 30.0), "clipped at 1 V"),
         (known_range, "clipped at 21 V"),
         (Capture { to_ms: 20.0, ..SCREEN }.of(good), "cut off"),

@@ -12,6 +12,8 @@ pub struct Excursion {
 
 /// What sampling and averaging can take off the crest of a ring.
 const ROUNDED_OFF: f64 = 0.1;
+/// As a share of the height, what may be left of an edge's tail.
+const SETTLED_WITHIN: f64 = 0.01;
 
 /// The overshoot and the dip in means of `widest` samples, or in shorter means down to single
 /// samples where those show more than their noise explains.
@@ -54,6 +56,14 @@ fn at_width(trace: &Trace, outline: &Outline, width: usize, widest: usize) -> [E
     };
     descend(&mut (0..crest));
     descend(&mut (crest..means.len()).rev());
+    // A shelf at either end of the top has no rim, and is told from an edge by how far in it lies.
+    for (index, mean) in means.iter().enumerate() {
+        let at = outline.top.start + index * stride;
+        let inside = outline.body.start <= at && at + width <= outline.body.end;
+        if inside && -mean > trough.0.max(SETTLED_WITHIN * outline.height()) {
+            trough = (-mean, index);
+        }
+    }
 
     // The more means there are, the further the largest of their errors reaches.
     let coverage = (2.0 * (means.len() as f64).ln()).sqrt() + 1.5;
