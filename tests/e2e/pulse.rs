@@ -34,7 +34,7 @@ fn assert_holds(result: &Value, name: &str, truth: f64) {
 fn each_scope_s_layout_gives_the_same_pulse() {
     type Row = fn(usize, f64, f64) -> String;
     let two: Row = |_, t, v| format!("{t:.4e},0.0,{v:.2e},");
-    let layouts: [(&str, &str, &str, Row); 14] = [
+    let layouts: [(&str, &str, &str, Row); 16] = [
         (
             "rigol",
             "CH2",
@@ -62,6 +62,8 @@ fn each_scope_s_layout_gives_the_same_pulse() {
         ("plain", "Channel A", "\u{feff}Time;Channel A\n(ms);(V)\n\n", |_, t, v| {
             format!("{:.2};{v}", t * 1e3).replace('.', ",")
         }),
+        ("plain", "V", "ms,V\n", |_, t, v| format!("{:.2},{v}", t * 1e3)),
+        ("plain", "PGM", "Time in us,PGM in V\n", |_, t, v| format!("{:.0},{v}", t * 1e6)),
         ("plain", "U", "Zeit / ms\tU / V\n", |_, t, v| format!("{:.2}\t{v}", t * 1e3)),
     ];
     let desk = Desk::new();
@@ -90,6 +92,8 @@ fn the_exit_code_follows_the_verdict() {
     desk.write("over.csv", plain(21.0).replace(",21\r", ",inf\r"));
     desk.run(&["pulse", "good.csv"]).exits(0).says("22 V │").says("PASS  Every figure");
     desk.run(&["pulse", "low.csv"]).exits(1).says("FAIL  Level: 19.0").says("too low");
+    desk.write("ms.csv", export("time,volts\n", 21.0, |_, t, v| format!("{:.2},{v}", t * 1e3)));
+    desk.run(&["pulse", "ms.csv"]).exits(1).says("If its times are not in seconds");
     desk.run(&["pulse", "flat.csv"]).exits(1).says("no pulse");
     desk.run(&["pulse", "cut.csv"]).exits(4).says("cut off");
     desk.run(&["pulse", "over.csv"]).exits(4).says("clipped");

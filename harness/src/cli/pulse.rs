@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use gaugerig_models::pulse::{Limits, Measurement, Outcome, measure};
-use gaugerig_models::units::{Percent, Volts};
+use gaugerig_models::units::{Percent, Seconds, Volts};
 use maud::html;
 use serde_json::{Value, json};
 
@@ -16,6 +16,8 @@ use crate::report::printable;
 use crate::report::terminal::word;
 
 const LIMITS: Limits = Limits::BQ27X10;
+/// Of a capture of a pulse that lasts milliseconds.
+const SUSPICIOUSLY_LONG: Seconds = Seconds(10.0);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -80,7 +82,15 @@ struct Judged {
 impl Judged {
     fn message(&self) -> String {
         let message = self.measurement.message();
-        message[..1].to_uppercase() + &message[1..]
+        let waveform = &self.capture.waveform;
+        let long = waveform.step * waveform.samples.len() as f64 > SUSPICIOUSLY_LONG;
+        let hint = match long && self.measurement.outcome() != Outcome::Pass {
+            true => {
+                ". If its times are not in seconds, name their column `Time (ms)` or `Time (us)`"
+            }
+            false => "",
+        };
+        message[..1].to_uppercase() + &message[1..] + hint
     }
 
     fn not_judged(&self) -> Option<&'static str> {

@@ -88,9 +88,12 @@ fn setting(fields: &[&str], name: &str) -> Option<f64> {
     number(pairs.find(|(key, _)| key.trim().eq_ignore_ascii_case(name))?.1)
 }
 
-/// Splits `Time (ms)`, `Time [ms]`, `Time / ms`, `time_ms` and `Time ms`.
+/// Splits `Time (ms)`, `Time [ms]`, `Time / ms`, `time_ms`, `Time ms` and `Time in ms`.
 fn name_and_unit(field: &str) -> (&str, Option<&str>) {
     let field = field.trim_start_matches(['#', '%', ' ']);
+    if let Some((name, word)) = field.rsplit_once(" in ").filter(|(_, word)| unit(word).is_some()) {
+        return (name, Some(word));
+    }
     let marked = field.rsplit_once(['(', '[', '/']);
     // The `A` of `Channel A` is no unit.
     let is_unit = |(name, word): &(&str, &str)| {
@@ -107,14 +110,18 @@ fn unit(word: &str) -> Option<Unit> {
     let word = word.trim_matches(['(', ')', '[', ']']);
     Unit::parse(word).or(match word.to_lowercase().as_str() {
         "s" | "second" | "seconds" => Some(Unit::SECOND),
-        "ms" | "msec" => Some(Unit::MILLISECOND),
-        "us" | "usec" => Some(Unit::MICROSECOND),
+        "ms" | "msec" | "milliseconds" => Some(Unit::MILLISECOND),
+        "us" | "usec" | "microseconds" => Some(Unit::MICROSECOND),
         "ns" => Some(Unit { symbol: "ns", dimension: Dimension::Time, scale: 1e-9 }),
         "v" | "volt" | "volts" => Some(Unit::VOLT),
         "mv" => Some(Unit::MILLIVOLT),
         "amp" | "amps" | "ampere" => Some(Unit::AMP),
         _ => None,
     })
+}
+
+fn is_unit_of_time(word: &str) -> bool {
+    unit(word).is_some_and(|unit| unit.dimension == Dimension::Time)
 }
 
 fn in_volts(unit: Unit) -> Option<f64> {
@@ -150,7 +157,8 @@ impl Columns {
             }
             None => {
                 let column = names.iter().position(|name| is_time(name)).unwrap_or(0);
-                let scale = name_and_unit(names[column]).1.map_or(Ok(1.0), |word| {
+                let bare = Some(names[column]).filter(|name| is_unit_of_time(name));
+                let scale = name_and_unit(names[column]).1.or(bare).map_or(Ok(1.0), |word| {
                     let known = unit(word).filter(|unit| unit.dimension == Dimension::Time);
                     known.map(|unit| unit.scale).ok_or_else(|| {
                         let error =
