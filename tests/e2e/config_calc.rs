@@ -67,6 +67,9 @@ fn a_value_out_of_range_is_refused_with_the_range_of_its_resistor() {
     let large = DESIGN.replace("20 mΩ", "10 mΩ").replace("1000 mAh", "30 Ah");
     calc(large).exits(2).says("to 23305 mAh with a sense resistor of 10 mΩ");
     calc(DESIGN.replace("  edvf: 3000 mV\n", "")).exits(0).says("gives no edvf, so it is 2.048 V");
+    calc(format!("{DESIGN}  ILMD: 0x20\n")).exits(0).says("not 1000 mAh: the byte is given too");
+    calc(DESIGN.replace("0.2 %", "0.2 %/day")).exits(2).says("are: % (SD: the loss each day");
+    calc(DESIGN.replace("rate_gain: 1", "rate_gain: true")).exits(2).says("DCFIX: 1 uses");
     calc(format!("part: bq2063\n{DESIGN}")).exits(2).says("is for the bq2063");
     desk.run(&["config", "calc", "bq2063", "design.yaml"]).exits(2).says("ten EEPROM bytes");
 }

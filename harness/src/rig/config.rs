@@ -276,7 +276,8 @@ fn lay(
         let parameter =
             find_parameter(part, &name.value).map_err(|error| error.at(name.place(source)))?;
         let place = text.place(source);
-        let value = quantity::parse(&text.value).map_err(|error| error.at(place.clone()))?;
+        let value = quantity::parse(&text.value)
+            .map_err(|error| in_its_own_terms(error, &text.value, parameter).at(place.clone()))?;
         if value.dimension != parameter.dimension {
             let noun = parameter.dimension.noun();
             let cause = format!("{} is {noun}, and `{}` is not", parameter.name, text.value);
@@ -298,6 +299,16 @@ fn usable(config: Config, part: &dyn Gauge, whole: &Place) -> Result<Config, Inp
             .error(format!("the {} cannot work with these parameters: {why}", description.part))
             .remedy("correct that parameter, or add it if it is missing")),
     }
+}
+
+/// Datasheets write `0.2 %/day`, `C/4` and `true`, which no general advice on units helps with.
+fn in_its_own_terms(error: InputError, text: &str, parameter: &Parameter) -> InputError {
+    if !text.contains('/') && !text.starts_with(char::is_alphabetic) {
+        return error;
+    }
+    let Parameter { dimension, summary, .. } = *parameter;
+    let units = how_to_write(dimension, Quantity::new(0.0, dimension));
+    error.remedy(format!("{units} ({summary})"))
 }
 
 fn how_to_write(dimension: Dimension, given: Quantity) -> String {

@@ -65,11 +65,20 @@ impl Eeprom {
         Self { part, coefficients, fields: bq27x10::decode(&coefficients), wanted }
     }
 
-    fn written(&self, name: &str) -> Option<&str> {
+    /// Where the design last gives it.
+    fn place(&self, name: &str) -> Option<usize> {
         let description = self.part.description();
         let is_it = |given: &str| description.parameter(given).is_some_and(|it| it.name == name);
-        let (_, text) = self.wanted.as_ref()?.iter().rfind(|(given, _)| is_it(given))?;
-        Some(text)
+        self.wanted.as_ref()?.iter().rposition(|(given, _)| is_it(given))
+    }
+
+    fn written(&self, name: &str) -> Option<&str> {
+        Some(&self.wanted.as_ref()?[self.place(name)?].1)
+    }
+
+    /// Whether the design gives the field, and after that its whole byte.
+    fn is_replaced(&self, field: &Decoded) -> bool {
+        self.place(field.name).is_some_and(|at| self.place(BYTE_NAMES[field.byte]) > Some(at))
     }
 
     fn is_left_out(&self, field: &Decoded) -> bool {
@@ -128,6 +137,9 @@ impl Eeprom {
                     })
                 };
                 let remark = match self.written(field.name).filter(is_rounded) {
+                    Some(wanted) if self.is_replaced(field) => {
+                        format!("not {}: the byte is given too", wanted.replace('\n', " "))
+                    }
                     Some(wanted) => format!("from {}", wanted.replace('\n', " ")),
                     None if self.is_left_out(field) => "not given".to_owned(),
                     None => String::new(),
