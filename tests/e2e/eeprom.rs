@@ -196,6 +196,26 @@ fn a_real_part_is_burned_only_with_permission() {
 }
 
 #[test]
+fn no_write_is_spent_on_a_configuration_that_cannot_be_meant() {
+    let forbidden = TI_BYTES.replace("0x78", "0xF8");
+    for (config, cause) in
+        [("{ design_capacity: 1 Ah }", "is not above `edvf`"), (&forbidden, "bit 7 set")]
+    {
+        desk(&[("bq27210-m50", config)])
+            .run(&["run", PROGRAM, "--rig=rig.yaml"])
+            .exits(2)
+            .says(cause);
+    }
+    let desk = desk(&[]);
+    let steps =
+        "[rest: 5 s, capture: { full: bench.voltage }, program_eeprom: { set: { edvf: $full } }]";
+    desk.write("late.yaml", format!("gauge: bq27210\nsteps: {steps}"));
+    desk.run(&["run", "late.yaml", "--rig=rig.yaml"])
+        .exits(3)
+        .says("nothing was burned, as `edv1`");
+}
+
+#[test]
 fn no_pulse_is_fired_on_a_flat_cell_or_in_a_warm_room() {
     for (change, code, check) in [
         (("1000 mAh }", "1000 mAh, initial_soc: 0.5 % }"), 1, "VCC for programming"),

@@ -33,6 +33,7 @@ pub enum Flaw {
     StuckHigh,
     HeavyPart,
     OpenContact,
+    Stray,
 }
 
 const fn row(name: &'static str, flaw: Flaw, summary: &'static str) -> (Fault, Effect) {
@@ -44,7 +45,7 @@ const fn scope(name: &'static str, habit: Habit, summary: &'static str) -> (Faul
 }
 
 #[rustfmt::skip]
-pub static FIXTURE_FAULTS: [(Fault, Effect); 16] = [
+pub static FIXTURE_FAULTS: [(Fault, Effect); 17] = [
     row("pgm-low", Flaw::Low, "The shaping stage loses a tenth of the supply's voltage"),
     row("pgm-high", Flaw::High, "The 21 V supply gives a tenth more than it shows"),
     row("pgm-short", Flaw::Short, "The PGM pulse ends after 5 ms"),
@@ -57,6 +58,7 @@ pub static FIXTURE_FAULTS: [(Fault, Effect); 16] = [
     row("pgm-stuck-high", Flaw::StuckHigh, "The shaping stage passes the supply without a gate"),
     row("pgm-sags", Flaw::HeavyPart, "The pulse is good on the dummy load, and too low on the part"),
     row("pgm-open", Flaw::OpenContact, "The switch never connects the part"),
+    row("pgm-stray", Flaw::Stray, "The relay's coil sets off a pulse of 2 ms as it pulls in"),
     scope("cut-waveform", Habit::CutWaveform, "Every other waveform of the scope stops half-way"),
     scope("mute-scope", Habit::Mute, "The scope takes commands, and never answers"),
     scope("scope-swallows", Habit::Swallows, "The scope leaves every 97th query unanswered"),
@@ -130,7 +132,13 @@ impl Fixture {
         let on_part =
             coil.or(self.turned_to_part).unwrap_or(programming) && !self.has(Flaw::OpenContact);
         let powered = volts >= LEAST_SUPPLY;
-        let gate = if self.has(Flaw::StuckHigh) { Gate::High } else { gate };
+        let gate = match gate {
+            _ if self.has(Flaw::StuckHigh) => Gate::High,
+            _ if self.has(Flaw::Stray) && coil == Some(true) && !self.truth.relay_on => {
+                Gate::Pulses { width: Seconds(0.002), period: HORIZON, cycles: 1 }
+            }
+            gate => gate,
+        };
         self.truth = FixtureTruth {
             supply_on: powered,
             generator_on: gate != Gate::Off,

@@ -122,10 +122,7 @@ impl Bench {
         scope.arm().await?;
         supply.start(STAGE).await?;
         clock.sleep(SETTLING).await;
-        if !scope.is_armed().await? {
-            let remedy = "check the shaping stage, and that its gate rests at 0 V";
-            return scope.blame(Err(Problem::fatal("PGM rose without a trigger", remedy)));
-        }
+        scope.confirm_quiet().await?;
         supply.confirm(STAGE).await
     }
 
@@ -150,9 +147,14 @@ impl Bench {
         generator.confirm_ready().await
     }
 
-    /// Returns once all is confirmed, and the scope waits for the next pulse.
-    pub async fn pgm_arm(&mut self) -> Result<(), BenchError> {
+    /// Confirms also that no pulse has come since the scope began to wait.
+    pub async fn pgm_ready(&mut self) -> Result<(), BenchError> {
         self.pgm_confirm().await?;
+        self.fixture()?.0.scope.confirm_quiet().await
+    }
+
+    /// Has the scope wait again after a capture, so that a stray pulse before the next is seen.
+    pub async fn pgm_watch(&mut self) -> Result<(), BenchError> {
         self.fixture()?.0.scope.arm().await
     }
 
@@ -160,6 +162,8 @@ impl Bench {
     pub async fn pgm_fire(&mut self) -> Result<Waveform, BenchError> {
         let clock = self.clock;
         let (fixture, _) = self.fixture()?;
+        // A scope that has triggered already would show that pulse in place of this one.
+        fixture.scope.confirm_quiet().await?;
         fixture.expect_pulse();
         fixture.generator.fire().await?;
         fixture.expect_pulse();

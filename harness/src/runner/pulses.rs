@@ -25,7 +25,7 @@ impl Sampler<'_> {
         self.bench.pgm_on().await?;
         for _ in 0..times {
             self.watch_bench().await?;
-            self.bench.pgm_arm().await?;
+            self.bench.pgm_ready().await?;
             self.fire(facts, None).await?;
         }
         Ok(())
@@ -98,7 +98,7 @@ impl Sampler<'_> {
         })?;
         saved?;
         if measurement.outcome() == Outcome::Pass {
-            return Ok(());
+            return Ok(self.bench.pgm_watch().await?);
         }
         // A trigger that was lost with its link, or a supply that tripped, is the bench's error.
         self.bench.pgm_confirm().await?;

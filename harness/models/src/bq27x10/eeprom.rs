@@ -2,7 +2,7 @@
 
 use async_trait::async_trait;
 
-use super::coefficients::{BYTE_NAMES, Coefficients};
+use super::coefficients::{BYTE_NAMES, Coefficients, ISLC};
 use super::driver::{MOST_POLLS, POLL, read, write};
 use super::registers::address;
 use crate::gauge::{self, Bus, BusError, Config, OffsetCalibration, Programming};
@@ -49,6 +49,15 @@ impl gauge::Eeprom for Eeprom {
 
     fn working_image(&self, config: &Config) -> Vec<u8> {
         Coefficients::from(config).working_copy().bytes.into()
+    }
+
+    fn not_worth_burning(&self, config: &Config) -> Option<String> {
+        let coefficients = Coefficients::from(config);
+        let (edv1, edvf) = (coefficients.edv1(), coefficients.edvf());
+        if coefficients.bytes[ISLC.byte] & 0x80 != 0 {
+            return Some("ISLC/EDVT has bit 7 set, which must be 0".to_owned());
+        }
+        (edv1 <= edvf).then(|| format!("`edv1` ({edv1}) is not above `edvf` ({edvf})"))
     }
 
     async fn read(&self, bus: &mut dyn Bus) -> Result<Vec<u8>, BusError> {

@@ -33,6 +33,9 @@ pub trait Eeprom: Sync {
     /// What the part works with once it has reloaded that.
     fn working_image(&self, config: &Config) -> Vec<u8>;
 
+    /// Why no write should be spent on this configuration, though the part would take it.
+    fn not_worth_burning(&self, config: &Config) -> Option<String>;
+
     /// Outside programming mode, the EEPROM itself.
     async fn read(&self, bus: &mut dyn Bus) -> Result<Vec<u8>, BusError>;
 

@@ -64,7 +64,7 @@ impl Scope {
         }
     }
 
-    pub fn blame<T>(&self, outcome: Result<T, Problem>) -> Result<T, BenchError> {
+    fn blame<T>(&self, outcome: Result<T, Problem>) -> Result<T, BenchError> {
         outcome.map_err(|problem| self.session.endpoint.blame(problem))
     }
 
@@ -99,9 +99,12 @@ impl Scope {
         self.blame(armed)
     }
 
-    pub async fn is_armed(&mut self) -> Result<bool, BenchError> {
+    /// That nothing has triggered it since it was armed.
+    pub async fn confirm_quiet(&mut self) -> Result<(), BenchError> {
+        let remedy = "check the shaping stage, and that its gate rests at 0 V";
+        let stray = || Problem::fatal("PGM rose without a trigger", remedy);
         let armed = self.is(&self.commands.armed.clone()).await;
-        self.blame(armed)
+        self.blame(armed.and_then(|armed| armed.then_some(()).ok_or_else(stray)))
     }
 
     async fn is(&mut self, status: &str) -> Result<bool, Problem> {

@@ -51,7 +51,8 @@ impl Sampler<'_> {
             let stored = part.set(&mut config, name, value);
             stored.map_err(|range| refuse(format!("`{name}` cannot be {value}: {range}")))?;
         }
-        part.unusable(&config).map_or(Ok(config), |why| Err(refuse(why)))
+        let flaw = part.unusable(&config).or_else(|| part.eeprom()?.not_worth_burning(&config));
+        flaw.map_or(Ok(config), |why| Err(refuse(why)))
     }
 
     async fn program_eeprom(
@@ -111,6 +112,7 @@ impl Sampler<'_> {
         self.connect_part(step, timeout).await?;
         self.watch_bench().await?;
         self.check_conditions(facts, false)?;
+        self.bench.pgm_ready().await?;
 
         self.recorder.event_on_disk(EventKind::EepromOpened)?;
         // Any read could change the byte that a pulse burns, and the gauge measures nothing now.
@@ -119,7 +121,7 @@ impl Sampler<'_> {
         for ByteChange { name, address, to, .. } in bytes {
             self.watch_bench().await?;
             self.check_conditions(facts, false)?;
-            self.bench.pgm_arm().await?;
+            self.bench.pgm_ready().await?;
             eeprom.stage(bus(self.bench)?, (address - facts.first_address).into(), *to).await?;
             self.recorder.event_on_disk(EventKind::Pulsing { byte: name.clone() })?;
             self.fire(facts, Some(name)).await?;

@@ -262,6 +262,17 @@ async fn a_bad_pulse_is_named_and_never_reaches_the_part() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_stray_pulse_between_two_of_the_runs_own_stops_it() {
+    let [rig, _] = &rigs();
+    let simulator = simulator(rig, &["pgm-stray"]);
+    let result = program(rig, &simulator, std::future::pending()).await;
+    let (truth, message) = (simulator.truth().fixture, &result.message);
+    assert!(message.contains("PGM rose without a trigger"), "{message}");
+    assert!(message.ends_with("No EEPROM byte was written"), "{message}");
+    assert_eq!((truth.pulses_on_part, truth.supply_on, truth.programming), (1, false, false));
+}
+
+#[tokio::test(start_paused = true)]
 async fn trouble_that_the_dummy_load_cannot_show_is_caught_on_the_part() {
     let [rig, _] = &rigs();
     for (fault, pulses, said) in [

@@ -57,7 +57,7 @@ impl<'a> Compiler<'a> {
         step: &form::ProgramEeprom,
         at: &Written,
     ) -> Result<Titled> {
-        let (gauge, _) = self.eeprom("program_eeprom", at)?;
+        let (gauge, eeprom) = self.eeprom("program_eeprom", at)?;
         let timeout = self.fixture(step.timeout.as_ref(), at)?;
         if !self.switch(step.allow.as_ref())? && self.rig.kind == rig::Kind::Real {
             let cause = "this step burns a real gauge's EEPROM, which takes few writes, and it has \
@@ -84,6 +84,12 @@ impl<'a> Compiler<'a> {
         if let Some(reason) = gauge.part.unusable(&config) {
             let cause = format!("the gauge could not work after this step: {reason}");
             return Err(self.error(at, cause, "correct `set`"));
+        }
+        // With a value that the run has yet to find, it is judged then.
+        let known = set.iter().all(|(_, value)| value.0.constant().is_some());
+        if let Some(reason) = eeprom.not_worth_burning(&config).filter(|_| known) {
+            let cause = format!("this step would spend the EEPROM's writes in vain: {reason}");
+            return Err(self.error(at, cause, "correct the rig's `config`, or the step's `set`"));
         }
         (self.as_found, self.configured) = (true, Some(config));
         let title = format!("program the EEPROM{}", shown.concat());
