@@ -130,8 +130,11 @@ fn read_line(lines: &mut Lines, row: &mut Row) -> Result<bool, InputError> {
     (row.line, row.ended) = (lines.number(), lines.ended());
     // A spreadsheet that took each line for one cell saves it in quotes.
     let inner = row.text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    if let Some(inner) = inner.filter(|it| !it.contains('"') && it.matches([',', ';']).count() > 1)
-    {
+    let has_fields = |line: &str| match line.matches([',', ';']).count() {
+        0 => line.matches([' ', '\t']).count() > 1,
+        delimiters => delimiters > 1,
+    };
+    if let Some(inner) = inner.filter(|it| !it.contains('"') && has_fields(it)) {
         row.text = inner.to_owned();
     }
     Ok(more)

@@ -52,6 +52,28 @@ fn every_layout_gives_the_same_samples() {
 }
 
 #[test]
+fn an_export_that_a_spreadsheet_saved_gives_the_same_samples() {
+    let text =
+        |name| String::from_utf8_lossy(&std::fs::read(sample_file(name)).unwrap()).into_owned();
+    let each_line = |text: &str, change: fn(&str) -> String| {
+        text.lines().map(|line| change(line) + "\n").collect::<String>()
+    };
+    let mirrored = |line: &str| {
+        let padded = line.split(',').chain(std::iter::repeat("")).take(8);
+        Vec::from_iter(Vec::from_iter(padded).into_iter().rev()).join(",")
+    };
+    let (neware, basytec) = (text("neware-nested.csv"), text("basytec.txt"));
+    for (plain, saved) in [
+        (&neware, neware.replace(',', ";")),
+        (&neware, each_line(&neware, mirrored)),
+        (&basytec, each_line(&basytec, |line| format!("\"{line}\""))),
+    ] {
+        let [plain, saved] = [plain, &saved].map(|it| format!("{:?}", read(it, &[]).unwrap().0));
+        assert_eq!(plain, saved);
+    }
+}
+
+#[test]
 fn the_ev_softwares_bit_fields_are_hexadecimal() {
     let gauge = find_gauge("bq27510-g2").unwrap().description();
     let flags = gauge.registers.iter().position(|it| it.name == "Flags").unwrap();

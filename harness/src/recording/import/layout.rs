@@ -44,8 +44,8 @@ pub fn is_header(row: &Row, choices: &[Choice], least: usize) -> bool {
     if row.width() < 2 || (0..row.width()).any(|column| row.number(column).is_some()) {
         return false;
     }
-    // Neware puts a tab in each field of a comma-separated file, which is then no delimiter.
-    if row.fields().filter(|field| field.trim_end_matches('"').ends_with(',')).count() > 2 {
+    // Neware puts a tab in each field, which is then no delimiter.
+    if row.fields().filter(|field| field.trim_end_matches('"').ends_with([',', ';'])).count() > 2 {
         return false;
     }
     let headings: Vec<_> = row.fields().map(Heading::new).collect();

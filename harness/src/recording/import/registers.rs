@@ -3,6 +3,7 @@
 use gaugerig_models::gauge::Description;
 use gaugerig_models::units::Unit;
 
+use super::role::Role;
 use super::rows::Rows;
 use crate::input::InputError;
 use crate::input::table::Row;
@@ -12,6 +13,7 @@ pub struct RegisterColumn {
     pub index: usize,
     /// To the register's unit.
     factor: f64,
+    offset: f64,
     /// With or without `0x`.
     is_hex: bool,
 }
@@ -19,7 +21,8 @@ pub struct RegisterColumn {
 impl RegisterColumn {
     pub fn read(self, row: &Row) -> Option<f64> {
         let hex = self.is_hex.then(|| u32::from_str_radix(row.field(self.index), 16).ok());
-        Some(hex.flatten().map(f64::from).or_else(|| row.number(self.index))? * self.factor)
+        let written = hex.flatten().map(f64::from).or_else(|| row.number(self.index))?;
+        Some(written * self.factor + self.offset)
     }
 }
 
@@ -40,23 +43,35 @@ pub fn find(rows: &Rows, gauge: &Description) -> Result<Vec<Option<RegisterColum
         };
         let heading = &headings[index];
         let stated = heading.unit.as_deref().filter(|unit| *unit != "1" && !named(&heading.text));
-        let unit = stated.map_or(Some(register.unit), Unit::parse);
-        let unit = match unit {
-            _ if register.unit == Unit::ONE => Unit::ONE,
-            Some(unit) if unit.dimension == register.unit.dimension => unit,
-            _ if stated == Some(register.unit.symbol) => register.unit,
-            _ => {
-                let cause = format!("`{}` is not in a unit of that register", heading.text);
-                let remedy = format!("give it in {}, or rename the column", register.unit.symbol);
-                return Err(rows.header_error(cause).remedy(remedy));
-            }
+        let Some((factor, offset)) = stated.map_or(Some(SAME), |it| conversion(it, register.unit))
+        else {
+            let cause = format!("`{}` is not in a unit of that register", heading.text);
+            let remedy = format!("give it in {}, or rename the column", register.unit.symbol);
+            return Err(rows.header_error(cause).remedy(remedy));
         };
         let is_hex = rows.dialect().bare_hex && !register.flags.is_empty();
-        let factor = unit.scale / register.unit.scale;
-        columns.push(Some(RegisterColumn { index, factor, is_hex }));
+        columns.push(Some(RegisterColumn { index, factor, offset, is_hex }));
     }
     if columns.iter().all(Option::is_none) {
         columns.clear();
     }
     Ok(columns)
+}
+
+const SAME: (f64, f64) = (1.0, 0.0);
+
+/// The factor and the offset from a heading's unit to a register's.
+fn conversion(stated: &str, to: Unit) -> Option<(f64, f64)> {
+    if to == Unit::ONE || stated == to.symbol {
+        return Some(SAME);
+    }
+    let exact = Unit::parse(stated).filter(|from| from.dimension == to.dimension);
+    // A cycler's `Temperature (C)` has a register's name, and the spellings of any log.
+    let spelled = |role: Role| {
+        let (from, to) = role.unit(stated).zip(role.unit(to.symbol))?;
+        Some((from.factor / to.factor, (from.offset - to.offset) / to.factor))
+    };
+    exact
+        .map(|from| (from.scale / to.scale, 0.0))
+        .or_else(|| Role::ALL.into_iter().find_map(spelled))
 }

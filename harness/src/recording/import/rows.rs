@@ -1,5 +1,6 @@
 //! The rows of a log that are whole and line up with its header.
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::dialect::Dialect;
@@ -12,8 +13,8 @@ pub struct Rows {
     table: Table,
     headings: Vec<Heading>,
     dialect: &'static Dialect,
-    /// The leading columns that only a row for a cycle or a step fills.
-    indent: usize,
+    /// The nameless columns that only a row for a cycle or a step fills.
+    indent: Range<usize>,
     /// How often the header came again, in a dialect that resumes.
     pub resumptions: u32,
     /// The first row, which was read to see whether it holds units.
@@ -43,9 +44,7 @@ impl Rows {
             }
         }
         let dialect = Dialect::of(&headings);
-        let indent = headings.iter().take_while(|it| dialect.nested && it.text.is_empty()).count();
-        // One alone is the index that pandas adds to a flat export.
-        let indent = if indent > 1 { indent } else { 0 };
+        let indent = if dialect.nested { indent(&headings) } else { 0..0 };
         let last_field = String::new();
         Ok(Self { table, headings, dialect, indent, resumptions: 0, first, last_field, skipped: 0 })
     }
@@ -76,7 +75,7 @@ impl Rows {
                 None if self.table.next_row(row)? => {}
                 None => return Ok(false),
             }
-            if (0..self.indent).any(|column| !row.field(column).is_empty()) {
+            if self.indent.clone().any(|column| !row.field(column).is_empty()) {
                 continue;
             }
             if self.dialect.resumes && row.field(0).eq_ignore_ascii_case(&self.headings[0].text) {
@@ -97,6 +96,14 @@ impl Rows {
             self.skipped += 1;
         }
     }
+}
+
+/// At either end. One alone is the index that pandas adds to a flat export.
+fn indent(headings: &[Heading]) -> Range<usize> {
+    let named = |heading: &Heading| !heading.text.is_empty();
+    let leading = 0..headings.iter().position(named).unwrap_or(0);
+    let trailing = headings.iter().rposition(named).map_or(0, |last| last + 1)..headings.len();
+    [leading, trailing].into_iter().find(|columns| columns.len() > 1).unwrap_or(0..0)
 }
 
 /// A row of settings in a preamble can name two of time, voltage and current, so a later row that
