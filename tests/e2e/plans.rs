@@ -91,6 +91,12 @@ fn two_shards_merge_into_a_summary_that_fails_the_faulty_unit_on_its_requirement
     merge(&desk, &["runs"], 1);
     assert_eq!(merge(&desk, &["runs/1", "runs/again"], 0)["verdict"], "pass");
 
+    let warnings = || merge(&desk, &["runs/1", "runs/again"], 0)["warnings"].to_string();
+    assert_eq!(warnings(), "[]");
+    let samples = "runs/1/01-A1/01-load/samples.bdf.csv";
+    desk.write(samples, &desk.read(samples)[..999]);
+    assert!(warnings().contains("Unit A1, load.yaml (rate=C/2): The recording was altered"));
+
     std::fs::remove_file(desk.path("runs/again/02-A2/01-load/result.json")).unwrap();
     merge(&desk, &["runs/1", "runs/again"], 3);
 
@@ -110,6 +116,11 @@ fn a_unit_does_not_pass_on_checks_that_were_not_made_or_not_named() {
     assert!(unmade["message"].as_str().unwrap().ends_with("made the check `learning`"));
     let unnamed = run(&desk(&plan("expect")), &["--fault", "current-gain"], 1);
     assert_eq!(matrix(&unnamed), ["R unit=pass", "other unit=fail"]);
+
+    let silent = desk(&plan("expect").replace("}]", "}, { sequence: rest, covers: R }]"));
+    silent.write("plan/rest.yaml", LOAD.replace("  - expect: bench.voltage > 3 V\n", ""));
+    let silent = run(&silent, &[], 4);
+    assert!(silent["message"].as_str().unwrap().ends_with("made none of its checks"));
 
     let stopped = desk(&plan("voltage"));
     stopped

@@ -24,7 +24,7 @@ pub struct Args {
     /// Lay the run over this one, and list the differences
     #[arg(long, value_name = "RUN")]
     against: Option<PathBuf>,
-    /// The folder for the page, or its own name if that ends in .html [default: the run's folder, or summary/]
+    /// The folder to write in; for one run, a name that ends in .html is the page's own [default: the run's folder, or summary/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }

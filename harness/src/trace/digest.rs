@@ -60,10 +60,23 @@ pub fn warn_if_altered(replayed: &mut RunResult, folder: &Path) {
             "The recording may have been altered: the {RESULT} that held its hashes is missing or damaged"
         ));
     }
-    for then in noted.iter().filter(|then| !trace.recording.contains(then)) {
-        trace.warnings.push(format!(
-            "The recording was altered after the run: {} no longer has the SHA-256 {}",
-            then.file, then.sha256
-        ));
-    }
+    trace.warnings.extend(alterations(&noted, &trace.recording));
+}
+
+/// The same for a run's own result, without judging it again.
+pub fn warn_if_altered_since(own: &mut RunResult, folder: &Path) {
+    let Trace { recording: noted, warnings, .. } = &mut own.trace;
+    let Ok(now) = Digest::of_recording(folder) else {
+        return warnings.push("The recording is not whole, so its hashes were not checked".into());
+    };
+    let new = Vec::from_iter(alterations(noted, &now).filter(|it| !warnings.contains(it)));
+    warnings.extend(new);
+}
+
+fn alterations<'a>(noted: &'a [Digest], now: &'a [Digest]) -> impl Iterator<Item = String> + 'a {
+    noted.iter().filter(|then| !now.contains(then)).map(|Digest { file, sha256, .. }| {
+        format!(
+            "The recording was altered after the run: {file} no longer has the SHA-256 {sha256}"
+        )
+    })
 }

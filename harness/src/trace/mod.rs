@@ -10,7 +10,7 @@ use gaugerig_models::units::{Ohms, Percent, Seconds};
 use jiff::{SignedDuration, Timestamp, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
-pub use digest::{Digest, warn_if_altered};
+pub use digest::{Digest, warn_if_altered, warn_if_altered_since};
 pub use origin::Origin;
 
 use crate::bench::Uncertainty;

@@ -46,7 +46,13 @@ pub fn collect(folders: &[PathBuf]) -> Result<Vec<Run>, InputError> {
         }
         for run in found {
             if seen.insert(run.canonicalize().map_err(|error| InputError::io(&run, &error))?) {
-                runs.push(Run::load(&run)?);
+                let mut loaded = Run::load(&run)?;
+                // A replay's hash is that of the log that it converted.
+                if let Some(result) = loaded.result.as_mut().filter(|_| run.join(EVENTS).is_file())
+                {
+                    crate::trace::warn_if_altered_since(result, &run);
+                }
+                runs.push(loaded);
             }
         }
     }

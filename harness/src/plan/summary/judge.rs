@@ -62,6 +62,18 @@ pub fn requirement(requirement: &Requirement, cases: &[&Case<'_>], tests: &[Test
         cell.verdict = Verdict::Inconclusive;
         cell.message = format!("No run that covers it made the check `{name}`");
     }
+    // One rate's pass must not stand for another rate, at which nothing was judged.
+    let is_silent = |case: &&&Case<'_>| {
+        case.result().is_some_and(|it| !it.checks.iter().any(|check| requirement.counts(check)))
+    };
+    let named = !requirement.checks.is_empty();
+    if let Some(case) =
+        covering().find(is_silent).filter(|_| named && cell.verdict == Verdict::Pass)
+    {
+        cell.verdict = Verdict::Inconclusive;
+        cell.message = format!("{} made none of its checks", case.test.title);
+        cell.folder = case.counted().map(|run| run.folder.clone());
+    }
     Some(cell)
 }
 
