@@ -150,9 +150,66 @@ fn a_log_of_no_use_is_named_and_nothing_is_written() {
         fit(&desk, 1.0, &ALL, &[file, "--out", "fit.yaml"]).exits(2).says(cause);
         fit(&desk, 1.0, &ALL, &["--verify", file, "--out", "fit.yaml"]).exits(2).says(cause);
     }
-    desk.write("unitless.csv", desk.read("unitless.csv").replace("Time (s)", "Time (furlong)"));
-    fit(&desk, 1.0, &ALL, &["unitless.csv"]).exits(2).says("unitless.csv").says("unit");
+    let unitless = fit(&desk, 1.0, &ALL, &["unitless.csv"]);
+    unitless.exits(2).says("unitless.csv").says("the unit of `Current` cannot be told");
     fit(&desk, 1.0, &ALL, &["--out", "short.csv"]).exits(2).says("is not a .yaml file");
     fit(&desk, 1.0, &ALL, &["--battery-low", "50%"]).exits(2).says("from 4 % to 18 %");
     assert!(!desk.path("fit.yaml").exists() && !desk.path("fit.html").exists());
+}
+
+/// Fits the six logs, with the last but one replaced.
+fn fit_with(desk: &Desk, log: String) -> crate::support::Output {
+    desk.write("odd.csv", HEADER.to_owned() + &log);
+    fit(desk, 1.0, &[0, 1, 2, 3, 5], &["odd.csv"])
+}
+
+#[test]
+fn a_log_that_would_mislead_the_fit_is_named() {
+    let desk = Desk::new();
+    // Five rows to a point.
+    let keep = |wanted: fn(usize) -> bool| {
+        let whole = rows(1.0, 1000.0, 25.0, 0);
+        let kept = whole.lines().enumerate().filter(|(n, _)| wanted(*n));
+        kept.map(|(_, line)| format!("{line}\n")).collect::<String>()
+    };
+    fit_with(&desk, keep(|n| n >= 150)).exits(2).says("odd.csv does not seem to start from full");
+    fit_with(&desk, keep(|n| !(351..480).contains(&n)))
+        .exits(2)
+        .says("odd.csv has no row from 30.0 % to 4.0 % left");
+    fit_with(&desk, keep(|n| !(101..200).contains(&n)))
+        .exits(0)
+        .says("odd.csv has no row from 80.0 % to 60.0 % left");
+    let stopped = keep(|n| n < 500);
+    fit_with(&desk, stopped).exits(0).says("odd.csv may never reach empty");
+    let again = ["--verify", "hightemp_highrate.csv"];
+    fit(&desk, 1.0, &[0, 1], &again).exits(0).says("is fitted too, so it is not unseen");
+    desk.write("short.csv", HEADER.to_owned() + &keep(|n| n < 20));
+    desk.run(&["fit", "cell", "short.csv", "--out", "c.yaml"]).exits(2).says("short.csv: no rec");
+}
+
+#[test]
+fn noise_in_the_rest_before_a_discharge_is_no_charge() {
+    let desk = Desk::new();
+    let rest = "-30,4190,0,25\n-20,4190,40,25\n-10,4190,0,25\n";
+    fit_with(&desk, rest.to_owned() + &rows(1.0, 1000.0, 25.0, 0)).exits(0);
+}
+
+#[test]
+fn a_replay_with_the_fitted_configuration_gives_the_truth_at_edv2() {
+    let desk = Desk::new();
+    fit(&desk, 1.0, &ALL, &["--out", "fit.yaml", "--package", "package"]).exits(0);
+    desk.write("cycler.csv", HEADER.replace("degC", "C") + &rows(1.0, 1000.0, 25.0, 0));
+    let logs: [&[&str]; 3] = [
+        &["package/lowtemp_highrate.csv"],
+        &["cycler.csv", "--full", "3.8V", "--empty", "2.5V", "--out", "saved"],
+        &["saved"],
+    ];
+    for log in logs {
+        let replay = ["replay", "--gauge", "bq34210-q1", "--config", "fit.yaml", "--json"];
+        let result = desk.run(&[&replay, log].concat()).exits(0).json();
+        let mut findings = result["findings"].as_array().unwrap().iter();
+        let edv2 = findings.find(|it| it["message"].as_str().unwrap().starts_with("EDV2 at"));
+        // The rows are 0.2 points apart, and 1 mV is about as much.
+        assert!((edv2.unwrap()["true_soc_pct"].as_f64().unwrap() - 7.0).abs() < 0.5, "{result}");
+    }
 }

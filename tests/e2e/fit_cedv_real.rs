@@ -82,6 +82,23 @@ fn the_whole_model_meets_edv2_where_the_fit_says() {
 
 #[test]
 #[ignore = "needs ../shared/data"]
+fn a_plain_replay_of_each_log_in_the_package_shows_the_fits_error() {
+    let desk = Desk::new();
+    for log in &fit(&desk)["logs"].as_array().unwrap()[..6] {
+        let options = ["--gauge", "bq34210-q1", "--config", "fit.yaml", "--json"];
+        let file = log["file"].as_str().unwrap();
+        let replay = desk.run(&[&["replay", file], &options[..]].concat()).json();
+        let mut findings = replay["findings"].as_array().unwrap().iter();
+        let edv2 = findings.find(|it| it["message"].as_str().unwrap().starts_with("EDV2 at"));
+        let replayed = 7.0 - edv2.unwrap()["true_soc_pct"].as_f64().unwrap();
+        println!("{file}: fit {:+.2}, replay {replayed:+.2}", error(log));
+        // The model sees the threshold at the next row, and those are up to 0.5 points apart.
+        assert!((-0.15..=0.5).contains(&(replayed - error(log))), "{replayed}, {log}");
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
 fn the_fitted_gauge_passes_the_accuracy_check_at_room_temperature() {
     let desk = Desk::new();
     fit(&desk);

@@ -14,7 +14,7 @@ use crate::recording::{self, Event, EventKind, EventReader, GaugeHeader, Header,
 use crate::rig;
 use crate::trace::{self, Digest};
 
-#[derive(Default, clap::Args)]
+#[derive(Clone, Default, clap::Args)]
 pub struct Args {
     /// A run's folder, or another tool's log
     log: PathBuf,
@@ -33,6 +33,9 @@ pub struct Args {
     /// The pack voltage under which a discharge has reached empty [default: 3.3 V a cell]
     #[arg(long, value_name = "VOLTAGE")]
     empty: Option<String>,
+    /// The pack's charge voltage, near which a discharge starts from full [default: 4.2 V a cell]
+    #[arg(long, value_name = "VOLTAGE")]
+    full: Option<String>,
     /// Count the true state of charge to where a discharge first falls to --empty, as the fits do
     #[arg(long, requires = "empty")]
     stop_at_empty: bool,
@@ -50,6 +53,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
+    let args = &with_package(args)?;
     let earlier = Replayed::open(&args.log)?;
     let source = earlier.as_ref().map_or(&args.log, |(folder, _)| folder);
     let (mut result, replayed, options) =
@@ -62,6 +66,22 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         replayed::save(source, &options, &replayed, out)?;
     }
     super::run::conclude(&result, args.out.as_deref(), json)
+}
+
+/// A log of a GPCCEDV package is read as `fit` reads it, and opens full.
+fn with_package(args: &Args) -> Result<Args, InputError> {
+    let mut args = args.clone();
+    let Some(settings) = super::fit::settings_beside(&args.log)? else { return Ok(args) };
+    args.cells = args.cells.or(settings.cells);
+    if let (None, Some(empty)) = (&args.empty, settings.empty()) {
+        (args.empty, args.stop_at_empty) = (Some(empty.to_string()), true);
+    }
+    args.columns.splice(..0, settings.columns);
+    let options = Options { columns: args.columns.clone(), cells: args.cells, gauge: None };
+    let mut first = Sample::default();
+    Log::open(&args.log, &options)?.next_sample(&mut first)?;
+    args.full = args.full.or(first.voltage.map(|it| it.to_string()));
+    Ok(args)
 }
 
 /// The folder of a run or of a replay, judged as it was then.
@@ -88,6 +108,7 @@ fn judge(
     if let Some(earlier) = earlier {
         (header.name, header.cells) = (earlier.name.clone(), earlier.cells);
         (header.empty, header.soc_error) = (earlier.empty, earlier.soc_error);
+        header.full = earlier.full.or(header.full);
     }
     let (gauge, configured) = choose_gauge(args, earlier, &mut header)?;
     apply_limits(args, &mut header)?;
@@ -108,6 +129,7 @@ fn judge(
         name: header.name.clone(),
         cells: header.cells,
         empty: header.empty,
+        full: header.full,
         stop_at_empty: args.stop_at_empty || earlier.is_some_and(|it| it.stop_at_empty),
         soc_error: header.soc_error,
         rest_below: earlier.map_or(rest_below, |it| it.rest_below),
@@ -250,6 +272,9 @@ fn longest_flow(mut log: Log) -> Result<AmpHours, InputError> {
 fn apply_limits(args: &Args, header: &mut Header) -> Result<(), InputError> {
     if let Some(empty) = &args.empty {
         header.empty = Some(positive::<Volts>(empty)?);
+    }
+    if let Some(full) = &args.full {
+        header.full = Some(positive::<Volts>(full)?);
     }
     for set in &args.sets {
         let Some(("soc_error", limit)) = set.split_once('=') else {

@@ -284,6 +284,9 @@ impl Diff {
             self.expected(check);
         }
         self.phases.push(sample.at, sample.voltage, sample.current, soc, learned);
+        if matches!(self.model, Model::Alone { .. }) {
+            self.findings.came_at(self.phases.charge());
+        }
         if let Some(plotter) = &mut self.plotter {
             plotter.sample(sample, soc, self.phases.charge());
         }

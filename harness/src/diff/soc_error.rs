@@ -66,6 +66,14 @@ pub struct SocError {
     pub empty: (Seconds, AmpHours),
 }
 
+impl SocError {
+    /// When `charge` had gone into the cell. `None` outside this discharge.
+    pub fn truth_at(&self, at: Seconds, charge: AmpHours) -> Option<Percent> {
+        let left = 100.0 * (charge - self.empty.1).milli() / self.capacity_mah;
+        (self.start_s < at && at <= self.empty.0).then(|| Percent((left * 1e3).round() / 1e3))
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Report {
     at: Seconds,

@@ -11,6 +11,7 @@ impl Diff {
         let Self { header, model, mut checks, mut findings, last, ended, mut trace, .. } = self;
         let mut not_judged = Vec::new();
         let phases = self.phases.finish();
+        findings.add_truth(&phases);
         let divergences = match &model {
             Model::Beside { conformance, .. } => &conformance.divergences[..],
             _ => &[],

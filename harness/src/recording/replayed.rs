@@ -26,6 +26,8 @@ pub struct Replayed {
     pub cells: u32,
     #[serde(rename = "empty_v")]
     pub empty: Option<Volts>,
+    #[serde(default, rename = "full_v")]
+    pub full: Option<Volts>,
     #[serde(default)]
     pub stop_at_empty: bool,
     #[serde(rename = "soc_error_pct")]

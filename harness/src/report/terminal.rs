@@ -29,7 +29,14 @@ pub fn render(result: &RunResult, folder: Option<&Path>) -> String {
     }
     page.section("What the cell did", result.phases.iter().map(phase_line).collect());
     page.section("What the gauge did", result.stages.iter().map(stage_line).collect());
-    let findings = result.findings.iter().map(|it| timed(it.at, &it.message));
+    let mut last_truth = None;
+    let findings = result.findings.iter().map(|it| {
+        let is_new = std::mem::replace(&mut last_truth, it.true_soc_pct) != it.true_soc_pct;
+        match it.true_soc_pct.filter(|_| is_new) {
+            Some(truth) => timed(it.at, &format!("{} (truly {:.1} % left)", it.message, truth.0)),
+            None => timed(it.at, &it.message),
+        }
+    });
     page.section("Findings", findings.collect());
     for (kind, question) in QUESTIONS {
         page.section(question, check_lines(result, kind));

@@ -11,7 +11,7 @@ use super::cell_report::{self, Context};
 use super::logs::{self, LogArgs, MOST_READINGS, Recorded};
 use super::output::{self, Undetermined};
 use super::table::Table;
-use super::{cell_file, ocv_table};
+use super::{cell_file, ocv_table, wording};
 use crate::cli::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity};
 use crate::recording::{self, EventReader};
@@ -69,7 +69,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         }
     }
 
-    let mut fit = fit::fit(&recordings, &table, nominal).map_err(explain)?;
+    let mut fit = fit::fit(&recordings, &table, nominal).map_err(|it| explain(it, &args.files))?;
     let stem = || args.out.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     fit.profile.name = args.name.clone().unwrap_or_else(stem);
     fit.profile.credit = args.credit.clone().unwrap_or_default();
@@ -132,8 +132,9 @@ fn read_log(path: &Path, args: &LogArgs, room: usize) -> Result<Recording, Input
     Ok(Recording { name, readings })
 }
 
-fn explain(error: FitError) -> InputError {
-    InputError::new(error.to_string()).remedy(match error {
+fn explain(error: FitError, files: &[PathBuf]) -> InputError {
+    let files = wording::files(files.iter().map(|file| file.display()));
+    InputError::new(format!("{files}: {error}")).remedy(match error {
         FitError::NoWholeDischarge => "add a log that runs from full to empty",
         FitError::WrongCapacity(..) => "check --capacity, or add a log from full to empty",
         FitError::ReversedCurrent => "current must be positive into the cell",

@@ -18,6 +18,7 @@ mod wording;
 
 use clap::Subcommand;
 
+pub use self::package::settings_beside;
 use super::{Exit, Failure};
 
 #[derive(clap::Args)]

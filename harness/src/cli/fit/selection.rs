@@ -48,6 +48,14 @@ impl SelectionArgs {
             let others = Inputs::find(&self.verify)?;
             let Discharges { picked, notes, .. } = others.pick(&how)?;
             selection.fitted.notes.extend(notes);
+            let is_fitted = |it: &&Picked| {
+                let mut fitted = selection.fitted.picked.iter();
+                fitted.any(|other| other.discharge.points == it.discharge.points)
+            };
+            let twice = picked.iter().filter(is_fitted).map(|it| &it.name);
+            let twice = twice.map(|name| format!("{name} is fitted too, so it is not unseen."));
+            let twice = Vec::from_iter(twice);
+            selection.fitted.notes.extend(twice);
             selection.unseen = picked;
             selection.simulated |= is_simulated(&others);
         }

@@ -1,5 +1,6 @@
 //! Picks the discharges from full to empty out of any logs and run folders, for every fit.
 
+mod doubts;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -18,9 +19,8 @@ const HIGHEST_EMPTY_CELL: Volts = Volts(3.3);
 /// A load that cuts itself off leaves its last sample this far above the cut-off, or one sample's
 /// fall in voltage up to five times as far.
 const EMPTY_MARGIN: Volts = Volts(0.01);
-/// A log that opens under load is taken to open full, unless it delivers less than this share of
-/// what the best log does.
-const LEAST_SHARE: f64 = 0.5;
+/// Discharges to one cut-off end closer together than this, for each cell.
+const EARLY_END: Volts = Volts(0.15);
 
 /// Which discharges count. Every fit of a gauge's thresholds has these options.
 #[derive(Clone, Default, clap::Args)]
@@ -86,18 +86,19 @@ pub fn pick(
     }
     let (_, cells) = first.ok_or_else(|| InputError::new("there is no log to fit"))?;
     let empty = args.empty.unwrap_or_else(|| {
-        let empty = lowest_shared(found.iter().flat_map(|it| &it.1), cells);
+        let (empty, doubt) = lowest_shared(&found, cells);
         notes.push(format!(
             "Empty is taken as {empty}, the lowest voltage that all the discharges reach; --empty \
              says otherwise."
         ));
+        notes.extend(doubt);
         empty
     });
     let mut picked = Vec::new();
     for (file, candidates) in found {
         picked.extend(whole(file, candidates, (empty, cells), &mut notes)?);
     }
-    refuse_late_openings(&picked)?;
+    notes.extend(doubts::weigh(&picked)?);
     Ok(Discharges { picked, cells, empty, notes })
 }
 
@@ -120,13 +121,25 @@ fn lowest(discharge: &Discharge) -> Volts {
     discharge.points.iter().fold(discharge.end().voltage, |low, point| low.min(point.voltage))
 }
 
-/// To the nearest 10 mV a cell, which the margin makes up for.
-fn lowest_shared<'a>(candidates: impl Iterator<Item = &'a Candidate>, cells: u32) -> Volts {
+/// To the nearest 10 mV a cell, which the margin makes up for. With a note, if one log holds it far
+/// above where another ends.
+fn lowest_shared(found: &[(&Path, Vec<Candidate>)], cells: u32) -> (Volts, Option<String>) {
     let cells = f64::from(cells);
-    let ends = candidates.filter(|it| it.full.is_ok() || it.opens_the_log);
-    let ends = ends.map(|it| lowest(&it.discharge) / cells);
-    let shared = ends.filter(|end| *end <= HIGHEST_EMPTY_CELL + EMPTY_MARGIN).reduce(Volts::max);
-    Volts::from_milli((shared.unwrap_or(HIGHEST_EMPTY_CELL).0 * 100.0).round() * 10.0 * cells)
+    let all = found.iter().flat_map(|(file, all)| all.iter().map(move |it| (file.display(), it)));
+    let ends = all.filter(|(_, it)| it.full.is_ok() || it.opens_the_log);
+    let ends = ends.map(|(file, it)| (file, lowest(&it.discharge) / cells));
+    let mut ends = Vec::from_iter(ends.filter(|it| it.1 <= HIGHEST_EMPTY_CELL + EMPTY_MARGIN));
+    ends.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+    let far_apart = ends.first().zip(ends.last()).filter(|(low, high)| high.1 - low.1 > EARLY_END);
+    let doubt = far_apart.map(|((deep, low), (shallow, high))| {
+        let (low, high) = (*low * cells, *high * cells);
+        format!(
+            "{shallow} may never reach empty: it stops at {high}, and {deep} goes on to {low}. \
+             Leave it out, or give --empty."
+        )
+    });
+    let shared = ends.last().map_or(HIGHEST_EMPTY_CELL, |it| it.1);
+    (Volts::from_milli((shared.0 * 100.0).round() * 10.0 * cells), doubt)
 }
 
 fn whole(
@@ -169,8 +182,10 @@ fn whole(
     match (picked.len(), not_full) {
         (0, Some(why)) => {
             let cause = format!("{shown} has a discharge to empty, but {why}");
-            return Err(InputError::new(cause)
-                .remedy("leave it out, or give the pack's charge voltage with --full"));
+            return Err(InputError::new(cause).remedy(
+                "leave it out, or give the pack's charge voltage with --full. For a cell that \
+                 rests far under that, as LiFePO4 does, give its voltage at rest when full",
+            ));
         }
         (0, None) => {
             let cause = format!(
@@ -202,24 +217,4 @@ fn cut(mut discharge: Discharge, empty: Volts, cells: u32) -> Option<Discharge> 
     let least = EMPTY_MARGIN * f64::from(cells);
     let margin = (before.voltage - last.voltage).max(least).min(least * 5.0);
     (last.voltage <= empty + margin).then_some(discharge)
-}
-
-fn refuse_late_openings(picked: &[Picked]) -> Result<(), InputError> {
-    let capacity = |it: &Picked| it.discharge.capacity();
-    let Some(best) = picked.iter().max_by(|a, b| capacity(a).0.total_cmp(&capacity(b).0)) else {
-        return Ok(());
-    };
-    let is_late =
-        |it: &&Picked| it.full_because.is_none() && capacity(it) < capacity(best) * LEAST_SHARE;
-    picked.iter().find(is_late).map_or(Ok(()), |late| {
-        let cause = format!(
-            "{} does not seem to start from full: it opens under load and delivers {}, where {} \
-             delivers {}",
-            late.name,
-            capacity(late),
-            best.name,
-            capacity(best)
-        );
-        Err(InputError::new(cause).remedy("leave it out, or include the rest before its discharge"))
-    })
 }

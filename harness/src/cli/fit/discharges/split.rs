@@ -1,5 +1,6 @@
 //! Divides a log into its discharges. Rests may interrupt one; a minute of charging ends it.
 
+use gaugerig_models::cell::fit::Reading;
 use gaugerig_models::discharge::{Discharge, Point};
 use gaugerig_models::units::{AmpHours, Amps, Seconds, Volts};
 
@@ -23,7 +24,7 @@ pub fn split(log: &Recorded, full: Option<Volts>) -> Vec<Candidate> {
     let (mut found, mut is_open) = (Vec::<Candidate>::new(), false);
     let (mut charging_since, mut temperature) = (None::<Seconds>, None);
     let has_probe = log.readings.iter().any(|reading| reading.temperature.is_some());
-    for (index, reading) in log.readings.iter().enumerate() {
+    for ((index, reading), is_blip) in log.readings.iter().enumerate().zip(charge_blips(log)) {
         let (at, voltage, current) = (reading.at, reading.voltage, reading.current);
         let kind = match current {
             _ if current.abs() <= rest_below => Kind::Rest,
@@ -46,7 +47,9 @@ pub fn split(log: &Recorded, full: Option<Volts>) -> Vec<Candidate> {
             open.discharge.points.push(Point { at, voltage, current, temperature, passed });
         }
         let charge = AmpHours::ZERO;
-        history.push(phases::Point { at, kind, current, voltage: Some(voltage), charge }, None);
+        if !is_blip {
+            history.push(phases::Point { at, kind, current, voltage: Some(voltage), charge }, None);
+        }
     }
     for Candidate { discharge: Discharge { points }, .. } in &mut found {
         let loaded = points.iter().rposition(|point| point.current < -rest_below);
@@ -56,6 +59,15 @@ pub fn split(log: &Recorded, full: Option<Volts>) -> Vec<Candidate> {
     }
     found.retain(|it| it.discharge.points.len() > 1 && it.discharge.capacity() > AmpHours::ZERO);
     found
+}
+
+/// For each reading, whether it is part of under a minute of charging, as noise in a rest is.
+fn charge_blips(log: &Recorded) -> impl Iterator<Item = bool> {
+    let charges = |reading: &Reading| reading.current > log.rest_below;
+    log.readings.chunk_by(move |a, b| charges(a) == charges(b)).flat_map(move |run| {
+        let is_brief = run[run.len() - 1].at - run[0].at < BRIEF;
+        std::iter::repeat_n(charges(&run[0]) && is_brief, run.len())
+    })
 }
 
 /// The highest voltage that a charger held while its current fell to a third, for a chemistry that

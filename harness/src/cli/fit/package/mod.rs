@@ -59,6 +59,14 @@ fn is_zip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
 }
 
+/// Those of the package, if `log` is one of its six.
+pub fn settings_beside(log: &Path) -> Result<Option<Settings>, InputError> {
+    let stem = log.file_stem().unwrap_or_default();
+    let config = log.with_file_name(CONFIG);
+    let is_packaged = LOGS.iter().any(|it| stem.eq_ignore_ascii_case(it)) && config.is_file();
+    is_packaged.then(|| Settings::read(&config)).transpose()
+}
+
 impl Package {
     /// With the names of its logs.
     fn open(path: &Path, unpacked: Option<TempDir>) -> Result<(Self, Vec<String>), InputError> {
@@ -145,7 +153,7 @@ impl Inputs {
 
     /// Of the pack.
     pub fn empty(&self) -> Result<Option<Volts>, InputError> {
-        self.agreed("empty voltage", |it| Some(it.empty_cell? * f64::from(it.cells?)))
+        self.agreed("empty voltage", Settings::empty)
     }
 
     pub fn battery_low(&self) -> Result<Option<Percent>, InputError> {

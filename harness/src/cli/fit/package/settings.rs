@@ -26,6 +26,11 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// Of the pack.
+    pub fn empty(&self) -> Option<Volts> {
+        Some(self.empty_cell? * f64::from(self.cells?))
+    }
+
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let source = Source::read(path)?;
         let whole = |key: &str, range: RangeInclusive<u32>, meaning: &str| {
