@@ -101,7 +101,8 @@ impl Gauge for Bq2063 {
 
     fn unsteady_findings(&self) -> &'static [&'static str] {
         // A count that is just right at a threshold needs no correction.
-        &["edv-correction:"]
+        // A unit's gain decides whether its count runs out, and ends a discharge, before EDV0.
+        &["edv-correction:", "EDV0 at"]
     }
 
     fn empty_voltage(&self, config: &Config) -> Volts {

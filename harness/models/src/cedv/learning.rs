@@ -185,7 +185,7 @@ impl State {
                 "FCC not judged: the start of this discharge is not known".to_owned()
             }
             Learning::Idle => format!(
-                "FCC not updated: the discharge did not start within {} of full",
+                "FCC not updated: the discharge did not start within {} of full and warm enough",
                 self.settings.near_full
             ),
             Learning::Spoiled(by) => format!("FCC not updated: VDQ was lost to {}", by.noun()),
