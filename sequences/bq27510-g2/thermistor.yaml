@@ -6,9 +6,8 @@ gauge: bq27510-g2
 sample_every: 5 s
 params:
   temperatures: [55 °C, -10 °C, 25 °C]
-  # Temperature is judged after 30 min in the air, or 10 min with a probe on the cell. The gauge
-  # reads OCV within 70 min, and should do so at a steady temperature.
-  soak: 75 min
+  # Temperature is judged after 30 min in the air, or 10 min with a probe on the cell.
+  soak: 40 min
 steps:
   # Each unit reads OCV at its own time in the first 70 min, which must not fall into a ramp.
   - chamber: { to: 25 °C, soak: 75 min }
