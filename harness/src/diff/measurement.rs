@@ -33,7 +33,7 @@ pub struct Measurement {
     /// Since when the cell has rested near which temperature.
     soak: Option<(Seconds, f64)>,
     has_probe: bool,
-    pub pulsed: bool,
+    pulsed: bool,
 }
 
 /// One quantity. Values are in its dimension's base unit.
@@ -186,6 +186,13 @@ impl Measurement {
 
     pub fn checks(&self) -> impl Iterator<Item = &Check> {
         self.channels.iter().filter_map(|channel| channel.check.as_ref())
+    }
+
+    /// The outputs go off between two steps, which a gauge's mean sees and the samples may miss.
+    pub fn begin_step(&mut self, pulsed: bool) {
+        let [_, Channel { block, .. }, _] = &mut self.channels;
+        (block.lowest, block.highest) = (block.lowest.min(0.0), block.highest.max(0.0));
+        self.pulsed = pulsed;
     }
 
     /// Nothing from before `at` says that a signal is steady.

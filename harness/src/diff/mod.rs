@@ -305,7 +305,7 @@ impl Diff {
         }
         match (&event.kind, &mut self.model) {
             (EventKind::Step { pulsed, .. }, Model::Beside { measurement: Some(it), .. }) => {
-                it.pulsed = *pulsed;
+                it.begin_step(*pulsed);
             }
             (EventKind::ReadBack { config }, Model::Beside { gauge, .. }) => {
                 self.trace.config_after = trace::listed(*gauge, config);
