@@ -4,12 +4,21 @@ use crate::support::{Desk, checks, shared};
 
 /// Rewrites the second half of one column of `from`'s samples into a copy of the run.
 fn tamper(desk: &Desk, column: &str, value: Option<&str>) -> String {
+    rewrite(desk, column, |cells| {
+        let half = cells.len() / 2;
+        let value = value.map_or(cells[half].clone(), str::to_owned);
+        cells[half..].fill(value);
+    })
+}
+
+/// Copies the run with one column changed. Its first cell is the heading.
+fn rewrite(desk: &Desk, column: &str, change: impl FnOnce(&mut [String])) -> String {
     let samples = desk.read("run/samples.bdf.csv");
     let mut rows: Vec<Vec<&str>> = samples.lines().map(|row| row.split(',').collect()).collect();
     let index = rows[0].iter().position(|name| name.starts_with(&format!("{column} /"))).unwrap();
-    let half = rows.len() / 2;
-    let value = value.unwrap_or(rows[half][index]);
-    rows[half..].iter_mut().for_each(|row| row[index] = value);
+    let mut cells = Vec::from_iter(rows.iter().map(|row| row[index].to_owned()));
+    change(&mut cells);
+    rows.iter_mut().zip(&cells).for_each(|(row, cell)| row[index] = cell);
     let text: String = rows.iter().map(|row| row.join(",") + "\n").collect();
     desk.write(&format!("{column}/samples.bdf.csv"), text);
     desk.write(&format!("{column}/events.jsonl"), desk.read("run/events.jsonl"));
@@ -48,6 +57,35 @@ fn a_frozen_column_fails_and_a_blank_one_is_inconclusive() {
         desk.read("run/samples.bdf.csv").replace("gauge.CAC", "other"),
     );
     desk.run(&["replay", "run"]).exits(4).says("CAC was not read");
+}
+
+#[test]
+fn a_dip_that_only_the_gauge_saw_is_excused_between_two_steps_and_nowhere_else() {
+    let desk = Desk::new();
+    let step = "- discharge: { at: 1 A, for: 100 s }\n";
+    desk.write("s.yaml", format!("gauge: bq27210\nsteps:\n{step}{step}"));
+    desk.run(&["run", "s.yaml", "--out", "run"]).exits(0);
+    // AI is a mean over 5.12 s, of which the load was off for one.
+    for (second, verdict) in [(105, "pass"), (55, "fail"), (155, "fail")] {
+        let copy = rewrite(&desk, "gauge.AI", |cells| cells[second..][..5].fill("-800".into()));
+        let result = desk.run(&["replay", &copy, "--json"]).json();
+        assert_eq!(checks(&result, "current")[0]["verdict"], verdict, "{second}");
+    }
+}
+
+#[test]
+fn a_time_that_is_read_after_the_average_has_moved_on_conforms() {
+    let desk = Desk::new();
+    let steps =
+        "[charge: { at: C/2, for: 10 min }, discharge: { at: C/2, for: 2 min }, rest: 2 min]";
+    desk.write("s.yaml", format!("gauge: bq2063\nsample_every: 5 s\nsteps: {steps}"));
+    desk.run(&["run", "s.yaml", "--out", "run"]).exits(0);
+    for (samples_later, verdict) in [(1, "pass"), (3, "fail")] {
+        let early = |cells: &mut [String]| cells[1..].rotate_left(samples_later);
+        let copy = rewrite(&desk, "gauge.AverageTimeToEmpty", early);
+        let result = desk.run(&["replay", &copy, "--json"]).json();
+        assert_eq!(checks(&result, "times")[0]["verdict"], verdict, "{}", result["message"]);
+    }
 }
 
 #[test]

@@ -51,6 +51,7 @@ impl Follower {
         expecting.within(reg::RSOC, 1.0, &rules::STATE_OF_CHARGE);
         expecting.within(reg::ASOC, 1.0, &rules::STATE_OF_CHARGE);
         self.expect_times(expecting, &battery);
+        self.last_average = battery.average;
         self.expect_charge_flags(expecting, &state, gauge);
         expect_discharge_flags(expecting, &state, &battery, gauge);
 
@@ -119,14 +120,17 @@ impl Follower {
             return;
         }
         let at_rate = Amps::from_milli(battery.host.at_rate.cast_signed().into());
+        // Registers are read one by one, so a time may be of the next average, which is about as
+        // far from this one as the last was. After a change of load that lasts for a minute.
+        let moving = (battery.average - self.last_average).abs();
         let times = [
-            (reg::RUN_TIME_TO_EMPTY, battery.input.current, &rules::TIMES),
-            (reg::AVERAGE_TIME_TO_EMPTY, battery.average, &rules::TIMES),
-            (reg::AVERAGE_TIME_TO_FULL, battery.average, &rules::TIME_TO_FULL),
-            (reg::AT_RATE_TIME_TO_EMPTY, at_rate, &rules::TIMES),
-            (reg::AT_RATE_TIME_TO_FULL, at_rate, &rules::TIME_TO_FULL),
+            (reg::RUN_TIME_TO_EMPTY, battery.input.current, Amps::ZERO, &rules::TIMES),
+            (reg::AVERAGE_TIME_TO_EMPTY, battery.average, moving, &rules::TIMES),
+            (reg::AVERAGE_TIME_TO_FULL, battery.average, moving, &rules::TIME_TO_FULL),
+            (reg::AT_RATE_TIME_TO_EMPTY, at_rate, Amps::ZERO, &rules::TIMES),
+            (reg::AT_RATE_TIME_TO_FULL, at_rate, Amps::ZERO, &rules::TIME_TO_FULL),
         ];
-        for (signal, current, rule) in &times[..if self.at_rate_sent { 5 } else { 3 }] {
+        for (signal, current, moving, rule) in &times[..if self.at_rate_sent { 5 } else { 3 }] {
             // Around zero, Current and the counter may disagree on the direction.
             if *current != Amps::ZERO && current.abs() <= self.cedv.current_error {
                 continue;
@@ -134,7 +138,7 @@ impl Follower {
             match expecting.readings.get(*signal) {
                 Some(NEVER) | None => expecting.within(*signal, 0.0, &rules::TIMES),
                 Some(minutes) => {
-                    let share = 0.02 + 2.0 / current.abs().milli();
+                    let share = 0.02 + (2.0 + moving.milli()) / current.abs().milli();
                     expecting.within(*signal, 2.0 + minutes * share, rule);
                 }
             }

@@ -42,6 +42,8 @@ pub struct Follower {
     charge_alarm: bool,
     /// The least and the most that a mean of Current over a minute can be.
     average: [Amps; 2],
+    /// The gauge's AverageCurrent at the last sample.
+    last_average: Amps,
     /// Lately EDV2 came: when, and FullChargeCapacity and MaxError before it.
     edv2: Option<(Seconds, AmpHours, u16)>,
     /// Whether the cycles since MaxError last changed were all seen.
@@ -70,6 +72,7 @@ impl Follower {
             full: Latch::unknown(),
             charge_alarm: false,
             average: [Amps::ZERO; 2],
+            last_average: Amps::ZERO,
             edv2: None,
             cycles_known: false,
             pec_errors: 0.0,
@@ -130,7 +133,7 @@ impl gauge::Follower for Follower {
         for (_, signal) in super::BQ2063.0.signals() {
             copy(&mut self.battery, signal, gauge);
         }
-        self.average = [self.battery.average; 2];
+        (self.average, self.last_average) = ([self.battery.average; 2], self.battery.average);
         self.battery.host.mode_age = ALARM_MODE_CLEARS.start;
         self.battery.read(&self.cedv.state, &mut self.readings);
     }
