@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use rustix::process::Signal;
 
 use super::{CHARGE, Daemon, RIG, WAIT, finish};
-use crate::live::{Live, signal, until};
+use crate::live::{Live, RUN, signal, until};
 use crate::server::kill;
 
 #[test]
@@ -54,8 +54,12 @@ fn a_job_resumes_by_itself_only_so_often_and_the_next_start_switches_off() {
     assert_eq!(live.ask("charger", ":OUTP? CH1"), "ON");
     let daemon = Daemon::start(&live.desk, &configuration);
     live.sees("charger off");
-    live.desk.run(&["status", "1", "--wait"]).exits(3).says("gaugerig resume 1");
+    daemon.rig_with_safe(true);
+    live.desk.run(&["status", "1", "--wait", "--out=lost"]).exits(3).says("gaugerig resume 1");
     live.assert_off();
+    let junit = live.desk.read("lost/junit.xml");
+    assert!(junit.contains("<error") && junit.contains("The daemon died"), "{junit}");
+    assert!(!junit.contains("check the bench"), "{junit}");
 
     live.desk.run(&["resume", "1"]).exits(0);
     live.sees("charger on");
@@ -100,6 +104,25 @@ fn a_daemon_that_cannot_start_still_switches_off() {
     live.desk.write("daemon.yaml", "rigs: [gone.yaml, sim-rig.yaml]");
     let start = ["daemon", "--config=daemon.yaml", "--listen=127.0.0.1:0"];
     live.desk.run(&start).exits(2).says("cannot read gone.yaml").says("confirmed off");
+    live.assert_off();
+}
+
+#[test]
+fn an_output_that_the_start_could_not_switch_off_goes_off_at_a_later_try() {
+    let live = Live::new("- discharge: { at: C/10, for: 1 h }", &[]);
+    let running = live.start(&RUN);
+    live.sees("load on");
+    running.kill_both();
+    // Another instrument than the rig's is left alone at once, where a silent one takes a minute.
+    let rig = live.desk.read("sim-rig.yaml");
+    live.desk.write("sim-rig.yaml", rig.replace("rigol-dl3021", "siglent-sdl1020x"));
+    let daemon = Daemon::start(&live.desk, RIG);
+    assert_eq!(daemon.rig_with_safe(false)["state"], "out-of-service");
+    assert_eq!(live.ask("load", ":SOUR:INP:STAT?"), "1");
+
+    live.desk.write("sim-rig.yaml", rig);
+    assert_eq!(daemon.rig_with_safe(true)["state"], "out-of-service");
+    live.desk.run(&["status"]).exits(0).says("confirmed off, at a later try");
     live.assert_off();
 }
 

@@ -112,6 +112,14 @@ impl<'a> Daemon<'a> {
         })
     }
 
+    /// Waits until the first rig's outputs are confirmed off, or could not be.
+    fn rig_with_safe(&self, safe: bool) -> Value {
+        until(&format!("the rig to have `safe: {safe}`"), || {
+            std::thread::sleep(Duration::from_millis(100));
+            Some(self.get("/v1/status")["rigs"][0].take()).filter(|rig| rig["safe"] == safe)
+        })
+    }
+
     fn workers(&self) -> Vec<u32> {
         let threads = std::fs::read_dir(format!("/proc/{}/task", self.process.0.id())).unwrap();
         let read =

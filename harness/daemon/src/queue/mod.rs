@@ -3,6 +3,7 @@
 mod admission;
 mod orders;
 mod schedule;
+mod securing;
 mod store;
 mod views;
 mod work;
@@ -16,6 +17,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::{Semaphore, broadcast};
 
 pub use admission::Vetted;
+use securing::Retry;
 use store::{Record, Store};
 use work::{Run, Task};
 
@@ -68,6 +70,7 @@ struct Slot {
     securing: Option<Task<Rescue>>,
     /// Someone asked, and it will be done once the run has ended.
     to_secure: bool,
+    retry: Option<Retry>,
     out_of_service: Option<String>,
     /// Whether the store has yet to learn of `out_of_service`.
     unsaved: bool,
@@ -96,6 +99,7 @@ impl Queue {
                 run: None,
                 securing: Some(recovery),
                 to_secure: false,
+                retry: None,
                 out_of_service: store.out_of_service(&entry.name).map_err(unreadable)?,
                 unsaved: false,
                 held: None,

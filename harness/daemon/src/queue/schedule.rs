@@ -4,11 +4,12 @@
 
 use std::time::{Duration, Instant};
 
+use super::securing::{Retry, unconfirmed};
 use super::store::{Record, Stopping};
-use super::work::{self, Run};
+use super::work::Run;
 use super::{ABORTED, BENCH_ERROR, Books, Change, Queue, lock, now};
 use crate::documents::JobState;
-use crate::guardian::{End, Outcome, Rescue, Resume};
+use crate::guardian::{End, Outcome, Resume};
 use crate::home;
 use crate::refused::Result;
 
@@ -100,6 +101,7 @@ impl Queue {
     fn tend(&self, books: &mut Books, index: usize) -> Result<()> {
         let ran = self.follow_run(books, index);
         self.follow_securing(books, index);
+        self.follow_retry(books, index);
         let slot = &mut books.slots[index];
         if slot.unsaved {
             let reason = slot.out_of_service.as_deref();
@@ -107,37 +109,6 @@ impl Queue {
             slot.unsaved = false;
         }
         ran.and_then(|()| self.start_next(books, index))
-    }
-
-    fn follow_securing(&self, books: &mut Books, index: usize) {
-        let slot = &mut books.slots[index];
-        if let Some(outcome) = slot.securing.as_ref().and_then(work::Task::outcome) {
-            slot.securing = None;
-            let rescue = outcome.unwrap_or_else(unconfirmed);
-            if rescue.needed {
-                tracing::info!("rig {}: {}", slot.entry.name, rescue.message);
-                slot.safe = Some(rescue.safe);
-            }
-            if !rescue.safe {
-                self.withdraw(books, index, rescue.message);
-            }
-        }
-        let slot = &mut books.slots[index];
-        let idle = slot.run.as_ref().is_none_or(|run| run.task.outcome().is_some());
-        if idle && slot.securing.is_none() && std::mem::take(&mut slot.to_secure) {
-            slot.securing = Some(work::secure(&slot.entry));
-        }
-    }
-
-    /// Takes a rig out of service.
-    pub(super) fn withdraw(&self, books: &mut Books, index: usize, reason: String) {
-        let slot = &mut books.slots[index];
-        if slot.out_of_service.as_ref() != Some(&reason) {
-            let text = format!("The rig {} is out of service. {reason}", slot.entry.name);
-            tracing::warn!("{text}");
-            self.webhook.call("out-of-service", &text, Some(&slot.entry.name), None);
-            (slot.out_of_service, slot.unsaved) = (Some(reason), true);
-        }
     }
 
     fn follow_run(&self, books: &mut Books, index: usize) -> Result<()> {
@@ -182,6 +153,9 @@ impl Queue {
         let slot = &mut books.slots[index];
         slot.held = busy.then(|| (message.clone(), Instant::now()));
         slot.safe = if started || !busy && !safe { Some(safe) } else { slot.safe };
+        if !busy && !safe {
+            slot.retry.get_or_insert_with(Retry::later);
+        }
         self.settle(&mut record, end);
         let closed = self.conclude(books, record)?;
         books.slots[index].run = None;
@@ -285,8 +259,4 @@ impl Queue {
             }
         }
     }
-}
-
-fn unconfirmed(why: String) -> Rescue {
-    Rescue { safe: false, needed: true, message: format!("The outputs MAY STILL BE ON: {why}") }
 }

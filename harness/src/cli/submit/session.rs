@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::time::{Duration, Instant};
 
 use gaugerig_daemon::client::{Client, Error, Event};
-use gaugerig_daemon::documents::{Job, JobId};
+use gaugerig_daemon::documents::{Job, JobId, JobState};
 
 use super::connection::failure;
 use super::order::Order;
@@ -17,7 +17,7 @@ use super::view::View;
 use crate::cli::snapshots::Flag;
 use crate::cli::{Exit, Failure, run_folder, signals};
 use crate::diff::RunResult;
-use crate::recording::{self, RESULT};
+use crate::recording::{self, EVENTS, RESULT};
 use crate::report::{self, stderr};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -89,7 +89,8 @@ impl Session {
         for file in &files {
             self.download(job.id, &file.name, &folder)?;
         }
-        let result = files.iter().any(|it| it.name == RESULT).then(|| report::load(&folder));
+        let has = |name| files.iter().any(|it| it.name == name);
+        let result = has(RESULT).then(|| report::load(&folder));
         // One from before a resume says nothing of how the job ended.
         let agrees = |it: &RunResult| Some(Exit::from(it.verdict) as u8) == job.exit_code;
         let mut result = result.transpose()?.filter(agrees);
@@ -99,7 +100,18 @@ impl Session {
             report::save(result, &folder)
                 .map_err(|error| Failure::Bench(format!("cannot save the result: {error}")))?;
         }
+        if job.state == JobState::Interrupted && !has(RESULT) && has(EVENTS) {
+            let why = job.message.as_deref().unwrap_or_default();
+            crate::cli::report::of_lost_run(&folder, why, self.is_safe(&job));
+        }
         Ok(Some(Collected { job, folder, result }))
+    }
+
+    /// Whether the outputs were confirmed off after the job. A job that has its rig now saw to that.
+    fn is_safe(&self, job: &Job) -> bool {
+        let rigs = self.client.status().map(|it| it.rigs).unwrap_or_default();
+        let rig = rigs.iter().find(|rig| Some(&rig.name) == job.rig.as_ref());
+        rig.is_some_and(|rig| rig.safe == Some(true) || rig.job.is_some())
     }
 
     fn wait(&mut self, job: &Job) -> Result<Option<Job>, Failure> {

@@ -1,0 +1,84 @@
+//! Makes rigs safe, and takes them out of service.
+
+use std::time::{Duration, Instant};
+
+use super::work::{self, Task};
+use super::{Books, Queue};
+use crate::guardian::Rescue;
+
+const RETRY_AFTER: Duration = Duration::from_secs(5);
+
+/// For outputs that were not confirmed off. Their link may come back, as after a power cut from
+/// which the host is up before the network.
+pub enum Retry {
+    At(Instant),
+    Going(Task<Rescue>),
+}
+
+impl Retry {
+    pub fn later() -> Self {
+        Self::At(Instant::now() + RETRY_AFTER)
+    }
+}
+
+impl Queue {
+    pub(super) fn follow_securing(&self, books: &mut Books, index: usize) {
+        let slot = &mut books.slots[index];
+        if let Some(outcome) = slot.securing.as_ref().and_then(Task::outcome) {
+            slot.securing = None;
+            let rescue = outcome.unwrap_or_else(unconfirmed);
+            if rescue.needed {
+                tracing::info!("rig {}: {}", slot.entry.name, rescue.message);
+                slot.safe = Some(rescue.safe);
+            }
+            if !rescue.safe {
+                slot.retry.get_or_insert_with(Retry::later);
+                self.withdraw(books, index, rescue.message);
+            }
+        }
+        let slot = &mut books.slots[index];
+        let idle = slot.run.as_ref().is_none_or(|run| run.task.outcome().is_some());
+        if idle && slot.securing.is_none() && std::mem::take(&mut slot.to_secure) {
+            slot.securing = Some(work::secure(&slot.entry));
+        }
+    }
+
+    /// Takes a rig out of service.
+    pub(super) fn withdraw(&self, books: &mut Books, index: usize, reason: String) {
+        let slot = &mut books.slots[index];
+        if slot.out_of_service.as_ref() != Some(&reason) {
+            let text = format!("The rig {} is out of service. {reason}", slot.entry.name);
+            tracing::warn!("{text}");
+            self.webhook.call("out-of-service", &text, Some(&slot.entry.name), None);
+            (slot.out_of_service, slot.unsaved) = (Some(reason), true);
+        }
+    }
+
+    /// It goes on after `rig clear`, and leaves alone a rig that another run has taken since.
+    pub(super) fn follow_retry(&self, books: &mut Books, index: usize) {
+        let slot = &mut books.slots[index];
+        let idle = slot.run.is_none() && slot.securing.is_none() && !self.is_stopping();
+        let rescue = match &slot.retry {
+            Some(Retry::At(time)) if idle && *time <= Instant::now() => {
+                slot.retry = Some(Retry::Going(work::recover(&slot.entry)));
+                return;
+            }
+            Some(Retry::Going(task)) => task.outcome(),
+            _ => None,
+        };
+        let Some(rescue) = rescue.map(|it| it.unwrap_or_else(unconfirmed)) else { return };
+        slot.retry = (!rescue.safe).then(Retry::later);
+        if rescue.safe && rescue.needed {
+            tracing::info!("rig {}: {}", slot.entry.name, rescue.message);
+            slot.safe = Some(true);
+            if let Some(earlier) = &slot.out_of_service {
+                let reason = format!("{}, at a later try. Before: {earlier}", rescue.message);
+                self.withdraw(books, index, reason);
+            }
+        }
+    }
+}
+
+pub fn unconfirmed(why: String) -> Rescue {
+    Rescue { safe: false, needed: true, message: format!("The outputs MAY STILL BE ON: {why}") }
+}
