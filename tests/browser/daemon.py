@@ -146,6 +146,18 @@ def makes_safe_and_clears(page: Page) -> None:
     expect(page.locator(".history .tag")).to_have_text(["SIMULATED"] * 3)
 
 
+def resumes(page: Page) -> None:
+    page.locator(".history").get_by_role("link", name="Second").click()
+    press(page, "Resume", "Go back")
+    assert gaugerig("status", "2")["state"] == "cancelled"
+    press(page, "Resume", "Resume the job")
+    expect(page.locator(".readings")).to_contain_text(re.compile(r"0\.(09|10)\d A"))
+    assert gaugerig("status", "2")["resumes"] == 1
+    press(page, "Cancel job", "Cancel the job")
+    expect(page.locator(".banner .badge")).to_have_text("■ABORTED")
+    page.get_by_role("link", name="All rigs").click()
+
+
 def loses_the_connection(page: Page, daemon: Daemon) -> None:
     alerts, connection = page.get_by_role("alert"), page.locator(".connection")
     daemon.stop()
@@ -182,6 +194,7 @@ try:
             sign_in(desk, token)
             watches_answers_and_cancels(desk)
             makes_safe_and_clears(desk)
+            resumes(desk)
             excused[:] = ["net::ERR_CONNECTION_", "net::ERR_INCOMPLETE_", "net::ERR_EMPTY_"]
             loses_the_connection(desk, daemon)
     assert token not in "".join(urls) + Path("daemon.log").read_text()
