@@ -100,7 +100,8 @@ impl Writer {
     /// Saves a copy of an input, and never over another file.
     fn keep(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
         let numbered = (2..).map(|number| format!("{number}-{name}"));
-        for name in std::iter::once(name.to_owned()).chain(numbered).filter(|name| name != RESULT) {
+        let is_free = |name: &String| !crate::report::FILES.contains(&name.as_str());
+        for name in std::iter::once(name.to_owned()).chain(numbered).filter(is_free) {
             match std::fs::read(self.folder.join(&name)) {
                 Ok(present) if present == bytes => break,
                 Ok(_) => {}
