@@ -85,8 +85,9 @@ fn the_built_in_rigs_load_with_every_gauge_and_sim_takes_it_on() {
 #[test]
 fn a_served_rig_is_the_rig_that_was_served() {
     let rig = load("sim", find_gauge("bq27210")).unwrap();
-    let addresses = [1, 2, 3, 4].map(|port| format!("TCPIP::127.0.0.1::{port}::SOCKET"));
-    let addresses = addresses.each_ref().map(String::as_str);
+    let address = |port| format!("TCPIP::127.0.0.1::{port}::SOCKET");
+    let addresses = Vec::from_iter((1..=rig.devices().len()).map(address));
+    let addresses = Vec::from_iter(addresses.iter().map(String::as_str));
     let served = read(&rig.served_yaml(&addresses, 50.0)).unwrap();
     assert_eq!(served.kind, Kind::Served { speed: 50.0 });
     assert_eq!(served.devices()[3].at.to_string(), "TCPIP::127.0.0.1::4::SOCKET");
