@@ -35,6 +35,17 @@ fn is_optional(text: &str) -> bool {
 
 /// The snapshot that this run should have. It is `stored` itself if the run matches.
 pub fn merge(stored: &[String], run: &[Line], tolerances: &Tolerances) -> Vec<String> {
+    let merged = lay_over(stored, run, tolerances);
+    if merged == stored || lay_over(&merged, run, tolerances) == merged {
+        return merged;
+    }
+    // Lines that repeat can be paired in several ways, and what is accepted must match its run.
+    let own = Vec::from_iter(run.iter().map(|line| line.text.clone()));
+    let users = stored.iter().filter(|line| is_optional(line) && !own.contains(line));
+    own.iter().chain(users).cloned().collect()
+}
+
+fn lay_over(stored: &[String], run: &[Line], tolerances: &Tolerances) -> Vec<String> {
     let (optional, required): (Vec<_>, Vec<_>) = stored.iter().partition(|it| is_optional(it));
     let prepare = |lines: Vec<&String>| {
         Vec::from_iter(lines.into_iter().map(|text| Stored(parse(text), tolerances)))
@@ -42,7 +53,11 @@ pub fn merge(stored: &[String], run: &[Line], tolerances: &Tolerances) -> Vec<St
     let (mut optional, required) = (prepare(optional), prepare(required));
     let new = Vec::from_iter(run.iter().map(|line| parse(&line.text)));
 
-    let partners = in_order(&required, &new);
+    // An optional line of the run must not take the partner of one that is required.
+    let insisted = Vec::from_iter((0..run.len()).filter(|it| !is_optional(&run[*it].text)));
+    let lines = Vec::from_iter(insisted.iter().map(|it| parse(&run[*it].text)));
+    let partners = in_order(&required, &lines).into_iter().map(|it| Some(insisted[it?]));
+    let partners = Vec::from_iter(partners);
     let mut added = vec![true; new.len()];
     partners.iter().flatten().for_each(|index| added[*index] = false);
     // For each required line, the first of the run's lines that is in order at or after it.
