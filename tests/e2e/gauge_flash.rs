@@ -58,7 +58,8 @@ fn a_bad_line_or_a_dry_run_writes_nothing() {
     flash(&served, IT_ENABLE, &["--dry-run"]).exits(0).says("1 writes of 2 bytes");
     flash(&served, IT_ENABLE, &["--backup", "sim-rig.yaml"]).exits(2).says("nothing was written");
     assert!(!is_enabled(&served));
-    assert_eq!(std::fs::read_dir(served.desk.path("")).unwrap().count(), 2);
+    let files = std::fs::read_dir(served.desk.path("")).unwrap().flatten();
+    assert_eq!(files.filter(|it| it.path().is_file()).count(), 2, "no backup was made");
 
     let done = flash(&served, IT_ENABLE, &["--backup", "old.gg.csv", "--json"]).exits(0).json();
     assert!(is_enabled(&served));
