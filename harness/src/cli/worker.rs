@@ -231,6 +231,11 @@ impl Watcher for Relay<'_> {
         if done { Answer::Done } else { Answer::Nobody }
     }
 
+    /// Linux's driver can take many seconds to take a USB adapter back, and that is no hang.
+    fn closing(&mut self) {
+        self.guardian.set_strict(false);
+    }
+
     fn released(&mut self, ending: Ending, safe: bool) {
         self.ending = ending;
         self.close_prompt(false);

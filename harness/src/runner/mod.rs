@@ -47,6 +47,9 @@ pub trait Watcher {
     fn answer(&mut self) -> Answer {
         Answer::Nobody
     }
+    /// The outputs are confirmed off, and the links are about to close, which may block.
+    fn closing(&mut self) {}
+
     /// The run is done with the bench. `safe` says whether the outputs are confirmed off.
     fn released(&mut self, _ending: Ending, _safe: bool) {}
 }
@@ -163,6 +166,9 @@ async fn use_bench(
         halt.violated.is_none() && matches!(halt.ending, Ending::Completed | Ending::Failed);
     if let Some(gauge) = gauge.as_mut().filter(|_| orderly && program.uses_gauge) {
         let _ = recorder.event(gauge.parting(&mut bench).await);
+    }
+    if unsafe_because.is_empty() {
+        watcher.closing();
     }
     if let Some(rule) = halt.violated {
         let (rule, message) = (rule.name.to_owned(), halt.message.clone());
