@@ -57,20 +57,7 @@ impl Worst {
         uncertainty: f64,
         dimension: Dimension,
     ) -> Self {
-        let unit = match dimension {
-            Dimension::Number => Unit::ONE,
-            Dimension::Ratio => Unit::PERCENT,
-            Dimension::Voltage => Unit::MILLIVOLT,
-            Dimension::Current => Unit::MILLIAMP,
-            Dimension::Charge => Unit::MILLIAMP_HOUR,
-            Dimension::Power => Unit::MILLIWATT,
-            Dimension::Energy => Unit::MILLIWATT_HOUR,
-            Dimension::Resistance => Unit::MILLIOHM,
-            Dimension::Capacitance => Unit::MICROFARAD,
-            Dimension::Time => Unit::SECOND,
-            Dimension::Temperature => Unit::CELSIUS,
-            Dimension::TemperatureDifference => Unit::KELVIN,
-        };
+        let unit = dimension.usual_unit();
         let [value, limit, uncertainty] = [value, limit, uncertainty].map(|it| it / unit.scale);
         Self::new(value, bound, limit, uncertainty, unit)
     }

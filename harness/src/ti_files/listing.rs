@@ -18,7 +18,7 @@ fn listing_of(parameter: &Parameter) -> Listing {
         class: "gaugerig",
         subclass: "Parameters",
         name: parameter.name,
-        unit: value::usual_unit(parameter.dimension),
+        unit: parameter.dimension.usual_unit(),
         hex: false,
     })
 }
@@ -243,7 +243,7 @@ pub fn quantity_of(parameter: &Parameter, entry: &Entry) -> Result<Quantity, Inp
 
 /// As a YAML configuration takes it.
 pub fn yaml_value(parameter: &Parameter, quantity: Quantity) -> String {
-    let unit = value::usual_unit(parameter.dimension);
+    let unit = parameter.dimension.usual_unit();
     match listing_of(parameter).hex && unit == Unit::ONE {
         true => format!("0x{}", entry_value(quantity.value, unit, true)),
         false => unit.show(quantity.value / unit.scale, 9),

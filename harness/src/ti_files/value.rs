@@ -65,24 +65,6 @@ pub fn spelling(unit: Unit) -> String {
     }
 }
 
-/// The unit in which TI's tools show such a quantity.
-pub fn usual_unit(dimension: Dimension) -> Unit {
-    match dimension {
-        Dimension::Number => Unit::ONE,
-        Dimension::Ratio => Unit::PERCENT,
-        Dimension::Voltage => Unit::MILLIVOLT,
-        Dimension::Current => Unit::MILLIAMP,
-        Dimension::Charge => Unit::MILLIAMP_HOUR,
-        Dimension::Power => Unit::MILLIWATT,
-        Dimension::Energy => Unit::MILLIWATT_HOUR,
-        Dimension::Resistance => Unit::MILLIOHM,
-        Dimension::Capacitance => Unit::MICROFARAD,
-        Dimension::Time => Unit::SECOND,
-        Dimension::Temperature => Unit::CELSIUS,
-        Dimension::TemperatureDifference => Unit::KELVIN,
-    }
-}
-
 /// Whether two entries say the same, however each is spelt.
 pub fn same(a: &Entry, b: &Entry) -> bool {
     let is_hex = |entry: &Entry| is_hex_unit(&entry.unit) || after_0x(&entry.value).is_some();

@@ -25,6 +25,24 @@ pub enum Dimension {
 }
 
 impl Dimension {
+    /// The unit in which TI's tools show such a quantity.
+    pub fn usual_unit(self) -> Unit {
+        match self {
+            Self::Number => Unit::ONE,
+            Self::Ratio => Unit::PERCENT,
+            Self::Voltage => Unit::MILLIVOLT,
+            Self::Current => Unit::MILLIAMP,
+            Self::Charge => Unit::MILLIAMP_HOUR,
+            Self::Power => Unit::MILLIWATT,
+            Self::Energy => Unit::MILLIWATT_HOUR,
+            Self::Resistance => Unit::MILLIOHM,
+            Self::Capacitance => Unit::MICROFARAD,
+            Self::Time => Unit::SECOND,
+            Self::Temperature => Unit::CELSIUS,
+            Self::TemperatureDifference => Unit::KELVIN,
+        }
+    }
+
     /// For messages: "a voltage".
     pub fn noun(self) -> &'static str {
         match self {
