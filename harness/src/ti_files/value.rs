@@ -1,6 +1,6 @@
 //! What the text of a value and of its unit stand for.
 
-use gaugerig_models::units::{Dimension, Unit};
+use gaugerig_models::units::Unit;
 
 use super::sheet::{Entry, folded};
 
