@@ -124,7 +124,7 @@ impl Battery {
             || (self.hot && temperature > self.cooled());
         self.fully_discharged = (state.reached(Edv::Two) || state.rc < state.level(Edv::Two))
             || (self.fully_discharged && state.rc < state.fcc * 0.2);
-        if state.charging() && state.rc >= state.fcc {
+        if state.input.charging() && state.rc >= state.fcc {
             self.overcharge += current * elapsed;
         } else if self.no_longer_full(state, Percent::ZERO) {
             self.overcharge = AmpHours::ZERO;

@@ -111,7 +111,12 @@ impl gauge::Driver for Driver {
         for (slot, (code, encoding)) in into.0.iter_mut().zip(reg::WORDS) {
             *slot = match *code {
                 Some(code::BATTERY_MODE) => Some(mode.into()),
-                Some(code::AT_RATE..=0x07) if !self.at_rate_sent => None,
+                Some(code)
+                    if !self.at_rate_sent
+                        && (code == code::AT_RATE || code::AT_RATE_ANSWERS.contains(&code)) =>
+                {
+                    None
+                }
                 Some(code) => Some(encoding.decode(self.reader.word(bus, code).await?, scale)),
                 None => None,
             };

@@ -20,7 +20,7 @@ fn bits<const N: usize>(flags: [(Signal, bool); N]) -> u16 {
 
 impl Battery {
     pub(super) fn overcharged(&self, state: &State) -> bool {
-        state.charging() && self.overcharge > self.eeprom.get(Key::MaximumOvercharge)
+        state.input.charging() && self.overcharge > self.eeprom.get(Key::MaximumOvercharge)
     }
 
     fn charging_current(&self, state: &State) -> Amps {
@@ -48,7 +48,7 @@ impl Battery {
         let alarm = Encoding::Capacity.decode(host.capacity_alarm, self.scale());
         let at_rate = Amps::from_milli(Encoding::Rate.decode(host.at_rate, self.scale()));
         let empty = state.input.voltage <= state.threshold(Edv::Zero);
-        let can_give = !empty && rc >= (state.load() - at_rate) * Seconds(10.0);
+        let can_give = !empty && rc >= (state.input.load() - at_rate) * Seconds(10.0);
 
         let status = bits([
             (reg::OVER_CHARGED_ALARM, self.overcharged(state)),
@@ -58,7 +58,7 @@ impl Battery {
             (reg::REMAINING_CAPACITY_ALARM, rc.milli().round() < alarm),
             (reg::REMAINING_TIME_ALARM, minutes(rc, -average) < host.time_alarm.into()),
             (reg::INITIALIZED, true),
-            (reg::DISCHARGING, !state.charging()),
+            (reg::DISCHARGING, !state.input.charging()),
             (reg::FULLY_CHARGED, self.fully_charged),
             (reg::FULLY_DISCHARGED, self.fully_discharged),
         ]);

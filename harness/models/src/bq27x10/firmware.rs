@@ -62,7 +62,7 @@ impl Firmware {
         }
         self.current_due = !self.current_due;
         let state = &mut self.state;
-        if state.nac >= state.lmd && !state.discharging() {
+        if state.nac >= state.lmd && !state.input.discharging() {
             state.fill();
         }
         if let Some(spoiler) = state.spoiler(0.0) {
@@ -85,7 +85,7 @@ impl Firmware {
         if state.cycle_progress >= settings.design_capacity() {
             state.count_cycle();
         }
-        state.imin &= !state.discharging();
+        state.imin &= !state.input.discharging();
         self.taper_readings =
             if state.tapering(0.0) { self.taper_readings.saturating_add(1) } else { 0 };
         if self.taper_readings >= 4 && !state.imin {
@@ -101,7 +101,7 @@ impl Firmware {
             .map(|threshold| state.input.voltage > threshold);
         for (low_for, above) in self.low_for.iter_mut().zip(above) {
             let so_far = low_for.map_or(Seconds::ZERO, |time| time + TICK);
-            *low_for = (!above && !state.charging()).then_some(so_far);
+            *low_for = (!above && !state.input.charging()).then_some(so_far);
         }
         let [first, last] = self.low_for.map(|time| time.is_some_and(|time| time >= delay));
         if first && !state.edv1 {
@@ -110,8 +110,8 @@ impl Firmware {
         if last && !state.edvf {
             state.reach_edvf(notes);
         }
-        state.edv1 &= !(state.charging() && above[0]);
-        state.edvf &= !(state.charging() && above[1]);
+        state.edv1 &= !(state.input.charging() && above[0]);
+        state.edvf &= !(state.input.charging() && above[1]);
     }
 }
 

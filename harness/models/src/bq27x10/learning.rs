@@ -96,7 +96,7 @@ impl State {
         let lowest = self.edv1_threshold() - FAST_DROP + Volts(0.008) * leniency;
         if so_far.charged > most_charge - (most_charge * 0.05 + unseen) * leniency {
             Some(Spoiler::Charge)
-        } else if self.input.voltage <= lowest && !self.edv1 && !self.charging() {
+        } else if self.input.voltage <= lowest && !self.edv1 && !self.input.charging() {
             Some(Spoiler::FastDrop)
         } else if f64::from(self.leak_steps) >= MOST_LEAK_STEPS - 3.0 * leniency {
             Some(Spoiler::SelfDischarge)
@@ -123,7 +123,7 @@ impl State {
             }
             Spoiler::LightLoad => format!(
                 "the load at EDV1 was {} (needs over {})",
-                self.load(),
+                self.input.load(),
                 settings.standby_current() * 2.0
             ),
             Spoiler::Charge => format!(

@@ -18,7 +18,7 @@ pub struct NearMisses {
 
 impl NearMisses {
     pub fn watch(&mut self, elapsed: Seconds, state: &State, notes: &mut Notes) {
-        let direction = |state: &State| (state.charging(), state.discharging());
+        let direction = |state: &State| (state.input.charging(), state.input.discharging());
         if self.looks[1].is_some_and(|last| direction(&last) != direction(state))
             && let Some(before) = std::mem::take(&mut self.looks)[0]
         {
@@ -35,7 +35,7 @@ impl NearMisses {
 fn explain(before: &State, after: &State, notes: &mut Notes) {
     let (settings, input) = (&before.coefficients, before.input);
     let near_taper = input.voltage >= settings.taper_voltage() - NEAR;
-    if before.charging() && near_taper && !before.imin && !after.imin {
+    if before.input.charging() && near_taper && !before.imin && !after.imin {
         let message = format!(
             "Taper not detected: the charge ended at {} and {} (needs four readings in a row from {} to under {}, at {} or more)",
             input.current,
@@ -47,7 +47,7 @@ fn explain(before: &State, after: &State, notes: &mut Notes) {
         notes.finding(&rules::TAPER, message);
     }
     let threshold = before.edv1_threshold();
-    if before.discharging() && after.vdq() && input.voltage <= threshold + NEAR {
+    if before.input.discharging() && after.vdq() && input.voltage <= threshold + NEAR {
         let message = format!(
             "LMD not updated yet: the discharge stopped at {} (needs to stay at or under {threshold})",
             input.voltage

@@ -23,7 +23,7 @@ impl State {
         let idle =
             (self.input.current * self.coefficients.sense).abs() < self.coefficients.filter();
         let flags = [
-            (reg::CHGS, self.charging()),
+            (reg::CHGS, self.input.charging()),
             (reg::NOACT, idle),
             (reg::IMIN, self.imin),
             (reg::CI, self.ci),
@@ -37,7 +37,7 @@ impl State {
 
     /// Fills every register but OFFSET.
     pub fn read(&self, into: &mut Readings) {
-        let (settings, input, load) = (&self.coefficients, self.input, self.load());
+        let (settings, input, load) = (&self.coefficients, self.input, self.input.load());
         let at_rate_loss = settings.dcmp(self.at_rate, input.temperature, self.cyct);
         // The voltage falls to EDVF, so a constant power draws more than the present current.
         let energy_share = ((1.0 + settings.edvf() / input.voltage) / 2.0).min(1.0);

@@ -74,31 +74,18 @@ impl State {
         }
     }
 
-    pub fn charging(&self) -> bool {
-        self.input.current > Amps::ZERO
-    }
-
-    pub fn discharging(&self) -> bool {
-        self.input.current < Amps::ZERO
-    }
-
-    /// The discharge current without its sign; zero in charge.
-    pub fn load(&self) -> Amps {
-        (-self.input.current).max(Amps::ZERO)
-    }
-
     pub fn dcmp(&self) -> AmpHours {
-        self.coefficients.dcmp(self.load(), self.input.temperature, self.cyct)
+        self.coefficients.dcmp(self.input.load(), self.input.temperature, self.cyct)
     }
 
     pub fn edv1_threshold(&self) -> Volts {
-        self.coefficients.edv1_threshold(self.load(), self.input.temperature)
+        self.coefficients.edv1_threshold(self.input.load(), self.input.temperature)
     }
 
     /// Whether the load is one that SI follows, and too light to learn from.
     pub(super) fn in_standby(&self) -> bool {
         let half_count = self.coefficients.current_count() / 2.0;
-        self.load() < self.coefficients.standby_current() * 2.0 + half_count
+        self.input.load() < self.coefficients.standby_current() * 2.0 + half_count
     }
 
     /// Whether this reading counts towards a taper, with each limit eased by `slack` steps.
@@ -125,9 +112,9 @@ impl State {
             self.self_discharge(time);
         }
         self.learning.count(current * time);
-        if self.discharging() && self.in_standby() {
+        if self.input.discharging() && self.in_standby() {
             let kept = (15.0_f64 / 16.0).powf(time / CURRENT_PERIOD);
-            self.standby = self.standby * kept + self.load() * (1.0 - kept);
+            self.standby = self.standby * kept + self.input.load() * (1.0 - kept);
         }
         self.compensate();
     }
@@ -152,7 +139,7 @@ impl State {
 
     /// Brings CAC up to date. Only a charge lets it rise.
     pub(super) fn compensate(&mut self) {
-        self.cac = match self.charging() {
+        self.cac = match self.input.charging() {
             true => self.nac,
             false => self.cac.min(self.nac - self.dcmp()).max(AmpHours::ZERO),
         };

@@ -165,7 +165,8 @@ impl Firmware {
 
     fn detect_termination(&mut self, notes: &mut Notes) -> bool {
         let (state, core) = (&mut self.state, &mut self.core.state);
-        state.full &= !core.discharging() || state_of_charge(core.rc, core.fcc) >= NO_LONGER_FULL;
+        state.full &=
+            !core.input.discharging() || state_of_charge(core.rc, core.fcc) >= NO_LONGER_FULL;
         let tapers =
             (!state.full || state.eos.phase.charges()) && state.taper().holds(core.input, 0.0);
         self.timers.tapering = (self.timers.tapering + PERIOD) * f64::from(tapers);

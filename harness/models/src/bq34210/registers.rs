@@ -182,10 +182,6 @@ pub fn word_of<const N: usize>(flags: [(Signal, bool); N]) -> u16 {
     flags.iter().filter(|(_, set)| *set).fold(0, |word, (flag, _)| word | mask(*flag))
 }
 
-pub fn is_set(readings: &Readings, flag: Signal) -> bool {
-    readings.get(flag) == Some(1.0)
-}
-
 /// Zero if it was not read.
 pub fn word(readings: &Readings, register: Signal) -> u16 {
     readings.get(register).map_or(0, |value| value as u16)

@@ -55,7 +55,8 @@ impl Settings {
         let near =
             state.reached(Edv::Two) || voltage - state.threshold(Edv::Two) < self.delta_voltage;
         let above = state.rc + state.fcc * 0.01 * slack > state.level(target);
-        (state.discharging() && voltage < self.start_voltage && near && above).then_some(target)
+        (state.input.discharging() && voltage < self.start_voltage && near && above)
+            .then_some(target)
     }
 
     /// Whether the charge is in the part of its taper that is smoothed.
@@ -77,7 +78,7 @@ pub struct DropRate {
 
 impl DropRate {
     pub fn watch(&mut self, elapsed: Seconds, state: &cedv::State) {
-        if !state.discharging() {
+        if !state.input.discharging() {
             return *self = Self::default();
         }
         (self.time, self.highest) = (self.time + elapsed, self.highest.max(state.input.voltage));
@@ -114,7 +115,7 @@ impl Smoother {
         state.smoothing = target.map(|edv| {
             let minutes = (state.input.voltage - state.threshold(edv)) / self.rate.in_a_minute;
             (state.rc - state.level(edv))
-                / (state.load() * (Seconds::MINUTE * minutes).max(SHORTEST))
+                / (state.input.load() * (Seconds::MINUTE * minutes).max(SHORTEST))
         });
         if !settings.nears_full(state, taper, 0.0) {
             return self.taper = None;

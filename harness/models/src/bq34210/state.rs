@@ -145,8 +145,8 @@ impl State {
             (reg::IRRCOMP, history.initial_slope.is_some()),
         ]);
         let minutes = |time: Seconds| (time / Seconds::MINUTE / 5.0).floor() * 5.0;
-        let to_empty = match core.discharging() {
-            true => (core.rc / core.load() / Seconds::MINUTE).floor().min(NEVER - 1.0),
+        let to_empty = match core.input.discharging() {
+            true => (core.rc / core.input.load() / Seconds::MINUTE).floor().min(NEVER - 1.0),
             false => NEVER,
         };
         for (register, value) in [
@@ -195,7 +195,7 @@ impl State {
             learn_high,
             bytes(reg::EOS_STATUS)[0],
             warnings << 4 | alerts & 0x0F,
-            u8::from(reg::is_set(readings, reg::ACTHR)) << 1,
+            u8::from(readings.is_set(reg::ACTHR)) << 1,
         ];
         std::array::from_fn(|n| flags[n] & self.settings.alert_masks[n])
     }

@@ -61,7 +61,7 @@ impl Firmware {
         if let Some(spoiler) = state.spoiler(0.0, period) {
             state.spoil(spoiler, notes);
         }
-        if state.charging() {
+        if state.input.charging() {
             state.edv = [false; 3];
         }
         if matches!(state.learning, Learning::Done { .. }) && state.charged >= VALID_CHARGE {

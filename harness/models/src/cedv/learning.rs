@@ -89,7 +89,7 @@ impl State {
 
     /// Whether a learning discharge begins now, with `rc` left.
     pub(super) fn qualifies(&self, rc: AmpHours, slack: f64) -> bool {
-        let loaded = self.load() > self.settings.discharge_threshold * (1.0 - slack);
+        let loaded = self.input.load() > self.settings.discharge_threshold * (1.0 - slack);
         let nearly_full = rc >= self.fcc - self.settings.near_full;
         loaded && nearly_full && self.may_qualify && !self.cold(-slack) && !self.reached(Edv::Two)
     }
@@ -127,7 +127,7 @@ impl State {
         } else if self.input.voltage < self.threshold(Edv::Two) - FAST_DROP * (1.0 - 0.25 * slack) {
             Some(Spoiler::FastDrop)
         } else {
-            (self.load() < self.least_load(slack) * 3.0).then_some(Spoiler::LightLoad)
+            (self.input.load() < self.least_load(slack) * 3.0).then_some(Spoiler::LightLoad)
         }
     }
 
@@ -152,12 +152,12 @@ impl State {
             ),
             Spoiler::LightLoad => format!(
                 "the load at EDV2 was {} (needs 3C/32, which is {})",
-                self.load(),
+                self.input.load(),
                 self.least_load(0.0) * 3.0
             ),
             Spoiler::Overload => format!(
                 "the load was {} at EDV2's voltage or level (allows {})",
-                self.load(),
+                self.input.load(),
                 self.settings.overload
             ),
         };

@@ -22,7 +22,7 @@ impl NearMisses {
     pub fn watch(&mut self, elapsed: Seconds, state: &State, notes: &mut Notes) {
         let Terminals { voltage, current, .. } = state.input;
         let hidden = state.pending().filter(|edv| {
-            state.discharging() && !state.detects(0.0) && voltage <= state.threshold(*edv)
+            state.input.discharging() && !state.detects(0.0) && voltage <= state.threshold(*edv)
         });
         let before = self.blind_for;
         self.blind_for = hidden.map_or(Seconds::ZERO, |_| before + elapsed);
@@ -37,7 +37,7 @@ impl NearMisses {
 
         if state.detects(0.0) {
             self.loaded = Some(*state);
-        } else if let Some(last) = self.loaded.take_if(|_| !state.discharging())
+        } else if let Some(last) = self.loaded.take_if(|_| !state.input.discharging())
             && state.vdq()
             // A charge that follows at once has already cleared the flag in `state`.
             && !last.reached(Edv::Two)

@@ -58,19 +58,6 @@ impl State {
         }
     }
 
-    pub fn charging(&self) -> bool {
-        self.input.current > Amps::ZERO
-    }
-
-    pub fn discharging(&self) -> bool {
-        self.input.current < Amps::ZERO
-    }
-
-    /// The discharge current without its sign; zero in charge.
-    pub fn load(&self) -> Amps {
-        (-self.input.current).max(Amps::ZERO)
-    }
-
     pub fn reached(&self, edv: Edv) -> bool {
         self.edv[edv as usize]
     }
@@ -91,7 +78,7 @@ impl State {
     }
 
     pub fn steady_threshold(&self, edv: Edv) -> Volts {
-        self.settings.threshold(edv, self.load(), self.input.temperature, self.cycles)
+        self.settings.threshold(edv, self.input.load(), self.input.temperature, self.cycles)
     }
 
     pub(super) fn describe_threshold(&self, edv: Edv) -> String {
@@ -130,12 +117,14 @@ impl State {
 
     /// With the limit eased by `slack` times what samples cannot resolve.
     pub(super) fn overloaded(&self, slack: f64) -> bool {
-        self.load() > self.settings.overload * (1.0 - 0.01 * slack)
+        self.input.load() > self.settings.overload * (1.0 - 0.01 * slack)
     }
 
     /// Whether thresholds are detected at this load, with both limits eased by `slack`.
     pub fn detects(&self, slack: f64) -> bool {
-        self.discharging() && self.load() >= self.least_load(-slack) && !self.overloaded(-slack)
+        self.input.discharging()
+            && self.input.load() >= self.least_load(-slack)
+            && !self.overloaded(-slack)
     }
 
     /// The level at which RC waits, or would.
@@ -175,7 +164,7 @@ impl State {
             self.charged = AmpHours::ZERO;
         }
         // What spoiled one discharge says nothing of the next.
-        if self.charging()
+        if self.input.charging()
             && self.reached(Edv::Two)
             && matches!(self.learning, Learning::Spoiled(_))
         {

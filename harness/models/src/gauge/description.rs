@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::units::{Dimension, Kelvins, Percent, Quantity, Seconds, Unit, Volts};
+use crate::units::{AmpHours, Dimension, Kelvins, Percent, Quantity, Seconds, Unit, Volts};
 
 #[derive(Debug)]
 pub struct Description {
@@ -125,6 +125,16 @@ impl Readings {
 
     pub fn flag(&self, flag: Signal) -> Option<bool> {
         self.get(flag).map(|value| value != 0.0)
+    }
+
+    /// A flag that was not read is not set.
+    pub fn is_set(&self, flag: Signal) -> bool {
+        self.flag(flag) == Some(true)
+    }
+
+    /// A register that is in mAh.
+    pub(crate) fn charge(&self, register: Signal) -> Option<AmpHours> {
+        self.get(register).map(AmpHours::from_milli)
     }
 }
 

@@ -64,6 +64,21 @@ pub struct Terminals {
     pub temperature: Celsius,
 }
 
+impl Terminals {
+    pub fn charging(&self) -> bool {
+        self.current > Amps::ZERO
+    }
+
+    pub fn discharging(&self) -> bool {
+        self.current < Amps::ZERO
+    }
+
+    /// The discharge current without its sign; zero in charge.
+    pub fn load(&self) -> Amps {
+        (-self.current).max(Amps::ZERO)
+    }
+}
+
 /// What a gauge says about the cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Measured {
@@ -73,6 +88,17 @@ pub struct Measured {
     pub state_of_charge: Option<Percent>,
     /// Whether it claims to know the cell's capacity.
     pub learned: Option<bool>,
+}
+
+impl Measured {
+    /// With `last` in place of each reading that is missing.
+    pub(crate) fn or(self, last: Terminals) -> Terminals {
+        Terminals {
+            voltage: self.voltage.unwrap_or(last.voltage),
+            current: self.current.unwrap_or(last.current),
+            temperature: self.temperature.unwrap_or(last.temperature),
+        }
+    }
 }
 
 /// What one signal should read, in its register's unit.

@@ -47,8 +47,8 @@ impl Follower {
             copy(&mut self.battery, reg::FULLY_CHARGED, gauge);
         }
         let mut seen = self.cedv.state;
-        seen.rc = gauge.get(reg::RM).map_or(seen.rc, AmpHours::from_milli);
-        seen.fcc = gauge.get(reg::FCC).map_or(seen.fcc, AmpHours::from_milli);
+        seen.rc = gauge.charge(reg::RM).unwrap_or(seen.rc);
+        seen.fcc = gauge.charge(reg::FCC).unwrap_or(seen.fcc);
         let view = FlagView {
             timing: FULL,
             model: self.battery.fully_charged,

@@ -39,8 +39,8 @@ impl Follower {
 
         // The rest is worked out from the gauge's own values, so that one fault is one divergence.
         let (mut state, mut battery) = (self.cedv.state, self.battery);
-        state.rc = gauge.get(reg::RM).map_or(state.rc, AmpHours::from_milli);
-        state.fcc = gauge.get(reg::FCC).map_or(state.fcc, AmpHours::from_milli);
+        state.rc = gauge.charge(reg::RM).unwrap_or(state.rc);
+        state.fcc = gauge.charge(reg::FCC).unwrap_or(state.fcc);
         for signal in [reg::AVERAGE_CURRENT, reg::AT_RATE, reg::OVER_TEMP_ALARM] {
             copy(&mut battery, signal, gauge);
         }
@@ -104,8 +104,8 @@ impl Follower {
         }
 
         // No source says which current the equation takes, so it is judged once both agree.
-        let steady = self.average[1] - self.average[0] <= state.load() * 0.02 + Amps(0.01);
-        if let Some(edv) = state.pending().filter(|_| steady && !state.charging())
+        let steady = self.average[1] - self.average[0] <= state.input.load() * 0.02 + Amps(0.01);
+        if let Some(edv) = state.pending().filter(|_| steady && !state.input.charging())
             && !self.cedv.undecided()
             && state.steady_threshold(edv) - state.threshold(edv) < Volts(0.002)
         {
@@ -201,14 +201,14 @@ fn expect_discharge_flags(
     for (flag, value, alarm) in alarms {
         if let Some((value, alarm)) = gauge.get(value).zip(gauge.get(alarm)) {
             let (under, over) = (value < alarm - 1.0, value > alarm + 1.0 || alarm == 0.0);
-            expecting.flag(flag, under && state.discharging(), over, &rules::ALARMS);
+            expecting.flag(flag, under && state.input.discharging(), over, &rules::ALARMS);
         }
     }
     let overload = -battery.average > state.settings.overload * 1.01;
     expecting.flag(reg::CVUV, overload, false, &rules::OVERLOAD);
 
     let (voltage, error) = (state.input.voltage, TOLERANCES.threshold_error);
-    let empty = state.discharging() && voltage < state.threshold(Edv::Zero) * (1.0 - error);
+    let empty = state.input.discharging() && voltage < state.threshold(Edv::Zero) * (1.0 - error);
     let fit = voltage > state.steady_threshold(Edv::Zero) * (1.0 + error)
         && state.rc > AmpHours::ZERO
         && gauge.flag(reg::CVUV) == Some(false);

@@ -85,13 +85,7 @@ impl Follower {
 
     /// Takes the pack's readings, and returns those that the thresholds apply to.
     fn measure(&mut self, gauge: &Readings) -> Terminals {
-        let (measured, last, eeprom) =
-            (reg::measured(gauge), self.battery.input, self.battery.eeprom);
-        let input = Terminals {
-            voltage: measured.voltage.unwrap_or(last.voltage),
-            current: measured.current.unwrap_or(last.current),
-            temperature: measured.temperature.unwrap_or(last.temperature),
-        };
+        let (input, eeprom) = (reg::measured(gauge).or(self.battery.input), self.battery.eeprom);
         self.battery.input = input;
         let lowest = self.cells(gauge).flatten().reduce(Volts::min);
         let lowest = lowest.filter(|_| eeprom.is_set(Key::LowestCell));

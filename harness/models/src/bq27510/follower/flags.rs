@@ -14,8 +14,8 @@ impl Follower {
         let settings = self.state.settings;
         // From the gauge's own capacity, so that the doubt about ours stays out.
         let mut view = self.state.view();
-        view.remaining = gauge.get(reg::RM).map_or(view.remaining, AmpHours::from_milli);
-        let full = gauge.get(reg::FCC).map(AmpHours::from_milli).filter(|it| *it > AmpHours::ZERO);
+        view.remaining = gauge.charge(reg::RM).unwrap_or(view.remaining);
+        let full = gauge.charge(reg::FCC).filter(|it| *it > AmpHours::ZERO);
         let share = full.map(|full| 100.0 * (view.remaining / full));
         view.state_of_charge = gauge.get(reg::SOC).or(share).map_or(Percent::ZERO, Percent);
 

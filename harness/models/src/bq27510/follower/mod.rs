@@ -60,12 +60,7 @@ impl Follower {
     }
 
     fn input(&self, gauge: &Readings) -> Terminals {
-        let (measured, last) = (reg::measured(gauge), self.state.input);
-        Terminals {
-            voltage: measured.voltage.unwrap_or(last.voltage),
-            current: measured.current.unwrap_or(last.current),
-            temperature: measured.temperature.unwrap_or(last.temperature),
-        }
+        reg::measured(gauge).or(self.state.input)
     }
 
     fn fell(&self, flag: Signal, gauge: &Readings) -> bool {

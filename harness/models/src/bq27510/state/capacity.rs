@@ -43,7 +43,7 @@ impl Capacity {
 impl State {
     /// SLUA559 4.1.
     fn load(&self) -> Load {
-        let (settings, present) = (&self.settings, (-self.input.current).max(Amps::ZERO));
+        let (settings, present) = (&self.settings, self.input.load());
         let last_run = || {
             let current = self.flash.typed::<Amps>("avg_i_last_run");
             (current.abs(), self.flash.typed::<Watts>("avg_p_last_run").abs())

@@ -3,7 +3,7 @@
 use super::super::learning::Learning;
 use super::super::state::{CURRENT_PERIOD, State};
 use super::super::{registers as reg, rules};
-use super::{Follower, charge, copy, is_set};
+use super::{Follower, copy};
 use crate::gauge::{FlagTiming, FlagView, Latch, Notes, Readings};
 use crate::units::{AmpHours, Seconds, Volts};
 
@@ -52,7 +52,7 @@ fn taper_view(state: State) -> FlagView<impl Fn() -> String> {
         may_rise: state.tapering(1.0),
         must_rise: state.tapering(-1.0),
         may_fall: !state.tapering(-1.0),
-        must_fall: state.discharging(),
+        must_fall: state.input.discharging(),
         describe: move || {
             format!(
                 "AI is {} and VOLT is {}, where a taper is under {} at {} or more",
@@ -72,14 +72,14 @@ fn edv_view(
     state: &State,
 ) -> FlagView<impl Fn() -> String + use<>> {
     let input = state.input;
-    let must_rise = input.voltage <= threshold - VOLTAGE_SLACK && !state.charging();
+    let must_rise = input.voltage <= threshold - VOLTAGE_SLACK && !state.input.charging();
     FlagView {
         timing,
         model,
         may_rise: input.voltage <= threshold + VOLTAGE_SLACK,
         must_rise,
         may_fall: !must_rise,
-        must_fall: input.voltage > threshold + VOLTAGE_SLACK && state.charging(),
+        must_fall: input.voltage > threshold + VOLTAGE_SLACK && state.input.charging(),
         describe: move || {
             format!(
                 "VOLT is {} and the threshold is {threshold}, at {} and {}",
@@ -129,7 +129,7 @@ impl Follower {
 
     /// An event whose effects show while its flag does not is put down to that event.
     fn blame_missing_flags(&mut self, gauge: &Readings) {
-        let Some((nac, lmd)) = charge(gauge, reg::NAC).zip(charge(gauge, reg::LMD)) else { return };
+        let Some((nac, lmd)) = gauge.charge(reg::NAC).zip(gauge.charge(reg::LMD)) else { return };
         let state = &self.state;
         let filled = nac >= lmd && nac - state.nac > self.doubt.nac_band(state);
         if filled && state.tapering(1.0) && !state.imin {
@@ -154,10 +154,10 @@ impl Follower {
 
     /// Where the gauge agrees with the model, its own figures become the new starting point.
     fn follow_fullness(&mut self, tapered: bool, gauge: &Readings) {
-        let Some((nac, lmd)) = charge(gauge, reg::NAC).zip(charge(gauge, reg::LMD)) else { return };
+        let Some((nac, lmd)) = gauge.charge(reg::NAC).zip(gauge.charge(reg::LMD)) else { return };
         let (state, doubt) = (&mut self.state, &mut self.doubt);
         let nac_agrees = (state.nac - nac).abs() <= doubt.nac_band(state) + doubt.lmd;
-        if tapered || (nac >= lmd && nac_agrees && !state.discharging()) {
+        if tapered || (nac >= lmd && nac_agrees && !state.input.discharging()) {
             if (state.lmd - lmd).abs() <= doubt.lmd_band(state) {
                 (state.lmd, doubt.lmd) = (lmd, AmpHours::ZERO);
             }
@@ -166,14 +166,15 @@ impl Follower {
         } else if nac_agrees && doubt.nac_is_vague(state) {
             state.nac = nac;
             doubt.anchor_nac(state);
-        } else if state.charging() && state.nac >= state.lmd && nac > state.nac && nac_agrees {
+        } else if state.input.charging() && state.nac >= state.lmd && nac > state.nac && nac_agrees
+        {
             // The model waits at its own LMD, which is under the gauge's.
             (state.nac, state.lmd) = (nac, nac);
         }
     }
 
     fn follow_vdq(&mut self, reached_edv1: bool, gauge: &Readings, notes: &mut Notes) {
-        let lost = !is_set(gauge, reg::VDQ) && !reached_edv1;
+        let lost = !gauge.is_set(reg::VDQ) && !reached_edv1;
         if lost && matches!(self.state.learning, Learning::Joined) {
             self.state.learning = Learning::NotFromFull;
         }
@@ -219,7 +220,7 @@ impl Follower {
             self.doubt.anchor_nac(&self.state);
         }
         // An LMD that differs is one divergence, and not a second one in LMD/16.
-        let lmd = charge(gauge, reg::LMD).unwrap_or(self.state.lmd);
+        let lmd = gauge.charge(reg::LMD).unwrap_or(self.state.lmd);
         self.doubt.widen_nac((lmd - self.state.lmd).abs() / 16.0);
         self.blame.put(&[reg::NAC], &rules::EDV1_RESERVE);
     }

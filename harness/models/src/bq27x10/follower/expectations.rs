@@ -4,7 +4,7 @@ use super::super::learning::Learning;
 use super::super::registers::{self as reg, NEVER};
 use super::super::rules;
 use super::super::state::{CURRENT_PERIOD, State};
-use super::{Follower, charge, copy};
+use super::{Follower, copy};
 use crate::gauge::{Expected, Notes, Readings, Rule, Signal};
 use crate::units::{AmpHours, Amps};
 
@@ -70,7 +70,7 @@ impl Follower {
         }
         let count = seen.coefficients.charge_count();
         let dcmp_band = seen.dcmp() * 0.03 + count * 3.0;
-        let cac_band = dcmp_band + seen.load() * CURRENT_PERIOD;
+        let cac_band = dcmp_band + seen.input.load() * CURRENT_PERIOD;
         self.follow_cac(&mut seen, cac_band, gauge);
         let (value, band, rule) = (self.gauge_cac.milli(), cac_band.milli(), &rules::COMPENSATION);
         notes.expected.push(Expected { signal: reg::CAC, value, band, rule });
@@ -81,14 +81,14 @@ impl Follower {
         expect(notes, derived, reg::FCAC, dcmp_band.milli(), &rules::COMPENSATION);
         expect(notes, derived, reg::RSOC, 1.0, &rules::STATE_OF_CHARGE);
         expect(notes, derived, reg::CSOC, 1.0, &rules::STATE_OF_CHARGE);
-        if !seen.charging() {
+        if !seen.input.charging() {
             expect(notes, derived, reg::CEDV, 8.0, &rules::CEDV);
         }
         let times = [
             (reg::TTF, seen.input.current, true),
             (reg::STTE, seen.standby, true),
-            (reg::TTE, seen.load(), false),
-            (reg::TTECP, seen.load(), false),
+            (reg::TTE, seen.input.load(), false),
+            (reg::TTECP, seen.input.load(), false),
             (reg::ARTTE, seen.at_rate, false),
         ];
         for (signal, current, documented) in times {
@@ -112,9 +112,10 @@ impl Follower {
     fn follow_cac(&mut self, seen: &mut State, band: AmpHours, gauge: &Readings) {
         seen.cac = self.gauge_cac;
         seen.compensate();
-        if let Some(cac) = charge(gauge, reg::CAC) {
+        if let Some(cac) = gauge.charge(reg::CAC) {
             // With no load the gauge may or may not let CAC recover.
-            let recovered = !seen.discharging() && (seen.cac..=seen.nac + band).contains(&cac);
+            let recovered =
+                !seen.input.discharging() && (seen.cac..=seen.nac + band).contains(&cac);
             if std::mem::take(&mut self.doubt.cac_unknown) || recovered {
                 seen.cac = cac;
             }

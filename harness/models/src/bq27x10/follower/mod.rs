@@ -48,21 +48,8 @@ impl Follower {
     }
 
     fn input(&self, gauge: &Readings) -> Terminals {
-        let (measured, last) = (reg::measured(gauge), self.state.input);
-        Terminals {
-            voltage: measured.voltage.unwrap_or(last.voltage),
-            current: measured.current.unwrap_or(last.current),
-            temperature: measured.temperature.unwrap_or(last.temperature),
-        }
+        reg::measured(gauge).or(self.state.input)
     }
-}
-
-fn charge(gauge: &Readings, signal: Signal) -> Option<AmpHours> {
-    gauge.get(signal).map(AmpHours::from_milli)
-}
-
-fn is_set(gauge: &Readings, flag: Signal) -> bool {
-    gauge.get(flag) == Some(1.0)
 }
 
 /// Puts the gauge's value of `signal` into `state`, if it is something that the state holds.

@@ -74,7 +74,7 @@ impl Follower {
         let own = Accumulator { charge: charge_of(gauge, reg::ACCUMULATED_CHARGE), ..*accumulator };
         let slack = AmpHours::from_milli(1.0) + self.core.state.input.current.abs() * elapsed;
         accumulator.passed |=
-            own.is_past(limits, if reg::is_set(gauge, reg::ACTHR) { slack } else { -slack });
+            own.is_past(limits, if gauge.is_set(reg::ACTHR) { slack } else { -slack });
         notes.expect(reg::ACTHR, accumulator.passed.into(), 0.0, &rules::ACCUMULATION_THRESHOLD);
 
         let shown = charge_of(gauge, reg::LAST_ACCUMULATED_CHARGE);

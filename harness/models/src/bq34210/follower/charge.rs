@@ -1,6 +1,6 @@
 //! Follows the end of a charge.
 
-use super::super::registers::{self as reg, is_set};
+use super::super::registers::{self as reg};
 use super::super::rules;
 use super::super::state::TAPER_TIME;
 use super::{Follower, REACTION, diverge, wrong_flag};
@@ -63,9 +63,9 @@ impl Follower {
         let limits = watch.limits.unwrap_or(self.state.taper());
         let (flag, set, rule) = match learn_charge_ended || self.state.eos.phase.charges() {
             true => (reg::LCHG, !learn_charge_ended, &rules::EOS_CHARGE),
-            false => (reg::FC, is_set(gauge, reg::FC), &rules::TERMINATION),
+            false => (reg::FC, gauge.is_set(reg::FC), &rules::TERMINATION),
         };
-        if !learn_charge_ended && (self.state.full || !is_set(gauge, reg::FC)) {
+        if !learn_charge_ended && (self.state.full || !gauge.is_set(reg::FC)) {
             if watch.taper.due_for() > LATEST + elapsed {
                 let detail =
                     format!("the charge goes on after {LATEST}: {}", limits.describe(input));

@@ -39,7 +39,7 @@ fn resistance(gauge: &Readings, signal: crate::gauge::Signal) -> Option<Ohms> {
 impl Decisions {
     /// Takes the gauge's history. After a reset, the model's may be that already.
     pub fn align(&mut self, eos: &mut Eos, gauge: &Readings, after_reset: bool) {
-        let fresh = !reg::is_set(gauge, reg::IRCOMP);
+        let fresh = !gauge.is_set(reg::IRCOMP);
         let history = &mut eos.history;
         if fresh || !after_reset {
             *history = Default::default();

@@ -1,7 +1,7 @@
 //! Follows DISCHARGE mode and smoothing.
 
 use super::super::eos::CLOCK_ERROR;
-use super::super::registers::{self as reg, is_set};
+use super::super::registers::{self as reg};
 use super::super::rules;
 use super::super::smoothing::DropRate;
 use super::super::state::Mode;
@@ -54,7 +54,7 @@ impl Follower {
         core.input = input;
         let may = settings.aim(&core, 1.0).is_some()
             || settings.nears_full(&core, self.state.taper(), 1.0);
-        self.core.state.smoothing = (may || is_set(gauge, reg::SMTH)).then_some(1.0);
+        self.core.state.smoothing = (may || gauge.is_set(reg::SMTH)).then_some(1.0);
     }
 
     pub(super) fn follow_discharge(
@@ -100,7 +100,7 @@ impl Follower {
     ) {
         let (settings, core, watch) =
             (&self.state.settings.smoothing, &self.core.state, &mut self.discharge);
-        let (set, voltage) = (is_set(gauge, reg::SMTH), core.input.voltage);
+        let (set, voltage) = (gauge.is_set(reg::SMTH), core.input.voltage);
         watch.rate.watch(elapsed, core);
         let may =
             settings.aim(core, 1.0).is_some() || settings.nears_full(core, self.state.taper(), 1.0);
@@ -117,9 +117,12 @@ impl Follower {
             notes.conformed(&rules::SMOOTHING);
         }
 
-        let Some(target) = settings.aim(before, 1.0).filter(|_| core.discharging()) else { return };
+        let Some(target) = settings.aim(before, 1.0).filter(|_| core.input.discharging()) else {
+            return;
+        };
         let level = before.level(target);
-        if core.reached(target) && before.rc > level + before.fcc * 0.015 + before.load() * elapsed
+        if core.reached(target)
+            && before.rc > level + before.fcc * 0.015 + before.input.load() * elapsed
         {
             let detail = format!("just before {target}");
             diverge(

@@ -12,7 +12,7 @@ mod schedule;
 use super::commands::Operation;
 use super::eos::{CLOCK_ERROR, Phase};
 use super::firmware::PERIOD;
-use super::registers::{self as reg, is_set};
+use super::registers::{self as reg};
 use super::rules;
 use super::settings::Settings;
 use super::state::{Mode, State, state_of_charge};
@@ -106,12 +106,7 @@ impl Follower {
     }
 
     fn input(&self, gauge: &Readings) -> Terminals {
-        let (measured, last) = (reg::measured(gauge), self.core.state.input);
-        Terminals {
-            voltage: measured.voltage.unwrap_or(last.voltage),
-            current: measured.current.unwrap_or(last.current),
-            temperature: measured.temperature.unwrap_or(last.temperature),
-        }
+        reg::measured(gauge).or(self.core.state.input)
     }
 
     fn reset(&mut self, restart: Restart) {
@@ -145,13 +140,13 @@ impl Follower {
     /// The flags that were judged as events, and those that no rule covers.
     fn copy_flags(&mut self, gauge: &Readings) {
         let state = &mut self.state;
-        state.mode = match (is_set(gauge, reg::DSG), is_set(gauge, reg::CHG)) {
+        state.mode = match (gauge.is_set(reg::DSG), gauge.is_set(reg::CHG)) {
             (true, _) => Mode::Discharge,
             (_, true) => Mode::Charge,
             _ => Mode::Relaxation,
         };
-        (state.full, state.rested) = (is_set(gauge, reg::FC), is_set(gauge, reg::REST));
-        state.learned = !is_set(gauge, reg::CF);
+        (state.full, state.rested) = (gauge.is_set(reg::FC), gauge.is_set(reg::REST));
+        state.learned = !gauge.is_set(reg::CF);
         state.average_current =
             Amps::from_milli(gauge.get(reg::AVERAGE_CURRENT).unwrap_or_default());
     }
@@ -212,7 +207,7 @@ impl Follower {
 
 impl gauge::Follower for Follower {
     fn align(&mut self, at: Seconds, gauge: &Readings) {
-        self.state.second_profile = is_set(gauge, reg::BATT_ID0);
+        self.state.second_profile = gauge.is_set(reg::BATT_ID0);
         self.reset(Restart::Reset);
         self.restart = None;
         self.take_state(at, gauge);

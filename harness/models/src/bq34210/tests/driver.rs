@@ -87,7 +87,7 @@ fn a_flag_that_a_failed_sample_cleared_shows_in_the_next() {
     gauge.deaf_to_mac = false;
     let shown = [(); 2].map(|()| {
         now(driver.sample(&mut gauge, &mut readings)).unwrap();
-        reg::is_set(&readings, reg::LUCD)
+        readings.is_set(reg::LUCD)
     });
     assert_eq!(shown, [true, false]);
 }

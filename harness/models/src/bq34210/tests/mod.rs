@@ -45,7 +45,7 @@ impl Bench {
     }
 
     fn has(&self, flag: Signal) -> bool {
-        reg::is_set(self.gauge.readings(), flag)
+        self.gauge.readings().is_set(flag)
     }
 
     /// Rests until a learn phase starts by itself, for up to five hours.

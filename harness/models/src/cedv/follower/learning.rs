@@ -2,7 +2,7 @@
 
 use super::super::learning::VALID_CHARGE;
 use super::super::{Discharge, Edv, Learning, Spoiler, State};
-use super::{Follower, ROUNDING, charge};
+use super::{Follower, ROUNDING};
 use crate::gauge::{Notes, Readings};
 use crate::units::{AmpHours, Seconds};
 
@@ -66,7 +66,7 @@ impl Follower {
         };
         if begins {
             // The gauge counts on from its own RC.
-            let rc = charge(gauge, self.signals.rc).filter(|rc| (*rc - state.rc).abs() <= band);
+            let rc = gauge.charge(self.signals.rc).filter(|rc| (*rc - state.rc).abs() <= band);
             self.overruled = false;
             self.removed_doubt.anchor(state.input.current);
             self.state.begin_discharge(rc.unwrap_or(self.state.rc), notes);
@@ -136,7 +136,7 @@ impl Follower {
     /// An FCC inside the band becomes the model's.
     pub(super) fn follow_update(&mut self, elapsed: Seconds, gauge: &Readings) {
         let Some(update) = &mut self.update else { return };
-        let shown = charge(gauge, self.signals.fcc);
+        let shown = gauge.charge(self.signals.fcc);
         if let Some(fcc) = shown.filter(|fcc| (update.lowest..=update.highest).contains(fcc)) {
             self.state.fcc = fcc;
         }

@@ -70,10 +70,6 @@ pub struct Follower {
     near_misses: NearMisses,
 }
 
-fn charge(gauge: &Readings, signal: Signal) -> Option<AmpHours> {
-    gauge.get(signal).map(AmpHours::from_milli)
-}
-
 impl Follower {
     pub fn new(state: State, signals: &'static Signals, tolerances: &'static Tolerances) -> Self {
         Self {
@@ -221,9 +217,9 @@ impl Follower {
 
     /// A gauge that waits for EDV2 above Battery Low % has another level, and counts well enough.
     fn blame_wrong_level(&mut self, elapsed: Seconds, gauge: &Readings) {
-        let Some(rc) = charge(gauge, self.signals.rc) else { return };
+        let Some(rc) = gauge.charge(self.signals.rc) else { return };
         let (state, (last, drawn)) = (&self.state, self.standing);
-        let drawn = if rc == last { drawn + state.load() * elapsed } else { AmpHours::ZERO };
+        let drawn = if rc == last { drawn + state.input.load() * elapsed } else { AmpHours::ZERO };
         self.standing = (rc, drawn);
         let waits = state.vdq() && drawn > ROUNDING * 2.0 && rc < state.fcc * HIGHEST_LEVEL;
         if waits && rc - state.rc > self.rc_band() {
@@ -234,11 +230,11 @@ impl Follower {
     /// Where the gauge agrees with the model, its own RC becomes the new starting point: at either
     /// end of the scale, and before the band grows too wide to say anything.
     fn follow_rc(&mut self, was_smoothed: bool, gauge: &Readings) {
-        let Some(rc) = charge(gauge, self.signals.rc) else { return };
+        let Some(rc) = gauge.charge(self.signals.rc) else { return };
         let state = &self.state;
         let agrees = (rc - state.rc).abs() <= self.rc_band();
-        let at_an_end =
-            (rc >= state.fcc && state.charging()) || (rc == AmpHours::ZERO && state.discharging());
+        let at_an_end = (rc >= state.fcc && state.input.charging())
+            || (rc == AmpHours::ZERO && state.input.discharging());
         let vague = self.rc_doubt.gathered > state.fcc * 0.04;
         if was_smoothed || state.smoothing.is_some() || (agrees && (at_an_end || vague)) {
             self.adopt(self.signals.rc, gauge);

@@ -2,7 +2,7 @@
 
 use super::super::learning::VALID_CHARGE;
 use super::super::{Edv, State};
-use super::{Follower, ROUNDING, charge};
+use super::{Follower, ROUNDING};
 use crate::gauge::{FlagTiming, FlagView, Notes, Readings, Signal};
 use crate::units::{AmpHours, Seconds};
 
@@ -79,7 +79,7 @@ impl Follower {
             }
             // No source says whether the level is a share of the old FCC or of the new one. And
             // an FCC that differs is one divergence, not a second one in RC.
-            let shown = charge(gauge, self.signals.fcc).unwrap_or(state.fcc);
+            let shown = gauge.charge(self.signals.fcc).unwrap_or(state.fcc);
             let moved = (state.fcc - old.fcc).abs() + (shown - state.fcc).abs();
             self.rc_doubt.gathered += moved * state.settings.share(edv);
             self.blame.put(&[self.signals.rc], state.rules.correction);
@@ -97,11 +97,11 @@ impl Follower {
     ) {
         let (state, window) = (&mut self.state, &mut self.hidden[edv as usize]);
         let unsure = &mut self.unsure[edv as usize];
-        if state.charging() && !state.reached(Edv::Two) {
+        if state.input.charging() && !state.reached(Edv::Two) {
             (state.edv[edv as usize], *window, *unsure) = (false, Default::default(), false);
         }
         window.update(elapsed, condition.may, condition.must);
-        let (level, rc) = (state.level(edv), charge(gauge, self.signals.rc));
+        let (level, rc) = (state.level(edv), gauge.charge(self.signals.rc));
         let overdue = window.due_for() > state.settings.hold[edv as usize] + DELAY;
         if *unsure && state.vdq() {
             // The gauge may still be waiting at the level.
@@ -122,7 +122,7 @@ impl Follower {
         state.reach(edv, notes);
         if state.settings.corrects(edv) {
             // It may have come at any time since its window opened.
-            let since = state.load() * (open + elapsed);
+            let since = state.input.load() * (open + elapsed);
             let lowest = (state.rc - since - ROUNDING).max(AmpHours::ZERO);
             state.rc = rc.filter(|rc| (lowest..=state.rc).contains(rc)).unwrap_or(state.rc);
             self.blame.put(&[self.signals.rc], state.rules.correction);
@@ -146,8 +146,8 @@ fn view(state: State, edv: Edv, flag: Signal, it: Condition) -> FlagView<impl Fn
         model: state.reached(edv),
         may_rise: it.may,
         must_rise: it.must,
-        may_fall: state.charging(),
-        must_fall: state.charging() && state.charged > VALID_CHARGE,
+        may_fall: state.input.charging(),
+        must_fall: state.input.charging() && state.charged > VALID_CHARGE,
         describe: move || {
             format!("the voltage is {}, and {}", state.input.voltage, state.describe_threshold(edv))
         },
