@@ -6,23 +6,31 @@ use fastrand::Rng;
 use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::{Celsius, Kelvins, Ohms, Percent, Seconds, Volts};
 
-use super::Defect;
+use super::{Defect, Quirk};
 
 /// The thermistor that TI's parts expect, a Semitec 103AT: its resistance at 25 °C, and its B.
 const THERMISTOR: (Ohms, Kelvins) = (Ohms(10e3), Kelvins(3435.0));
 /// The parts show no colder temperature than their own lowest.
 const COLDEST: Celsius = Celsius(-40.0);
 
-/// The spread of a part's units. Each error is drawn evenly from plus or minus its figure.
+/// How a part's units differ. Each error is drawn evenly from plus or minus its figure.
 pub struct Tolerances {
-    pub voltage_offset: Volts,
     pub voltage_noise: Volts,
     pub voltage_step: Volts,
+    /// Across the sense resistor.
+    pub current_noise: Volts,
+    /// Of calibrated units, which leave room for the bench's own errors.
+    pub typical: Spread,
+    /// With [`Quirk::FullTolerances`]: all that a reading may be off, less half its step.
+    pub full: Spread,
+}
+
+pub struct Spread {
+    pub voltage_offset: Volts,
     pub temperature_offset: Kelvins,
     pub current_gain: Percent,
-    /// Across the sense resistor, as is the noise.
+    /// Across the sense resistor.
     pub current_offset: Volts,
-    pub current_noise: Volts,
     pub clock: Range<Percent>,
 }
 
@@ -47,14 +55,16 @@ impl Converter {
         defects: &[Defect],
     ) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let clock = &tolerances.clock;
+        let full = defects.contains(&Defect::Quirk(Quirk::FullTolerances));
+        let spread = if full { &tolerances.full } else { &tolerances.typical };
+        let clock = &spread.clock;
         let mut unit = Self {
             tolerances,
             sense,
-            voltage_offset: tolerances.voltage_offset * either_way(&mut rng),
-            temperature_offset: tolerances.temperature_offset * either_way(&mut rng),
-            current_gain: 1.0 + tolerances.current_gain.0 / 100.0 * either_way(&mut rng),
-            current_offset: tolerances.current_offset * either_way(&mut rng),
+            voltage_offset: spread.voltage_offset * either_way(&mut rng),
+            temperature_offset: spread.temperature_offset * either_way(&mut rng),
+            current_gain: 1.0 + spread.current_gain.0 / 100.0 * either_way(&mut rng),
+            current_offset: spread.current_offset * either_way(&mut rng),
             clock_rate: 1.0 + (clock.start + (clock.end - clock.start) * rng.f64()).0 / 100.0,
             voltage_gain: 1.0,
             thermistor: None,

@@ -52,6 +52,7 @@ pub enum Change {
 /// A bug that no parameter stands for. Each part acts on its own, and ignores the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quirk {
+    FullTolerances,
     DropsWrites,
     WornMemory,
     NeverLearns,

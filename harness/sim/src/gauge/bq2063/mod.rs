@@ -7,7 +7,7 @@ use gaugerig_models::bq2063::{BQ2063, Eeprom, Firmware};
 use gaugerig_models::gauge::{Config, Notes, Standalone, Terminals};
 use gaugerig_models::units::{AmpHours, Kelvins, Percent, Seconds, Volts};
 
-use super::converter::{Converter, Tolerances};
+use super::converter::{Converter, Spread, Tolerances};
 use super::{Defect, Defects, Life, Nack, Part, Quirk, SimulatedGauge, catalogue, cedv};
 
 pub const PART: Part = Part {
@@ -16,16 +16,25 @@ pub const PART: Part = Part {
     build: |config, seed, defects| Box::new(Unit::new(config, seed, defects)),
 };
 
-/// Inside the part's limits, with room for the bench's own errors.
 static TOLERANCES: Tolerances = Tolerances {
-    voltage_offset: Volts(0.02),
     voltage_noise: Volts(0.002),
     voltage_step: Volts(0.001),
-    temperature_offset: Kelvins(1.0),
-    current_gain: Percent(0.3),
-    current_offset: Volts(16e-6),
     current_noise: Volts(10e-6),
-    clock: Percent(-0.5)..Percent(0.5),
+    typical: Spread {
+        voltage_offset: Volts(0.02),
+        temperature_offset: Kelvins(1.0),
+        current_gain: Percent(0.3),
+        current_offset: Volts(16e-6),
+        clock: Percent(-0.5)..Percent(0.5),
+    },
+    // Our own limits. The 0.4 mV that Current may be off would not reach a real part's counter.
+    full: Spread {
+        voltage_offset: Volts(0.109),
+        temperature_offset: Kelvins(2.9),
+        current_gain: Percent(0.3),
+        current_offset: Volts(16e-6),
+        clock: Percent(-1.5)..Percent(1.5),
+    },
 };
 
 struct Unit {

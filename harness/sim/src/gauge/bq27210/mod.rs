@@ -9,7 +9,7 @@ use gaugerig_models::bq27x10::{BQ27210, Coefficients, Firmware, State};
 use gaugerig_models::gauge::{Config, Notes, Standalone, Terminals};
 use gaugerig_models::units::{Celsius, Kelvins, Percent, Seconds, Volts};
 
-use super::converter::{Converter, Tolerances};
+use super::converter::{Converter, Spread, Tolerances};
 use super::{Defect, Defects, Life, Nack, Part, Quirk, SimulatedGauge, catalogue};
 use crate::Waveform;
 
@@ -19,16 +19,25 @@ pub const PART: Part = Part {
     build: |config, seed, defects| Box::new(Unit::new(config, seed, defects)),
 };
 
-/// Inside the limits of SLUS707B p. 3, with room for the bench's own errors.
 static TOLERANCES: Tolerances = Tolerances {
-    voltage_offset: Volts(0.008),
     voltage_noise: Volts(0.001),
     voltage_step: Volts(0.0027),
-    temperature_offset: Kelvins(1.5),
-    current_gain: Percent(0.5),
-    current_offset: Volts(5e-6),
     current_noise: Volts(2e-6),
-    clock: Percent(-1.2)..Percent(0.0),
+    typical: Spread {
+        voltage_offset: Volts(0.008),
+        temperature_offset: Kelvins(1.5),
+        current_gain: Percent(0.5),
+        current_offset: Volts(5e-6),
+        clock: Percent(-1.2)..Percent(0.0),
+    },
+    // SLUS707B p. 3. The board adds its own offset.
+    full: Spread {
+        voltage_offset: Volts(0.023),
+        temperature_offset: Kelvins(2.85),
+        current_gain: Percent(0.5),
+        current_offset: Volts(13.5e-6),
+        clock: Percent(-2.2)..Percent(2.2),
+    },
 };
 
 struct Unit {
@@ -120,7 +129,7 @@ impl Unit {
     fn misbehave(&mut self, before: &State) {
         let state = &mut self.firmware.state;
         let early = state.input.voltage <= state.edv1_threshold() + Volts(0.15);
-        if self.defects.has(Quirk::EarlyEdv1) && early && state.discharging() && !state.edv1 {
+        if self.defects.has(Quirk::EarlyEdv1) && early && state.input.discharging() && !state.edv1 {
             state.reach_edv1(&mut self.unheard);
         }
         if state.edv1 && !before.edv1 {

@@ -13,7 +13,7 @@ use gaugerig_models::units::{AmpHours, Kelvins, Ohms, Percent, Seconds, Volts};
 use self::bus::Port;
 use self::image::Image;
 use self::rom::Rom;
-use super::converter::{Converter, Tolerances};
+use super::converter::{Converter, Spread, Tolerances};
 use super::{Defect, Defects, Life, Nack, Part, Quirk, SimulatedGauge, catalogue};
 
 pub const PART: Part = Part {
@@ -22,16 +22,25 @@ pub const PART: Part = Part {
     build: |config, seed, defects| Box::new(Unit::new(config, seed, defects)),
 };
 
-/// Of a calibrated unit.
 static TOLERANCES: Tolerances = Tolerances {
-    voltage_offset: Volts(0.002),
     voltage_noise: Volts(0.0007),
     voltage_step: Volts(0.001),
-    temperature_offset: Kelvins(1.0),
-    current_gain: Percent(0.3),
-    current_offset: Volts(3e-6),
     current_noise: Volts(5e-6),
-    clock: Percent(-0.3)..Percent(0.3),
+    typical: Spread {
+        voltage_offset: Volts(0.002),
+        temperature_offset: Kelvins(1.0),
+        current_gain: Percent(0.3),
+        current_offset: Volts(3e-6),
+        clock: Percent(-0.3)..Percent(0.3),
+    },
+    // Our own limits, as TI gives none. The rest of the limit for current is the deadband.
+    full: Spread {
+        voltage_offset: Volts(0.0195),
+        temperature_offset: Kelvins(2.9),
+        current_gain: Percent(1.0),
+        current_offset: Volts(10e-6),
+        clock: Percent(-2.5)..Percent(2.5),
+    },
 };
 
 /// The coulomb counter's input range.

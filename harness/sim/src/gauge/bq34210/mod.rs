@@ -10,7 +10,7 @@ use gaugerig_models::bq34210::{BQ34210, Firmware, memory};
 use gaugerig_models::gauge::{Config, Notes, Standalone, Terminals};
 use gaugerig_models::units::{Kelvins, Percent, Seconds, Volts};
 
-use super::converter::{Converter, Tolerances};
+use super::converter::{Converter, Spread, Tolerances};
 use super::{Defect, Defects, Life, Nack, Part, Quirk, SimulatedGauge, catalogue, cedv};
 
 pub const PART: Part = Part {
@@ -19,16 +19,25 @@ pub const PART: Part = Part {
     build: |config, seed, defects| Box::new(Unit::new(config, seed, defects)),
 };
 
-/// Our own figures, inside the model's limits, with room for the bench's errors.
 static TOLERANCES: Tolerances = Tolerances {
-    voltage_offset: Volts(0.006),
     voltage_noise: Volts(0.0006),
     voltage_step: Volts(0.0002),
-    temperature_offset: Kelvins(1.0),
-    current_gain: Percent(0.5),
-    current_offset: Volts(5e-6),
     current_noise: Volts(5e-6),
-    clock: Percent(-1.0)..Percent(1.0),
+    typical: Spread {
+        voltage_offset: Volts(0.006),
+        temperature_offset: Kelvins(1.0),
+        current_gain: Percent(0.5),
+        current_offset: Volts(5e-6),
+        clock: Percent(-1.0)..Percent(1.0),
+    },
+    // Our own limits, as none of TI's was found.
+    full: Spread {
+        voltage_offset: Volts(0.0245),
+        temperature_offset: Kelvins(2.9),
+        current_gain: Percent(1.0),
+        current_offset: Volts(45e-6),
+        clock: Percent(-2.5)..Percent(2.5),
+    },
 };
 
 /// CONFIG UPDATE ends by itself after this.

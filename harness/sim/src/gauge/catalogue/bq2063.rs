@@ -67,4 +67,6 @@ catalogue! { "bq2063":
         "The gauge keeps VDQ, and learns, after a charge in the middle of a discharge";
     "long-time-to-full" Quirk(LongTimeToFull) => "time-to-full" []
         "AverageTimeToFull is half as long again, against an assumed rule only";
+    "full-tolerances" Quirk(FullTolerances) => "" []
+        "A healthy unit, whose errors the seed draws from the whole of the part's limits";
 }

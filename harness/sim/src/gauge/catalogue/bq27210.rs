@@ -69,4 +69,6 @@ catalogue! { "bq27210":
         "The gauge acknowledges each command, and does nothing";
     "board-offset" Quirk(BoardOffset) => "" []
         "The gauge's board has 4.9 µV more offset than its configuration says";
+    "full-tolerances" Quirk(FullTolerances) => "" []
+        "A healthy unit, whose errors the seed draws from the whole of the part's limits";
 }

@@ -76,4 +76,6 @@ catalogue! { "bq27510-g2":
         "Any key whose first word is right unseals the gauge";
     "g3-firmware" Quirk(G3Firmware) => "" []
         "The part is a bq27510-G3, which has the same type and another map";
+    "full-tolerances" Quirk(FullTolerances) => "" []
+        "A healthy unit, whose errors the seed draws from the whole of the part's limits";
 }

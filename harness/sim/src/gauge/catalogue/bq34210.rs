@@ -68,4 +68,6 @@ catalogue! { "bq34210-q1":
         "The gauge raises its end-of-service alerts, but no warning";
     "other-rcell-formula" Quirk(OtherRcell) => "eos-rcell" []
         "The gauge's Rcell is a quarter lower, which no source forbids: inconclusive";
+    "full-tolerances" Quirk(FullTolerances) => "" []
+        "A healthy unit, whose errors the seed draws from the whole of the part's limits";
 }
