@@ -3,9 +3,14 @@
 mod bench;
 mod cli;
 mod clock;
+mod daemon;
 mod diff;
+mod exit;
+mod fit;
 mod input;
+mod launch;
 mod plan;
+mod probe;
 mod pulse;
 mod recording;
 mod report;

@@ -45,14 +45,15 @@ fn one_discharge_gives_a_profile_that_says_what_it_assumes() {
         .says("Temperature dependence is assumed")
         .says("Hysteresis is taken as zero")
         .says("log.csv has no temperature")
-        .says("Wrote c.yaml: 1000 mAh between 4.10 V and 3.1");
+        .says("holds 1000 mAh between 4.10 V and 3.1")
+        .says("Profile: c.yaml");
     let text = desk.read("c.yaml");
     let profile = parse(&text);
     assert_eq!(profile.name, name);
     assert!((profile.open_circuit_voltage(Percent(50.0)).0 - 3.6).abs() < 0.005, "{text}");
 
     let json = desk.run(&[&args[..], &["--json"]].concat()).exits(0).json();
-    assert!(json["recordings"][0]["discharge_rms_v"].as_f64().unwrap() < 0.003, "{json}");
+    assert!(json["logs"][0]["discharge_rms_v"].as_f64().unwrap() < 0.003, "{json}");
     assert_eq!(desk.read("c.yaml"), text);
 }
 

@@ -145,7 +145,7 @@ fn fitted_coefficients_make_the_gauges_rcell_the_same_at_each_temperature() {
     let before = desk.run(&["run", SEQUENCE, "--out", "run", "--json"]).exits(0).json();
     let fit = desk.run(&["fit", "eos", "run", "--out", "eos.yaml", "--json"]).exits(0).json();
     assert_eq!(
-        each(&fit["logs"], "temperature_degc").iter().map(|it| it.round()).collect::<Vec<_>>(),
+        each(&fit["logs"], "temperature_c").iter().map(|it| it.round()).collect::<Vec<_>>(),
         [25.0, 5.0, 40.0]
     );
     assert!(desk.read("eos.html").contains("this one is assumed"));
@@ -250,13 +250,12 @@ fn the_tables_of_another_chemistry_reach_the_impedance_track_model() {
     let charged = ocv["phases"][2]["end_voltage_v"].as_f64().unwrap();
     let top = (0..=1000).map(|it| f64::from(it) / 10.0).find(|it| rested(*it) >= charged).unwrap();
     let true_ah = other_chemistry().capacity_ah / other_chemistry().nominal_capacity_ah;
-    let share = fit["capacity_ah"].as_f64().unwrap() / true_ah;
+    let share = fit["capacity_mah"].as_f64().unwrap() / 1000.0 / true_ah;
     for (depth, volts) in numbers("dod_percent").zip(numbers("ocv_v")).filter(|it| it.0 <= 90.0) {
         assert!((volts - rested(top - depth * share)).abs() < 0.01, "{volts} V at {depth} %");
     }
-    for log in fit["recordings"].as_array().unwrap() {
-        let simulated = log["simulated_capacity_ah"].as_f64();
-        let error = simulated.map(|it| it / log["recorded_capacity_ah"].as_f64().unwrap() - 1.0);
+    for log in fit["logs"].as_array().unwrap() {
+        let error = log["capacity_error_pct"].as_f64().map(|it| it / 100.0);
         assert!(error.is_none_or(|it| it.abs() < 0.02), "not of one discharge: {log}");
     }
     assert!(desk.read("own.html").contains("Tables for Impedance Track"));

@@ -3,10 +3,11 @@
 use gaugerig_models::units::{Amps, Celsius, Seconds, Volts};
 use serde::Serialize;
 
-use super::session::{Prepared, Setup};
+use super::setup::Setup;
 use super::{Exit, Failure};
 use crate::diff::{RunResult, Verdict};
 use crate::input::InputError;
+use crate::launch::Prepared;
 use crate::report::{printable, terminal};
 use crate::runner::{Progress, Watcher};
 
@@ -84,10 +85,10 @@ impl Rehearsal<'_> {
 /// The one run of a sequence, or each of a plan, with what to call it.
 fn runs_of(name: &str, args: &Args) -> Result<Vec<(String, Prepared)>, InputError> {
     let Some(plan) = args.part.of(name, &args.setup.options)? else {
-        return Ok(vec![(name.to_owned(), Prepared::of(&args.setup.work(name), true)?)]);
+        return Ok(vec![(name.to_owned(), Prepared::for_rehearsal(&args.setup.work(name))?)]);
     };
     let prepare = |case: &crate::plan::Case<'_>| {
-        let prepared = Prepared::of(&plan.work(case, &args.setup.rig), true);
+        let prepared = Prepared::for_rehearsal(&plan.work(case, &args.setup.rig));
         Ok((printable(&case.label()), prepared.map_err(|error| case.blame(error))?))
     };
     plan.cases()?.iter().map(prepare).collect()

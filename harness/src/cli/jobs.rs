@@ -12,6 +12,7 @@ use super::submit::{Waiting, connect, headline, readings, show};
 use super::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity};
 use crate::report::printable;
+use crate::report::table::aligned;
 
 #[derive(clap::Args)]
 pub struct StatusArgs {
@@ -193,15 +194,5 @@ fn overview(status: &Status) -> String {
 }
 
 fn table<const COLUMNS: usize>(rows: Vec<[String; COLUMNS]>) -> String {
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
-    });
-    let line = |row: &[String; COLUMNS]| {
-        let cells = row.iter().zip(widths).map(|(cell, width)| {
-            let padding = " ".repeat(width - cell.chars().count());
-            format!("{}{padding}  ", cell.replace('\n', " "))
-        });
-        format!("{}\n", String::from_iter(cells).trim_end())
-    };
-    rows.iter().map(line).collect()
+    aligned(&rows, |_| false).join("\n") + "\n"
 }

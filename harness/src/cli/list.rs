@@ -1,12 +1,12 @@
 //! `list`: what is built in, or the names that a sequence can use with one gauge.
 
+use gaugerig_models::GAUGES;
 use gaugerig_models::gauge::{Basis, Description};
-use gaugerig_models::{GAUGES, find_gauge};
 use gaugerig_sim::gauge::{GaugeFault, PARTS};
 use serde_json::{Map, Value, json};
 
 use super::{Exit, Failure, print, print_json};
-use crate::input::{InputError, builtin, suggest};
+use crate::input::{InputError, builtin};
 use crate::{bench, plan, rig, sequence};
 
 #[derive(clap::Args)]
@@ -45,7 +45,7 @@ impl Entry {
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let sections = match &args.part {
         None => built_in()?,
-        Some(part) => names_of(description(part)?),
+        Some(part) => names_of(super::gauge_named(part)?.description()),
     };
     if json {
         let mut document = json!({ "format": 1 });
@@ -57,14 +57,6 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         print(&sections.iter().map(table).collect::<Vec<_>>().join("\n"));
     }
     Ok(Exit::Pass)
-}
-
-fn description(part: &str) -> Result<&'static Description, InputError> {
-    find_gauge(part).map(|gauge| gauge.description()).ok_or_else(|| {
-        let nearest = suggest(part, GAUGES.iter().map(|gauge| gauge.description().part));
-        InputError::new(format!("unknown gauge `{part}`"))
-            .remedy(format!("{nearest} (`gaugerig list` alone shows all that is built in)"))
-    })
 }
 
 fn built_in() -> Result<Vec<Section>, InputError> {

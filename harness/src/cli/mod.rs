@@ -3,15 +3,12 @@
 mod check;
 mod config;
 mod daemon;
-mod exit;
 mod fit;
 mod gauge;
-mod guardian;
-mod holding;
 mod init;
 mod jobs;
 mod list;
-mod offer;
+mod page;
 mod plan;
 mod pulse;
 mod replay;
@@ -19,10 +16,8 @@ mod report;
 mod resume;
 mod rig;
 mod run;
-mod run_folder;
 mod schema;
-mod session;
-mod signals;
+mod setup;
 mod sim;
 mod snapshots;
 mod submit;
@@ -37,9 +32,10 @@ use gaugerig_models::gauge::Gauge;
 use gaugerig_models::{GAUGES, find_gauge};
 use tracing::Level;
 
+use crate::exit::{self, Exit, Failure};
 use crate::input::{InputError, suggest};
 use crate::report::stderr;
-pub use exit::{Exit, Failure};
+use crate::report::stdout::{print, print_json};
 
 /// Tests TI battery fuel gauges against a reference model, on a real or a simulated bench.
 #[derive(Parser)]
@@ -175,7 +171,7 @@ pub fn main() -> ExitCode {
         Command::Remove(args) => jobs::remove(&args, cli.json),
         Command::Vet => daemon::vet(),
         Command::Worker => worker::run(cli.json),
-        Command::Rescue => holding::rescue(),
+        Command::Rescue => worker::rescue(),
         Command::Check(args) => check::run(&args, cli.json),
         Command::Review(args) => snapshots::review(&args, cli.json),
         Command::Accept(args) => snapshots::accept(&args, cli.json),
@@ -192,14 +188,4 @@ fn gauge_named(part: &str) -> Result<&'static dyn Gauge, InputError> {
         let known = GAUGES.iter().map(|gauge| gauge.description().part);
         InputError::new(format!("there is no gauge `{part}`")).remedy(suggest(part, known))
     })
-}
-
-/// Writes to stdout. A reader that has gone away, as `head` does, is no error.
-fn print(text: &str) {
-    use std::io::Write;
-    let _ = writeln!(std::io::stdout(), "{}", text.trim_end());
-}
-
-fn print_json(document: &impl serde::Serialize) {
-    print(&serde_json::to_string_pretty(document).expect("our documents have only string keys"));
 }

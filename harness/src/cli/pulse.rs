@@ -7,6 +7,7 @@ use gaugerig_models::units::{Percent, Seconds, Volts};
 use maud::html;
 use serde_json::{Value, json};
 
+use super::page::{REMEDY, destination, is_page};
 use super::{Exit, Failure};
 use crate::input::{InputError, quantity};
 use crate::pulse::{self, Capture};
@@ -57,20 +58,12 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
 }
 
 fn save(out: &Path, text: &str) -> Result<PathBuf, InputError> {
-    let is_page = out.extension().is_some_and(|it| it.eq_ignore_ascii_case("html") || it == "htm");
-    let remedy = "give --out a name that ends in .html, in a folder that you can write to";
-    if !is_page && out.join(RESULT).exists() {
+    if !is_page(out) && out.join(RESULT).exists() {
         let cause = format!("{} holds a run, whose report would be replaced", out.display());
-        return Err(InputError::new(cause).remedy(remedy));
+        return Err(InputError::new(cause).remedy(REMEDY));
     }
-    let path = if is_page { out.to_owned() } else { out.join("report.html") };
-    let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-    match folder.and_then(|()| page::save(&path, text)) {
-        Ok(()) => Ok(path),
-        Err(error) => {
-            Err(InputError::new(format!("cannot write {}: {error}", path.display())).remedy(remedy))
-        }
-    }
+    let path = destination(out, crate::report::html::FILE);
+    super::page::save(&path, text).map(|()| path)
 }
 
 struct Judged {

@@ -71,7 +71,9 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
 /// A log of a GPCCEDV package is read as `fit` reads it, and opens full.
 fn with_package(args: &Args) -> Result<Args, InputError> {
     let mut args = args.clone();
-    let Some(settings) = super::fit::settings_beside(&args.log)? else { return Ok(args) };
+    let Some(settings) = crate::fit::inputs::package::settings_beside(&args.log)? else {
+        return Ok(args);
+    };
     args.cells = args.cells.or(settings.cells);
     if let (None, Some(empty)) = (&args.empty, settings.empty()) {
         (args.empty, args.stop_at_empty) = (Some(empty.to_string()), true);

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::{Exit, Failure};
+use super::{Exit, Failure, page};
 use crate::diff::{Kind, RunResult, Verdict};
 use crate::input::InputError;
 use crate::plan::summary::is_run;
@@ -145,7 +145,7 @@ fn remake(path: &Path, args: &Args, json: bool) -> Result<Exit, Failure> {
         .canonicalize()
         .is_ok_and(|page| folder.join(html::FILE).canonicalize().is_ok_and(|own| own == page));
     let page = if differs && is_own { page.with_file_name(REMADE) } else { page };
-    save(&page, &html::render(&result, &folder))?;
+    page::save(&page, &html::render(&result, &folder))?;
     let warnings = &result.trace.warnings;
     if json {
         super::print_json(&json!({
@@ -172,7 +172,7 @@ fn compare(paths: [&PathBuf; 2], args: &Args, json: bool) -> Result<Exit, Failur
     let (runs, names) = ([&a.result, &b.result], [&*names[0], &*names[1]]);
     let differences = against::Differences::of(runs);
     let page = destination(args, &a.folder, against::FILE);
-    save(&page, &against::render(runs, names, &differences))?;
+    page::save(&page, &against::render(runs, names, &differences))?;
     if json {
         let [a, b] = runs.map(|run| {
             json!({ "verdict": run.verdict, "simulated": run.simulated, "warnings": run.trace.warnings })
@@ -189,16 +189,5 @@ fn compare(paths: [&PathBuf; 2], args: &Args, json: bool) -> Result<Exit, Failur
 }
 
 fn destination(args: &Args, folder: &Path, name: &str) -> PathBuf {
-    match &args.out {
-        Some(file) if file.extension().is_some_and(|it| it == "html") => file.clone(),
-        out => out.as_deref().unwrap_or(folder).join(name),
-    }
-}
-
-fn save(path: &Path, page: &str) -> Result<(), InputError> {
-    let made = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-    made.and_then(|()| report::page::save(path, page)).map_err(|error| {
-        InputError::new(format!("cannot write {}: {error}", path.display()))
-            .remedy("give --out a folder that you can write to")
-    })
+    args.out.as_deref().map_or_else(|| folder.join(name), |out| page::destination(out, name))
 }

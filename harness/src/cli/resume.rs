@@ -6,10 +6,10 @@ use gaugerig_daemon::documents::JobId;
 use gaugerig_daemon::guardian::{Resume, Work};
 
 use super::daemon::State;
-use super::run_folder::Origin;
 use super::submit::Waiting;
 use super::{Exit, Failure, Flags, jobs};
 use crate::input::InputError;
+use crate::launch::folder::Start;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -45,7 +45,7 @@ pub fn run(args: &Args, flags: &Flags) -> Result<Exit, Failure> {
     if let Some(job) = args.job()? {
         return jobs::resume(job, args.repeat_write, &args.waiting, &args.state, flags.json);
     }
-    let Origin { directory, work, .. } = Origin::read(&args.run)?;
+    let Start { directory, work, .. } = Start::read(&args.run)?;
     let moves = std::env::current_dir().is_ok_and(|here| here != Path::new(&directory));
     let placed = |path: &Path| match moves {
         true => std::path::absolute(path).map_err(|error| InputError::io(path, &error)),

@@ -5,12 +5,14 @@ use std::time::Duration;
 
 use gaugerig_daemon::guardian::Work;
 
-use super::run_folder::{self, Opened};
-use super::session::{Prepared, Setup};
+use super::setup::Setup;
 use super::snapshots::Flag;
 use super::{Exit, Failure, Flags};
 use crate::diff::RunResult;
-use crate::input::{InputError, files};
+use crate::launch::folder::{self, Opened};
+use crate::launch::{Prepared, holding};
+use crate::snapshot;
+
 use crate::report::{self, progress::Screen};
 use crate::rig::Kind;
 
@@ -32,7 +34,7 @@ pub struct Args {
 pub fn run(args: &Args, flags: &Flags) -> Result<Exit, Failure> {
     let (out, snapshots) = (args.out.clone(), args.snapshots.snapshots.clone());
     let plan = args.part.of(&args.sequence, &args.setup.options);
-    if let Some(plan) = plan.inspect_err(|_| super::holding::clear_up_named(&args.setup.rig))? {
+    if let Some(plan) = plan.inspect_err(|_| holding::clear_up_named(&args.setup.rig))? {
         return plan.run(&args.setup.rig, out.as_deref(), snapshots.as_deref(), flags);
     }
     start(Work { out, snapshots, ..args.setup.work(&args.sequence) }, flags)
@@ -41,26 +43,16 @@ pub fn run(args: &Args, flags: &Flags) -> Result<Exit, Failure> {
 /// Runs in this process if the simulator does, and else in a worker that this process guards.
 pub(super) fn start(mut work: Work, flags: &Flags) -> Result<Exit, Failure> {
     work.foreground = true;
-    let prepared = prepare(&work).inspect_err(|_| super::holding::clear_up_named(&work.rig))?;
+    let prepared = Prepared::for_run(&work).inspect_err(|_| holding::clear_up_named(&work.rig))?;
     if prepared.rig.kind != Kind::InProcess {
-        // A pipe cannot be read twice.
-        work.files =
-            files::freeze(&[&prepared.program.sources[..], &prepared.rig.sources].concat());
-        return super::guardian::watch(&work, flags);
+        return super::worker::guard(&Work { files: prepared.frozen_files(), ..work }, flags);
     }
-    let (folder, opened) = run_folder::open(&work, &prepared, Duration::ZERO)?;
+    let (folder, opened) = folder::open(&work, &prepared, Duration::ZERO)?;
     let mut result = match opened {
         Opened::Ready(recorder) => prepared.run(*recorder, &mut Screen::new())?,
         Opened::Over(result, _) => *result,
     };
     finish(&work, &mut result, &folder.path, flags.json)
-}
-
-/// All that can be refused before a run, in this process or in a worker.
-pub(super) fn prepare(work: &Work) -> Result<Prepared, InputError> {
-    let prepared = Prepared::of(work, false)?;
-    Flag { snapshots: work.snapshots.clone() }.prepare(&prepared)?;
-    Ok(prepared)
 }
 
 /// All that follows a run, in this process or in a worker.
@@ -70,7 +62,7 @@ pub(super) fn finish(
     folder: &Path,
     json: bool,
 ) -> Result<Exit, Failure> {
-    Flag { snapshots: work.snapshots.clone() }.apply(result);
+    work.snapshots.iter().for_each(|accepted| snapshot::apply(result, accepted));
     conclude(result, Some(folder), json)
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Exit, Failure, print_json};
 use crate::bench::profile::Profile;
-use crate::{plan, rig, sequence};
+use crate::{daemon, plan, rig, sequence};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,7 +33,7 @@ pub fn run(args: &Args) -> Result<Exit, Failure> {
         Kind::Rig => rig::schema(),
         Kind::Map => rig::map_schema(),
         Kind::Config => rig::config_schema(),
-        Kind::Daemon => super::daemon::schema(),
+        Kind::Daemon => daemon::config::schema(),
         Kind::Instrument => schemars::schema_for!(Profile),
     });
     Ok(Exit::Pass)

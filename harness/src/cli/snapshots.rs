@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::session::Prepared;
 use super::{Exit, Failure};
 use crate::diff::RunResult;
 use crate::input::InputError;
@@ -22,15 +21,7 @@ pub struct Flag {
 }
 
 impl Flag {
-    /// Before a run, so that a damaged snapshot does not cost one.
-    pub fn prepare(&self, Prepared { program, rig, .. }: &Prepared) -> Result<(), InputError> {
-        let gauge = rig.gauge.as_ref().filter(|_| program.uses_gauge);
-        let part = gauge.map(|it| it.part.description().part);
-        let name = snapshot::name(part, &program.stem(), &program.sets);
-        self.snapshots.iter().try_for_each(|folder| snapshot::prepare(folder, &name))
-    }
-
-    /// The same for a run elsewhere, whose rig is not known here.
+    /// Before a job, so that a damaged snapshot does not cost one.
     pub fn prepare_job(&self, sequence: &str, sets: &[String]) -> Result<(), InputError> {
         let Some(folder) = &self.snapshots else { return Ok(()) };
         let sequence = sequence::load(sequence)?;
@@ -39,16 +30,11 @@ impl Flag {
         snapshot::prepare(folder, &snapshot::name(part, &stem, &sequence::written_sets(sets)?))
     }
 
-    /// After a run that was [prepared](Self::prepare).
-    pub fn apply(&self, result: &mut RunResult) {
-        self.snapshots.iter().for_each(|folder| snapshot::apply(result, folder));
-    }
-
-    /// Both at once, for a run that is over already.
+    /// For a run that is over.
     pub fn compare(&self, result: &mut RunResult) -> Result<(), InputError> {
-        let name = snapshot::name_of(result);
-        self.snapshots.iter().try_for_each(|folder| snapshot::prepare(folder, &name))?;
-        self.apply(result);
+        let Some(folder) = &self.snapshots else { return Ok(()) };
+        snapshot::prepare(folder, &snapshot::name_of(result))?;
+        snapshot::apply(result, folder);
         Ok(())
     }
 }

@@ -27,6 +27,10 @@ impl InputError {
         Self::new(format!("cannot read {}: {error}", path.display()))
     }
 
+    pub fn unwritable(path: &Path, error: &std::io::Error) -> Self {
+        Self::new(format!("cannot write {}: {error}", path.display()))
+    }
+
     /// Points at `place`, unless the error already has one.
     pub fn at(mut self, place: Place) -> Self {
         self.0.place.get_or_insert(place);

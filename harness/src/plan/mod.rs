@@ -23,11 +23,12 @@ pub struct Plan {
     manifest: Manifest,
     summary: String,
     /// One for each of the manifest's tests.
-    jobs: Vec<Job>,
+    mentions: Vec<Mention>,
     units: Vec<Unit>,
 }
 
-struct Job {
+/// Where the plan names a sequence.
+struct Mention {
     sequence: String,
     place: Place,
 }
@@ -119,20 +120,22 @@ impl Plan {
         shard: Option<Shard>,
     ) -> Result<Vec<Case<'_>>, InputError> {
         let units = self.units_named(serial)?;
-        let tests = self.jobs.len();
+        let tests = self.mentions.len();
         let mut cases = Vec::new();
         for (index, (number, unit)) in units.iter().enumerate() {
             let name = unit.serial.as_deref().unwrap_or(UNNAMED);
-            for (test, (job, listed)) in self.jobs.iter().zip(&self.manifest.tests).enumerate() {
+            for (test, (mention, listed)) in
+                self.mentions.iter().zip(&self.manifest.tests).enumerate()
+            {
                 if shard.is_none_or(|shard| shard.takes(index, units.len(), test, tests)) {
-                    let stem = Path::new(&job.sequence).file_stem().unwrap_or_default();
+                    let stem = Path::new(&mention.sequence).file_stem().unwrap_or_default();
                     let run = folder_name(test, &stem.to_string_lossy());
                     cases.push(Case {
                         unit: unit.clone(),
-                        sequence: &job.sequence,
+                        sequence: &mention.sequence,
                         sets: &listed.sets,
                         title: &listed.title,
-                        place: &job.place,
+                        place: &mention.place,
                         folder: Path::new(&folder_name(*number, name)).join(run),
                         record: Record::new(&self.manifest, name, test),
                         number: number * tests + test + 1,

@@ -3,7 +3,7 @@
 use sha2::{Digest, Sha256};
 
 use super::manifest::{Manifest, Requirement, Test};
-use super::{Job, Plan, Unit, form};
+use super::{Mention, Plan, Unit, form};
 use crate::input::shapes::{Either, ScalarOrList, ScalarOrMap};
 use crate::input::yaml::{self, Text};
 use crate::input::{InputError, Source, suggest};
@@ -22,7 +22,7 @@ pub fn read(source: &Source) -> Result<Plan, InputError> {
     let serials: Vec<_> = form.units.iter().map(|unit| &unit.serial).collect();
     check_names(&serials, "unit", MOST_UNITS, source)?;
 
-    let (mut tests, mut jobs) = (Vec::<Test>::new(), Vec::new());
+    let (mut tests, mut mentions) = (Vec::<Test>::new(), Vec::new());
     for written in &form.tests.value {
         let place = written.sequence.place(source);
         let name = beside(&written.sequence, source);
@@ -36,7 +36,7 @@ pub fn read(source: &Source) -> Result<Plan, InputError> {
                 return Err(error.remedy("keep one, and let it cover the requirements of both"));
             }
             tests.push(Test { title, sha256: sha256.clone(), sets, covers: covers.clone() });
-            jobs.push(Job { sequence: name.clone(), place: place.clone() });
+            mentions.push(Mention { sequence: name.clone(), place: place.clone() });
         }
     }
     if tests.is_empty() {
@@ -59,7 +59,7 @@ pub fn read(source: &Source) -> Result<Plan, InputError> {
     Ok(Plan {
         manifest,
         summary: form.description.map(|it| it.value).unwrap_or_default(),
-        jobs,
+        mentions,
         units: form.units.iter().map(|written| unit(written, source)).collect(),
     })
 }

@@ -8,6 +8,8 @@ pub mod markdown;
 pub mod page;
 pub mod progress;
 pub mod stderr;
+pub mod stdout;
+pub mod table;
 pub mod terminal;
 pub mod text;
 

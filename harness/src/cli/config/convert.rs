@@ -32,7 +32,7 @@ pub fn is_yaml(out: &Path) -> bool {
 
 pub fn save(out: &Path, text: &str) -> Result<(), InputError> {
     ti_files::save_new(out, text).map_err(|error| {
-        InputError::new(format!("cannot write {}: {error}", out.display()))
+        InputError::unwritable(out, &error)
             .remedy("give --out a new name, in a folder that you can write to")
     })
 }

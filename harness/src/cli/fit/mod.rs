@@ -3,22 +3,11 @@
 mod bq27x10;
 mod cedv;
 mod cell;
-mod cell_file;
-mod cell_report;
-mod charts;
-mod discharges;
 mod eos;
-mod logs;
-mod ocv_table;
 mod output;
-mod package;
-mod selection;
-mod table;
-mod wording;
 
 use clap::Subcommand;
 
-pub use self::package::settings_beside;
 use super::{Exit, Failure};
 
 #[derive(clap::Args)]

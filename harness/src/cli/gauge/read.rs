@@ -7,10 +7,11 @@ use gaugerig_models::gauge::{BusError, Description, Readings, Register, Signal};
 use gaugerig_models::units::Seconds;
 use serde_json::{Value, json};
 
-use super::{Choice, Connection, Target, cannot_start};
-use crate::cli::{Exit, Failure, print, print_json, signals};
+use super::{Choice, Connection, Target};
+use crate::cli::{Exit, Failure, print, print_json};
 use crate::clock::stamp;
 use crate::input::{InputError, quantity};
+use crate::launch::signals;
 
 /// TI allows two reads of the command set a second: more can trip a gauge's watchdog. A part may
 /// ask for longer.
@@ -79,7 +80,7 @@ impl View<'_> {
         period: Seconds,
         json: bool,
     ) -> Result<Exit, Failure> {
-        let mut stop = pin!(signals::first().map_err(cannot_start)?);
+        let mut stop = pin!(signals::first().map_err(Failure::cannot_start)?);
         let (start, mut last, mut failures) = (gauge.clock.now(), None, 0);
         loop {
             let now = gauge.clock.now();

@@ -4,9 +4,10 @@ use gaugerig_models::gauge::{Command, Description};
 use gaugerig_models::units::{Dimension, Quantity};
 use serde_json::json;
 
-use super::{Choice, cannot_start};
-use crate::cli::{Exit, Failure, print, print_json, signals};
+use super::Choice;
+use crate::cli::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity, suggest};
+use crate::launch::signals;
 use crate::rig::Kind;
 
 #[derive(clap::Args)]
@@ -27,7 +28,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     let identity = target.connected(false, async |gauge| {
         let identity = gauge.identify().await?;
         // A command takes several writes, which no signal may part.
-        let _signals = signals::first().map_err(cannot_start)?;
+        let _signals = signals::first().map_err(Failure::cannot_start)?;
         gauge.driver.send(&mut *gauge.bus, command, operand).await?;
         Ok(identity.text)
     })?;

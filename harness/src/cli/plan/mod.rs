@@ -1,12 +1,13 @@
 //! What `run`, `check`, `submit` and `report` share for a qualification plan.
 
-pub mod run;
+mod run;
 
 use std::path::{Path, PathBuf};
 
-use super::session::Options;
-use super::{Exit, Failure, run_folder};
+use super::setup::Options;
+use super::{Exit, Failure};
 use crate::input::InputError;
+use crate::launch;
 use crate::plan::summary::{self, Summary};
 use crate::plan::{self, Case, Plan, Shard};
 use crate::recording;
@@ -65,7 +66,7 @@ impl Chosen {
 
     /// Makes the plan's folder, unless one of its runs is there already.
     pub fn claim(&self, cases: &[Case<'_>], out: Option<&Path>) -> Result<PathBuf, InputError> {
-        let folder = out.map_or_else(|| run_folder::new_folder(&self.name), Into::into);
+        let folder = out.map_or_else(|| launch::folder::create_default(&self.name), Into::into);
         cases.iter().try_for_each(|case| recording::check_unclaimed(&folder.join(&case.folder)))?;
         recording::claim(&folder)?;
         Ok(folder)

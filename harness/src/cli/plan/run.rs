@@ -7,8 +7,9 @@ use std::sync::atomic::Ordering;
 use gaugerig_daemon::guardian::Work;
 
 use super::Chosen;
-use crate::cli::{Exit, Failure, Flags, guardian, holding, signals};
-use crate::input::{InputError, files};
+use crate::cli::{Exit, Failure, Flags, worker};
+use crate::input::InputError;
+use crate::launch::{Prepared, holding, signals};
 use crate::plan::Case;
 use crate::report::{printable, stderr};
 use crate::rig::Kind;
@@ -64,7 +65,7 @@ impl Chosen {
                 continue;
             }
             let ran = super::begin(case, position, cases.len(), &folder)
-                .and_then(|out| guardian::watch(&Work { out: Some(out), ..work }, &aside));
+                .and_then(|out| worker::guard(&Work { out: Some(out), ..work }, &aside));
             let exit = ran.unwrap_or_else(|failure| failure.report(false));
             broken.extend(bench.filter(|_| exit == Exit::BenchError));
             interrupted = exit == Exit::Interrupted || signals.load(Ordering::Relaxed) > 0;
@@ -77,9 +78,8 @@ impl Chosen {
 }
 
 fn check(work: Work) -> Result<Checked, InputError> {
-    let prepared = crate::cli::run::prepare(&work)?;
-    // A plan lasts for days, in which its files may be edited.
-    let files = files::freeze(&[&prepared.program.sources[..], &prepared.rig.sources].concat());
+    let prepared = Prepared::for_run(&work)?;
+    let files = prepared.frozen_files();
     let bench = (prepared.rig.kind != Kind::InProcess).then_some(prepared.rig.name);
     Ok(Checked { work: Work { files, foreground: true, ..work }, bench })
 }

@@ -1,6 +1,5 @@
 //! `gaugerig submit`, and what the other commands for jobs share with it.
 
-mod bundle;
 mod connection;
 mod order;
 mod plan;
@@ -13,12 +12,12 @@ use gaugerig_daemon::client::Client;
 use gaugerig_daemon::documents::{FORMAT, Job};
 
 pub use connection::connect;
-pub use order::{Order, Placing};
-pub use session::{Collected, Session};
+use order::{Order, Placing};
+use session::{Collected, Session};
 pub use view::{headline, readings};
 
 use super::daemon::State;
-use super::session::Options;
+use super::setup::Options;
 use super::snapshots::Flag;
 use super::{Exit, Failure};
 use crate::recording;

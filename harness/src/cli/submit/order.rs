@@ -2,8 +2,8 @@
 
 use gaugerig_daemon::documents::Submission;
 
-use super::bundle::Bundle;
-use crate::cli::session::Options;
+use crate::cli::setup::Options;
+use crate::daemon::bundle::Bundle;
 use crate::input::{InputError, Source};
 use crate::rig;
 use crate::trace::Origin;

@@ -15,8 +15,9 @@ use super::connection::failure;
 use super::order::Order;
 use super::view::View;
 use crate::cli::snapshots::Flag;
-use crate::cli::{Exit, Failure, run_folder, signals};
+use crate::cli::{Exit, Failure};
 use crate::diff::RunResult;
+use crate::launch::{self, signals};
 use crate::recording::{self, EVENTS, RESULT};
 use crate::report::{self, stderr};
 
@@ -81,7 +82,7 @@ impl Session {
         snapshots: &Flag,
     ) -> Result<Option<Collected>, Failure> {
         let Some(job) = self.wait(job)? else { return Ok(None) };
-        let folder = out.map_or_else(|| run_folder::new_folder(&job.sequence), Into::into);
+        let folder = out.map_or_else(|| launch::folder::create_default(&job.sequence), Into::into);
         recording::claim(&folder)?;
         let mut files = self.patiently(LONG_OUTAGE, |client| client.files(job.id))?;
         // A folder that has its result is whole.

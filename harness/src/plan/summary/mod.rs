@@ -37,7 +37,7 @@ pub struct Summary {
     /// Whether any run was.
     simulated: bool,
     /// Set if this judges only a part of the plan: "shard 1/2", or "unit A17".
-    part: Option<String>,
+    scope: Option<String>,
     units: Vec<UnitVerdict>,
     requirements: Vec<Row>,
     missing: Vec<Missing>,
@@ -115,7 +115,7 @@ impl Summary {
         Ok(summary.with_results(runs))
     }
 
-    fn new(manifest: &Manifest, cases: &[Case<'_>], part: Option<String>) -> Self {
+    fn new(manifest: &Manifest, cases: &[Case<'_>], scope: Option<String>) -> Self {
         let by_unit = cases::by_unit(cases);
         let mut requirements: Vec<_> = (manifest.requirements.iter())
             .map(|it| Row {
@@ -149,7 +149,7 @@ impl Summary {
             message: String::new(),
             name: manifest.name.clone(),
             simulated: cases.iter().filter_map(Case::result).any(|result| result.simulated),
-            part,
+            scope,
             units: units.collect(),
             requirements,
             missing: (missing
@@ -204,7 +204,7 @@ impl Summary {
                 (verdict.unwrap_or(Verdict::Inconclusive), first + &also)
             }
         };
-        if let Some(part) = &self.part {
+        if let Some(part) = &self.scope {
             message += &format!(". This is {part} alone, and not the whole plan");
         }
         (verdict, message)

@@ -8,6 +8,7 @@ use super::Summary;
 use super::tables::Table;
 use crate::diff::Verdict;
 use crate::report::facts::SIMULATED;
+use crate::report::table::aligned;
 use crate::report::terminal::word;
 use crate::report::text::{self, plain};
 use crate::report::{junit, markdown};
@@ -29,7 +30,7 @@ impl Summary {
 
     /// The verdict comes last, where a terminal leaves the eye.
     pub fn terminal(&self) -> String {
-        let tables = self.tables().map(|table| format!("{}\n{}", table.title, aligned(&table)));
+        let tables = self.tables().map(|table| format!("{}\n{}", table.title, indented(&table)));
         let verdict = format!("{}  {}", word(self.verdict), self.message);
         let lines = self.remarks().chain([verdict]).map(|line| plain(&line));
         tables.chain(lines).collect::<Vec<_>>().join("\n")
@@ -45,19 +46,12 @@ fn headings(table: &Table) -> Vec<String> {
     table.headings.iter().enumerate().map(own).collect()
 }
 
-fn aligned(table: &Table) -> String {
+fn indented(table: &Table) -> String {
     let headings = headings(table);
     let rows = [&headings].into_iter().chain(&table.rows);
     let rows: Vec<Vec<_>> = rows.map(|row| row.iter().map(|it| plain(it)).collect()).collect();
-    let width =
-        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-    let widths: Vec<_> = (0..headings.len()).map(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells =
-            row.iter().zip(&widths).map(|(cell, &width)| format!("  {cell:0$}", width.min(999)));
-        String::from_iter(cells).trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).chain(table.note.iter().map(|note| format!("  {note}\n"))).collect()
+    let lines = aligned(&rows, |_| false).into_iter().chain(table.note.clone());
+    lines.map(|line| format!("  {line}\n")).collect()
 }
 
 pub fn markdown(summary: &Summary) -> String {

@@ -1,0 +1,221 @@
+//! `gaugerig config`: works on configuration files, and opens no instrument.
+
+mod convert;
+mod eeprom;
+
+use std::path::PathBuf;
+
+use gaugerig_models::gauge::{Config, Gauge};
+use gaugerig_models::units::Ohms;
+use serde_json::{Value, json};
+
+use super::{Exit, Failure};
+use crate::input::{InputError, Source, quantity};
+use crate::report::printable;
+use crate::rig;
+use crate::ti_files::flashstream::Stream;
+use crate::ti_files::{self, Difference, Entry, Form, Sheet, listing};
+use eeprom::Eeprom;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// List the parameters of a configuration, or convert it
+    Show {
+        /// A .gg.csv, .gg or .gm.fs file of any TI gauge, a YAML configuration, or a built-in name
+        file: String,
+        /// Write it to a new .gg.csv, .gg or .yaml file
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+        /// Decode these ten EEPROM bytes, in hex from 0x76 up. FILE is then bq27010 or bq27210
+        #[arg(long, value_name = "HEX", num_args = 1.., requires = "sense")]
+        bytes: Vec<String>,
+        /// The sense resistor that gives --bytes their meaning, such as 20mOhm
+        #[arg(long, value_name = "RESISTANCE", requires = "bytes")]
+        sense: Option<String>,
+    },
+    /// Turn physical values into the ten EEPROM bytes of a bq27010 or bq27210
+    Calc {
+        /// bq27010 or bq27210
+        part: String,
+        /// YAML with `sense` and `parameters`, or a built-in configuration
+        design: String,
+        /// Write the configuration to a new .yaml, .gg.csv or .gg file
+        #[arg(long, value_name = "FILE")]
+        out: Option<PathBuf>,
+    },
+    /// Compare two configurations: exit 0 if they are equal, 1 if they differ
+    Diff {
+        /// Anything that `config show` takes
+        a: String,
+        /// The same, in any of the forms
+        b: String,
+    },
+}
+
+/// A configuration in any form, as a sheet.
+struct Loaded {
+    source: Source,
+    sheet: Sheet,
+    /// What the sheet was made from, if the file is one of ours.
+    own: Option<(&'static dyn Gauge, Config)>,
+}
+
+impl Loaded {
+    fn read(name: &str) -> Result<Self, InputError> {
+        let source = rig::find_config(name, None)?;
+        if Stream::is_in(&source) {
+            return Ok(Self { sheet: Stream::read(&source)?.sheet()?, source, own: None });
+        } else if let Some(form) = Form::of(&source) {
+            return Ok(Self { sheet: form.read(&source)?, source, own: None });
+        }
+        let (part, config) = rig::read_own_config(&source)?;
+        Ok(Self::own(source, part, config))
+    }
+
+    fn own(source: Source, part: &'static dyn Gauge, config: Config) -> Self {
+        Self { source, sheet: listing::sheet_of(part, &config), own: Some((part, config)) }
+    }
+
+    fn from_bytes(part: &str, bytes: &[String], sense: &str) -> Result<Self, InputError> {
+        let (part, sense) = (eeprom::part_named(part)?, quantity::typed::<Ohms>(sense)?);
+        let config = eeprom::from_hex(&bytes.join(" "), sense)?;
+        Ok(Self::own(Source::new("--bytes", ""), part, config))
+    }
+
+    fn eeprom(&self) -> Option<Eeprom> {
+        let (part, config) = self.own.as_ref().filter(|(part, _)| eeprom::is_known(*part))?;
+        Some(Eeprom::new(*part, config, None))
+    }
+
+    fn device(&self) -> Option<&str> {
+        self.sheet.note("Device Number").or(self.sheet.note("DeviceName"))
+    }
+}
+
+pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
+    match command {
+        Command::Show { file, out, bytes, sense } => {
+            let loaded = match sense {
+                Some(sense) => Loaded::from_bytes(file, bytes, sense)?,
+                None => Loaded::read(file)?,
+            };
+            out.as_deref().map(|out| convert::write(&loaded, out)).transpose()?;
+            match out {
+                _ if json => super::print_json(&document(&loaded)),
+                Some(out) => super::print(&format!("Wrote {}", out.display())),
+                None => {
+                    let text = loaded.eeprom().map_or_else(|| list(&loaded.sheet), |it| it.yaml());
+                    super::print(&printable(&text));
+                }
+            }
+            Ok(Exit::Pass)
+        }
+        Command::Calc { part, design, out } => {
+            let (part, source) = (eeprom::part_named(part)?, rig::find_config(design, None)?);
+            let (config, wanted) = rig::read_design(&source, part)?;
+            let eeprom = Eeprom::new(part, &config, Some(wanted));
+            let text = printable(&eeprom.yaml());
+            match out {
+                Some(out) if convert::is_yaml(out) => convert::save(out, &text)?,
+                Some(out) => convert::write(&Loaded::own(source, part, config), out)?,
+                None => {}
+            }
+            match out {
+                _ if json => super::print_json(&eeprom.json()),
+                Some(out) => super::print(&format!("{text}# Wrote {}", out.display())),
+                None => super::print(&text),
+            }
+            Ok(Exit::Pass)
+        }
+        Command::Diff { a, b } => {
+            let (first, second) = (Loaded::read(a)?, Loaded::read(b)?);
+            let devices = [first.device(), second.device()];
+            let differences = ti_files::compare(&first.sheet, &second.sheet);
+            if json {
+                let differences: Vec<_> = differences.iter().map(difference_json).collect();
+                super::print_json(&json!({
+                    "format": 1,
+                    "a": { "file": a, "device": devices[0] },
+                    "b": { "file": b, "device": devices[1] },
+                    "differences": differences,
+                }));
+            } else {
+                let [of_a, of_b] =
+                    devices.map(|it| it.map(|it| format!(" (device {it})")).unwrap_or_default());
+                let summary = match differences.len() {
+                    0 => format!("No differences in {} parameters", first.sheet.entries.len()),
+                    1 => "1 difference".to_owned(),
+                    count => format!("{count} differences"),
+                };
+                let lines = differences_text(&differences);
+                super::print(&printable(&format!("{a}{of_a} → {b}{of_b}\n{lines}\n{summary}")));
+            }
+            Ok(if differences.is_empty() { Exit::Pass } else { Exit::Fail })
+        }
+    }
+}
+
+fn document(loaded: &Loaded) -> Value {
+    let sheet = &loaded.sheet;
+    let parameters = sheet.entries.iter().map(|entry| {
+        let mut parameter = json!(entry);
+        if !entry.details.is_empty() {
+            parameter["details"] = sheet.detail_columns().zip(entry.details.clone()).collect();
+        }
+        parameter
+    });
+    let mut document = json!({
+        "format": 1,
+        "device": loaded.device(),
+        "part": listing::part_of(sheet).map(|part| part.description().part),
+        "header": Vec::from_iter(sheet.notes.iter().filter(|note| !note.is_empty())),
+        "parameters": Vec::from_iter(parameters),
+    });
+    if let Some(eeprom) = loaded.eeprom() {
+        document["eeprom"] = eeprom.json()["eeprom"].take();
+    }
+    document
+}
+
+pub(super) fn difference_json(difference: &Difference<'_>) -> Value {
+    let Entry { class, subclass, name, .. } = difference.entry();
+    let sides = difference.sides();
+    let [a, b] = sides.map(|side| side.map(|entry| &entry.value));
+    let mut units = sides.into_iter().flatten().map(|it| &it.unit).filter(|it| !it.is_empty());
+    let unit = units.next();
+    let mut document = json!({
+        "class": class, "subclass": subclass, "name": name, "a": a, "b": b,
+        "unit": unit.map_or("", String::as_str),
+    });
+    if let Some(other) = units.next().filter(|other| Some(*other) != unit) {
+        document["unit_b"] = json!(other);
+    }
+    document
+}
+
+fn list(sheet: &Sheet) -> String {
+    let notes = sheet.notes.iter().filter(|note| !note.is_empty());
+    let header: String = notes.map(|note| format!("{note}\n")).collect();
+    let rows: Vec<_> = sheet.entries.iter().map(|entry| (entry, entry.shown())).collect();
+    format!("{header}{}\n{} parameters", by_subclass(&rows), rows.len())
+}
+
+pub(super) fn differences_text(differences: &[Difference<'_>]) -> String {
+    let rows = differences.iter().map(|difference| {
+        let [a, b] = difference.sides().map(|side| side.map_or("(absent)".into(), Entry::shown));
+        (difference.entry(), format!("{a} → {b}"))
+    });
+    by_subclass(&Vec::from_iter(rows))
+}
+
+fn by_subclass(rows: &[(&Entry, String)]) -> String {
+    const WIDEST_NAME: usize = 48;
+    let mut text = String::new();
+    for group in rows.chunk_by(|(a, _), (b, _)| a.class == b.class && a.subclass == b.subclass) {
+        text += &format!("\n{} / {}\n", group[0].0.class, group[0].0.subclass);
+        let width = group.iter().map(|(entry, _)| entry.name.chars().count()).max();
+        let width = width.unwrap_or_default().min(WIDEST_NAME);
+        text.extend(group.iter().map(|(it, value)| format!("  {:width$}  {value}\n", it.name)));
+    }
+    text
+}
