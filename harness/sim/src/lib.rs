@@ -18,10 +18,9 @@ pub mod usbtmc;
 mod world;
 
 pub use bench::Bench;
-pub use faults::{Fault, bench_faults};
-pub use fixture::FixtureTruth;
+pub use faults::bench_faults;
 pub use link::Carrier;
-pub use physics::pgm::Waveform;
-pub use setup::{DeviceSetup, FixtureSetup, GaugeSetup, Leads, Setup, SetupError};
+use physics::pgm::Waveform;
+pub use setup::{DeviceSetup, FixtureSetup, GaugeSetup, Leads, Setup};
 pub use usb_faults::usb_quirk;
 pub use world::{Switched, Truth};

@@ -72,6 +72,6 @@ pub struct Part {
 pub static PARTS: &[Part] =
     &[bq27210::hdq::PART, bq27210::PART, bq27510::PART, bq2063::PART, bq34210::PART];
 
-pub fn find_part(name: &str) -> Option<&'static Part> {
+pub(crate) fn find_part(name: &str) -> Option<&'static Part> {
     PARTS.iter().find(|part| part.name == name)
 }

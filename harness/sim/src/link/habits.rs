@@ -75,30 +75,40 @@ struct Pull {
 }
 
 #[derive(Default)]
-pub struct Habits(Vec<Case>, Vec<Pull>);
+pub struct Habits {
+    cases: Vec<Case>,
+    pulls: Vec<Pull>,
+}
 
 impl Habits {
     pub fn begin(&mut self, device: usize, habit: Habit, since: Duration) {
-        self.0.push(Case { device, habit, since, last_heard: None, count: 0, held: Vec::new() });
+        self.cases.push(Case {
+            device,
+            habit,
+            since,
+            last_heard: None,
+            count: 0,
+            held: Vec::new(),
+        });
     }
 
     pub fn unplug(&mut self, device: usize, messages_left: u32, time: Duration) {
-        self.1.push(Pull { device, messages_left, time, since: None });
+        self.pulls.push(Pull { device, messages_left, time, since: None });
     }
 
     pub fn plug_in(&mut self) -> bool {
-        std::mem::take(&mut self.1).iter().any(|pull| pull.since.is_some())
+        std::mem::take(&mut self.pulls).iter().any(|pull| pull.since.is_some())
     }
 
     fn of(&mut self, device: usize) -> impl Iterator<Item = &mut Case> {
-        self.0.iter_mut().filter(move |case| case.device == device)
+        self.cases.iter_mut().filter(move |case| case.device == device)
     }
 
     /// Whether it hangs up on every connection.
     pub fn is_down(&mut self, device: usize, now: Duration) -> bool {
         let is_out =
             |it: &Pull| it.device == device && it.since.is_some_and(|at| now - at < it.time);
-        self.1.iter().any(is_out)
+        self.pulls.iter().any(is_out)
             || self.of(device).any(|case| match case.habit {
                 Habit::Unplugged => now < case.since + UNPLUGGED_FOR,
                 Habit::Rebooted => now < case.since + BOOTING_FOR,
@@ -109,7 +119,7 @@ impl Habits {
 
     /// Whether a message that comes now reaches it.
     pub fn hears(&mut self, device: usize, now: Duration) -> bool {
-        for pull in self.1.iter_mut().filter(|it| it.device == device && it.since.is_none()) {
+        for pull in self.pulls.iter_mut().filter(|it| it.device == device && it.since.is_none()) {
             pull.since = (pull.messages_left == 0).then_some(now);
             pull.messages_left = pull.messages_left.saturating_sub(1);
         }

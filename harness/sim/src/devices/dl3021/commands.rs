@@ -1,13 +1,9 @@
 //! The DL3021's commands for its static modes and its battery test.
 
-use std::ops::RangeInclusive;
-
 use gaugerig_models::units::AmpHours;
 
-use super::{
-    Dl3021, HIGHEST_CURRENT_LIMIT, HIGHEST_VOLTAGE, HIGHEST_VOLTAGE_LIMIT, Mode, Panel, pulses,
-};
-use crate::devices::scpi::{Commands, ErrorCode};
+use super::{Dl3021, HIGHEST_CURRENT_LIMIT, HIGHEST_VOLTAGE, HIGHEST_VOLTAGE_LIMIT, Mode, pulses};
+use crate::devices::scpi::{Commands, ErrorCode, Instrument};
 use crate::physics::meter::Reading;
 
 const FUNCTIONS: [(&str, Mode); 4] = [
@@ -27,7 +23,7 @@ pub fn add(commands: &mut Commands<Dl3021>) {
     });
     commands.query("[SOURce]:INPut:[STATe]", |it, _| Ok(u8::from(it.load.is_on())));
     commands.query("STATus:QUEStionable:CONDition", |it, _| Ok(it.load.questionable()));
-    add_switch(commands, "[SOURce]:SENSe", |panel| &mut panel.remote_sense);
+    commands.flag("[SOURce]:SENSe", |it| &mut it.panel.remote_sense);
     // Undocumented: it lets a client press the panel's keys, which are not simulated.
     commands.set("DEBug:KEY", |_, arguments| arguments.boolean().map(drop));
     add_mode_choice(commands);
@@ -41,43 +37,22 @@ pub fn add(commands: &mut Commands<Dl3021>) {
     add_measurements(commands, "FETCh");
 }
 
-pub fn decimal(value: f64) -> String {
-    format!("{value:.6}")
-}
-
-pub fn add_number(
-    commands: &mut Commands<Dl3021>,
-    header: &str,
-    range: RangeInclusive<f64>,
-    field: impl Fn(&mut Dl3021) -> &mut f64 + Copy + 'static,
-) {
-    commands.set(header, move |it, arguments| {
-        arguments.number(range.clone()).map(|value| *field(it) = value)
-    });
-    commands.query(header, move |it, _| Ok(decimal(*field(it))));
-}
-
-fn add_switch(commands: &mut Commands<Dl3021>, header: &str, field: fn(&mut Panel) -> &mut bool) {
-    commands
-        .set(header, move |it, arguments| arguments.boolean().map(|on| *field(&mut it.panel) = on));
-    commands.query(header, move |it, _| Ok(u8::from(*field(&mut it.panel))));
-}
-
 fn add_measurements(commands: &mut Commands<Dl3021>, root: &str) {
     const OVERLOAD: f64 = 9.9e37;
     let mut add = |name: &str, value: fn(Reading) -> f64| {
         let header = format!("{root}:{name}:[DC]");
-        commands.query(&header, move |it, _| Ok(decimal(value(it.load.reading()))));
+        commands.query(&header, move |it, _| Ok(Dl3021::number(value(it.load.reading()))));
     };
     add("[VOLTage]", |reading| reading.voltage.0);
     add("CURRent", |reading| reading.current.0);
     add("POWer", |reading| reading.power().0);
     add("RESistance", |reading| (reading.voltage / reading.current).0.min(OVERLOAD));
-    commands
-        .query(&format!("{root}:CAPability"), |it, _| Ok(decimal(it.load.totals().charge.milli())));
+    commands.query(&format!("{root}:CAPability"), |it, _| {
+        Ok(Dl3021::number(it.load.totals().charge.milli()))
+    });
     // In capitals throughout, because the firmware refuses the short form.
     commands.query(&format!("{root}:DISCHARGTIME"), |it, _| {
-        Ok(decimal(it.load.totals().time.as_secs_f64()))
+        Ok(Dl3021::number(it.load.totals().time.as_secs_f64()))
     });
 }
 
@@ -112,7 +87,7 @@ fn add_level(commands: &mut Commands<Dl3021>, root: &str, mode: Mode) {
         let page = it.panel.page(mode);
         arguments.number(0.0..=page.range).map(|level| page.level = level)
     });
-    commands.query(&header, move |it, _| Ok(decimal(it.panel.page(mode).level)));
+    commands.query(&header, move |it, _| Ok(Dl3021::number(it.panel.page(mode).level)));
     if mode == Mode::Power {
         return;
     }
@@ -127,20 +102,20 @@ fn add_level(commands: &mut Commands<Dl3021>, root: &str, mode: Mode) {
         (page.range, page.level) = (range, page.level.min(range));
         Ok(())
     });
-    commands.query(&header, move |it, _| Ok(decimal(it.panel.page(mode).range)));
+    commands.query(&header, move |it, _| Ok(Dl3021::number(it.panel.page(mode).range)));
 }
 
 fn add_limits(commands: &mut Commands<Dl3021>, root: &str, mode: Mode) {
-    add_number(commands, &format!("{root}:VLIMt"), 0.0..=HIGHEST_VOLTAGE_LIMIT.0, move |it| {
+    commands.number(&format!("{root}:VLIMt"), 0.0..=HIGHEST_VOLTAGE_LIMIT.0, move |it| {
         &mut it.panel.page(mode).voltage_limit.0
     });
-    add_number(commands, &format!("{root}:ILIMt"), 0.0..=HIGHEST_CURRENT_LIMIT.0, move |it| {
+    commands.number(&format!("{root}:ILIMt"), 0.0..=HIGHEST_CURRENT_LIMIT.0, move |it| {
         &mut it.panel.page(mode).current_limit.0
     });
 }
 
 fn add_von(commands: &mut Commands<Dl3021>, root: &str, mode: Mode) {
-    add_number(commands, &format!("{root}:VON"), 0.0..=HIGHEST_VOLTAGE.0, move |it| {
+    commands.number(&format!("{root}:VON"), 0.0..=HIGHEST_VOLTAGE.0, move |it| {
         &mut it.panel.page(mode).von.0
     });
 }
@@ -150,16 +125,14 @@ fn add_battery_test(commands: &mut Commands<Dl3021>) {
     let under = |keyword: &str| format!("{BATTERY}:{keyword}");
     add_level(commands, BATTERY, Mode::Battery);
     add_von(commands, BATTERY, Mode::Battery);
-    add_number(commands, &under("VSTop"), 0.0..=HIGHEST_VOLTAGE.0, |it| {
-        &mut it.panel.stop_voltage.at.0
-    });
-    add_number(commands, &under("TIMestop"), 0.0..=LARGEST_STOP, |it| &mut it.panel.stop_time.at.0);
+    commands.number(&under("VSTop"), 0.0..=HIGHEST_VOLTAGE.0, |it| &mut it.panel.stop_voltage.at.0);
+    commands.number(&under("TIMestop"), 0.0..=LARGEST_STOP, |it| &mut it.panel.stop_time.at.0);
     commands.set(&under("CSTop"), |it, arguments| {
         it.panel.stop_charge.at = AmpHours::from_milli(arguments.number(0.0..=LARGEST_STOP)?);
         Ok(())
     });
-    commands.query(&under("CSTop"), |it, _| Ok(decimal(it.panel.stop_charge.at.milli())));
-    add_switch(commands, &under("VENabstop"), |panel| &mut panel.stop_voltage.enabled);
-    add_switch(commands, &under("TENabstop"), |panel| &mut panel.stop_time.enabled);
-    add_switch(commands, &under("CENabstop"), |panel| &mut panel.stop_charge.enabled);
+    commands.query(&under("CSTop"), |it, _| Ok(Dl3021::number(it.panel.stop_charge.at.milli())));
+    commands.flag(&under("VENabstop"), |it| &mut it.panel.stop_voltage.enabled);
+    commands.flag(&under("TENabstop"), |it| &mut it.panel.stop_time.enabled);
+    commands.flag(&under("CENabstop"), |it| &mut it.panel.stop_charge.enabled);
 }

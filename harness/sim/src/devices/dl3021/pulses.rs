@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use gaugerig_models::units::Amps;
 
-use super::commands::{add_number, decimal};
 use super::{Dl3021, Mode, SLOWEST_SLEW};
-use crate::devices::scpi::{Arguments, Commands, ErrorCode, Result};
+use crate::devices::scpi::{Arguments, Commands, ErrorCode, Instrument, Result};
 use crate::physics::transient::{Pattern, State, Transient};
 
 pub const DEFAULTS: Transient = Transient {
@@ -57,14 +56,14 @@ fn add_shape(commands: &mut Commands<Dl3021>) {
             Ok(())
         });
         let header = format!("{ROOT}:{name}");
-        commands.query(&header, move |it, _| Ok(decimal(field(&mut it.load.transient).0)));
+        commands.query(&header, move |it, _| Ok(Dl3021::number(field(&mut it.load.transient).0)));
     };
     add_level("ALEVel", |pulses| &mut pulses.level_a);
     add_level("BLEVel", |pulses| &mut pulses.level_b);
     let slew = "[SOURce]:CURRent:SLEW";
-    add_number(commands, &format!("{slew}:[BOTH]"), SLEWS, |it| &mut it.panel.static_slew.0);
-    add_number(commands, &format!("{slew}:POSitive"), SLEWS, |it| &mut it.load.transient.rise.0);
-    add_number(commands, &format!("{slew}:NEGative"), SLEWS, |it| &mut it.load.transient.fall.0);
+    commands.number(&format!("{slew}:[BOTH]"), SLEWS, |it| &mut it.panel.static_slew.0);
+    commands.number(&format!("{slew}:POSitive"), SLEWS, |it| &mut it.load.transient.rise.0);
+    commands.number(&format!("{slew}:NEGative"), SLEWS, |it| &mut it.load.transient.fall.0);
 }
 
 fn from_milliseconds(milliseconds: f64) -> Duration {
@@ -81,7 +80,7 @@ fn add_timing(commands: &mut Commands<Dl3021>) {
                    set: fn(&mut Transient, &mut Arguments) -> Result<()>| {
         let header = format!("{ROOT}:{name}");
         commands.set(&header, move |it, arguments| set(&mut it.load.transient, arguments));
-        commands.query(&header, move |it, _| Ok(decimal(get(&it.load.transient))));
+        commands.query(&header, move |it, _| Ok(Dl3021::number(get(&it.load.transient))));
     };
     add(
         "PERiod",
