@@ -1,6 +1,6 @@
 //! The links to instruments: byte streams, and links that carry whole messages.
 
-mod block;
+pub mod block;
 mod lines;
 mod modbus;
 mod rpc;
@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
-use tokio::io::{AsyncRead, AsyncWrite};
+use tokio::io::{AsyncRead, AsyncWrite, DuplexStream};
 use tokio::net::TcpStream;
 
 pub use lines::Lines;
@@ -63,6 +63,9 @@ pub enum Channel {
     Messages(Box<dyn Messages>),
 }
 
+/// Makes a new link to an instrument in this process.
+pub type Dial = Arc<dyn Fn(Carrier) -> DuplexStream + Send + Sync>;
+
 /// The way to one instrument.
 #[derive(Clone)]
 pub struct Endpoint {
@@ -72,23 +75,24 @@ pub struct Endpoint {
     pub carrier: Carrier,
     /// A driver whose protocol fixes any of these sets them before it connects.
     pub settings: LinkSettings,
-    /// The simulator, and this instrument's number in it.
-    simulated: Option<(gaugerig_sim::Bench, usize)>,
+    pub(super) simulated: Option<Dial>,
     /// Kept from one opening to the next.
     usb: Option<Arc<dyn Pipes>>,
 }
 
 impl Endpoint {
     pub fn new(device: Device<'_>, index: usize, simulator: Option<&gaugerig_sim::Bench>) -> Self {
-        let simulated = simulator.map(|simulator| (simulator.clone(), index));
+        let dial = |simulator: gaugerig_sim::Bench| -> Dial {
+            Arc::new(move |carrier| simulator.connect_by(index, carrier))
+        };
         Self {
             who: who(device),
             role: device.role,
             link: device.at.link.clone(),
             carrier: device.at.carrier,
             settings: device.at.settings(),
-            usb: usb::instrument(&device.at.link, simulated.as_ref()),
-            simulated,
+            usb: usb::instrument(&device.at.link, simulator.map(|it| (it, index))),
+            simulated: simulator.cloned().map(dial),
         }
     }
 
@@ -142,10 +146,10 @@ impl Endpoint {
     }
 
     fn simulate(&self) -> Result<Stream, Problem> {
-        let (simulator, index) = self.simulated.as_ref().ok_or_else(|| {
+        let dial = self.simulated.as_ref().ok_or_else(|| {
             Problem::fatal("it exists only inside a run", "name a real or a served rig")
         })?;
-        Ok(trace::wrap(self.role, simulator.connect_by(*index, self.carrier)))
+        Ok(trace::wrap(self.role, dial(self.carrier)))
     }
 
     async fn socket(&self, host: &str, port: u16) -> Result<Stream, Problem> {

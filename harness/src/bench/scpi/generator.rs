@@ -1,6 +1,6 @@
 //! The generator that gates the PGM pulse, as its profile describes it.
 
-use super::manners::{check_errors, drain_errors, greet, prepare, switch_off_surely};
+use super::manners::{check_errors, greet, prepare_afresh, switch_off_surely};
 use super::session::Session;
 use super::setting::{Values, apply, fill};
 use crate::bench::error::{BenchError, Problem};
@@ -34,40 +34,31 @@ impl Generator {
         }
     }
 
-    fn blame<T>(&self, outcome: Result<T, Problem>) -> Result<T, BenchError> {
-        outcome.map_err(|problem| self.session.endpoint.blame(problem))
-    }
-
     /// Leaves it switched off. Gives its identity.
     pub async fn open(&mut self) -> Result<String, BenchError> {
         let identity = greet(&mut self.session, &self.profile, &mut self.impostor).await;
         // One that does not answer may still listen.
         let off = self.off().await;
-        self.blame(identity).and_then(|identity| off.map(|()| identity))
+        self.session.blame(identity).and_then(|identity| off.map(|()| identity))
     }
 
     pub async fn off(&mut self) -> Result<(), BenchError> {
         let (session, profile::Generator { off, state, .. }) = (&mut self.session, &self.commands);
         let off = switch_off_surely((!self.impostor).then_some(session), off, state, &self.values);
         let off = off.await;
-        self.blame(off)
+        self.session.blame(off)
     }
 
     /// Sets it up for one pulse at each trigger, and leaves it off.
     pub async fn prepare(&mut self) -> Result<(), BenchError> {
-        let (session, profile) = (&mut self.session, &self.profile);
-        let prepared = async {
-            drain_errors(session, profile).await?;
-            prepare(session, profile, &self.commands.prepare, &self.values).await?;
-            check_errors(session, profile).await
-        };
-        let prepared = prepared.await;
-        self.blame(prepared)
+        let Self { session, profile, commands, values, .. } = self;
+        let prepared = prepare_afresh(session, profile, &commands.prepare, values).await;
+        self.session.blame(prepared)
     }
 
     pub async fn start(&mut self) -> Result<(), BenchError> {
         let started = apply(&mut self.session, &self.commands.start, &self.values).await;
-        self.blame(started)?;
+        self.session.blame(started)?;
         self.confirm_ready().await
     }
 
@@ -81,12 +72,12 @@ impl Generator {
             check_errors(session, &self.profile).await
         };
         let ready = ready.await;
-        self.blame(ready)
+        self.session.blame(ready)
     }
 
     /// It is sent once, whatever comes of it.
     pub async fn fire(&mut self) -> Result<(), BenchError> {
         let sent = self.session.send(&fill(&self.commands.fire.value, &self.values)).await;
-        self.blame(sent)
+        self.session.blame(sent)
     }
 }

@@ -1,27 +1,13 @@
 //! What every profiled instrument is asked: who it is, and whether it has errors to report.
 
 use super::session::{Session, number};
-use super::setting::{Values, apply, expect, fill};
+use super::setting::{apply, expect, fill};
 use crate::bench::error::{Problem, quoted};
 use crate::bench::profile::{Profile, Setting};
 use crate::input::shapes::ScalarOrList;
 use crate::input::yaml::Text;
 
 const MOST_QUEUED_ERRORS: usize = 64;
-
-/// Its identity, or else the problem that it is another instrument. The outer error is the link's.
-pub async fn identify(
-    session: &mut Session,
-    profile: &Profile,
-) -> Result<Result<String, Problem>, Problem> {
-    let identity = session.ask("*IDN?").await?;
-    let capitals = identity.to_uppercase();
-    if profile.identity.value.iter().all(|word| capitals.contains(&word.to_uppercase())) {
-        return Ok(Ok(identity.replace(char::is_control, " ")));
-    }
-    let cause = format!("it says that it is {}", quoted(identity));
-    Ok(Err(Problem::fatal(cause, "correct the rig's `at` or `model`")))
-}
 
 /// Its identity, if it is the instrument of the profile and meets its requirements. Notes whether
 /// it is another one.
@@ -30,10 +16,17 @@ pub async fn greet(
     profile: &Profile,
     impostor: &mut bool,
 ) -> Result<String, Problem> {
-    let identity = identify(session, profile).await?;
-    *impostor = identity.is_err();
-    let identity = identity?;
-    check_requirements(session, profile).await?;
+    let identity = session.ask("*IDN?").await?;
+    let capitals = identity.to_uppercase();
+    *impostor = !profile.identity.value.iter().all(|word| capitals.contains(&word.to_uppercase()));
+    if *impostor {
+        let cause = format!("it says that it is {}", quoted(identity));
+        return Err(Problem::fatal(cause, "correct the rig's `at` or `model`"));
+    }
+    let identity = identity.replace(char::is_control, " ");
+    for requirement in &profile.require {
+        expect(session, requirement, &[]).await?;
+    }
     Ok(identity)
 }
 
@@ -46,7 +39,7 @@ pub async fn switch_off(
     session: &mut Session,
     off: &ScalarOrList,
     state: &Text,
-    values: &Values,
+    values: &[(&str, f64)],
 ) -> Result<(), Problem> {
     let commands = Vec::from_iter(off.items().iter().map(|it| fill(&it.value, values)));
     for command in &commands {
@@ -67,7 +60,7 @@ pub async fn switch_off_surely(
     session: Option<&mut Session>,
     off: &ScalarOrList,
     state: &Text,
-    values: &Values,
+    values: &[(&str, f64)],
 ) -> Result<(), Problem> {
     let outcome = match session {
         None => Err(impostor()),
@@ -77,13 +70,6 @@ pub async fn switch_off_surely(
         },
     };
     outcome.map_err(|it| it.means("its output MAY STILL BE ON", "switch it off by hand now"))
-}
-
-pub async fn check_requirements(session: &mut Session, profile: &Profile) -> Result<(), Problem> {
-    for requirement in &profile.require {
-        expect(session, requirement, &[]).await?;
-    }
-    Ok(())
 }
 
 /// Leaves none behind, and gives the first.
@@ -112,7 +98,7 @@ pub async fn prepare(
     session: &mut Session,
     profile: &Profile,
     settings: &[Setting],
-    values: &Values,
+    values: &[(&str, f64)],
 ) -> Result<(), Problem> {
     let Err(problem) = apply(session, settings, values).await else { return Ok(()) };
     match drain_errors(session, profile).await {
@@ -123,6 +109,18 @@ pub async fn prepare(
         )),
         _ => Err(problem),
     }
+}
+
+/// As [`prepare`], and confirms that it took every command.
+pub async fn prepare_afresh(
+    session: &mut Session,
+    profile: &Profile,
+    settings: &[Setting],
+    values: &[(&str, f64)],
+) -> Result<(), Problem> {
+    drain_errors(session, profile).await?;
+    prepare(session, profile, settings, values).await?;
+    check_errors(session, profile).await
 }
 
 /// Whether it took every command since its errors were last drained.

@@ -1,8 +1,7 @@
 //! A multimeter that speaks SCPI, as its profile describes it.
 
-use super::manners::{check_errors, check_requirements, drain_errors, identify};
+use super::manners::{greet, prepare_afresh};
 use super::session::Session;
-use super::setting::apply;
 use crate::bench::error::{BenchError, Problem};
 use crate::bench::link::Endpoint;
 use crate::rig::MeterSetup;
@@ -21,24 +20,21 @@ impl Meter {
 
     /// Gives its identity.
     pub async fn open(&mut self) -> Result<String, BenchError> {
-        self.prepare().await.map_err(|problem| self.session.endpoint.blame(problem))
+        self.prepare().await.map_err(|problem| self.blame(problem))
     }
 
     async fn prepare(&mut self) -> Result<String, Problem> {
         let (session, profile) = (&mut self.session, &self.setup.profile);
-        let identity = identify(session, profile).await??;
-        check_requirements(session, profile).await?;
-        drain_errors(session, profile).await?;
+        let identity = greet(session, profile, &mut false).await?;
         let range = self.setup.range().map_or(0.0, |range| range.up_to.0.0);
-        apply(session, self.setup.settings(), &[("range", range)]).await?;
-        check_errors(session, profile).await?;
+        prepare_afresh(session, profile, self.setup.settings(), &[("range", range)]).await?;
         self.prepared = true;
         Ok(identity)
     }
 
     /// In volts, amperes or °C, by its role.
     pub async fn read(&mut self) -> Result<f64, BenchError> {
-        self.measure().await.map_err(|problem| self.session.endpoint.blame(problem))
+        self.measure().await.map_err(|problem| self.blame(problem))
     }
 
     async fn measure(&mut self) -> Result<f64, Problem> {

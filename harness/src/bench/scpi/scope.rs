@@ -3,7 +3,7 @@
 use gaugerig_models::pulse::{self, Limits, Waveform};
 use gaugerig_models::units::{Percent, Seconds, Volts};
 
-use super::manners::{check_errors, drain_errors, greet, prepare};
+use super::manners::{greet, prepare_afresh};
 use super::session::{Session, number};
 use super::setting::{Values, apply, fill};
 use crate::bench::error::{BenchError, Problem, quoted};
@@ -64,25 +64,16 @@ impl Scope {
         }
     }
 
-    fn blame<T>(&self, outcome: Result<T, Problem>) -> Result<T, BenchError> {
-        outcome.map_err(|problem| self.session.endpoint.blame(problem))
-    }
-
     /// Gives its identity.
     pub async fn open(&mut self) -> Result<String, BenchError> {
         let identity = greet(&mut self.session, &self.profile, &mut false).await;
-        self.blame(identity)
+        self.session.blame(identity)
     }
 
     pub async fn prepare(&mut self) -> Result<(), BenchError> {
-        let (session, profile) = (&mut self.session, &self.profile);
-        let prepared = async {
-            drain_errors(session, profile).await?;
-            prepare(session, profile, &self.commands.prepare, &self.values).await?;
-            check_errors(session, profile).await
-        };
-        let prepared = prepared.await;
-        self.blame(prepared)
+        let Self { session, profile, commands, values, .. } = self;
+        let prepared = prepare_afresh(session, profile, &commands.prepare, values).await;
+        self.session.blame(prepared)
     }
 
     /// Returns once it waits for an edge. Until then, its status may be that of the last capture.
@@ -96,7 +87,7 @@ impl Scope {
             Err(Problem::fatal("it never comes to wait for a trigger", remedy))
         };
         let armed = armed.await;
-        self.blame(armed)
+        self.session.blame(armed)
     }
 
     /// That nothing has triggered it since it was armed.
@@ -104,7 +95,7 @@ impl Scope {
         let remedy = "check the shaping stage, and that its gate rests at 0 V";
         let stray = || Problem::fatal("PGM rose without a trigger", remedy);
         let armed = self.is(&self.commands.armed.clone()).await;
-        self.blame(armed.and_then(|armed| armed.then_some(()).ok_or_else(stray)))
+        self.session.blame(armed.and_then(|armed| armed.then_some(()).ok_or_else(stray)))
     }
 
     async fn is(&mut self, status: &str) -> Result<bool, Problem> {
@@ -145,7 +136,7 @@ impl Scope {
             }
         };
         let captured = captured.await;
-        self.blame(captured)
+        self.session.blame(captured)
     }
 
     async fn read(&mut self) -> Result<Waveform, Problem> {

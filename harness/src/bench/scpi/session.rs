@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use tokio::time::{Instant, sleep_until, timeout};
 
-use crate::bench::error::{Problem, quoted};
+use crate::bench::error::{BenchError, Problem, quoted};
 use crate::bench::link::{Channel, Endpoint, PATIENCE};
 use crate::rig::Carrier;
 
@@ -66,6 +66,11 @@ impl Session {
             ready_at: None,
             buffer: Vec::with_capacity(128),
         }
+    }
+
+    /// Makes a problem this instrument's.
+    pub fn blame<T>(&self, outcome: Result<T, Problem>) -> Result<T, BenchError> {
+        outcome.map_err(|problem| self.endpoint.blame(problem))
     }
 
     /// It does not wait for an instrument that has stopped answering, which may still obey.

@@ -26,13 +26,13 @@ const TRANSFER_TIME: Duration = Duration::from_millis(400);
 /// The way to an instrument, if it is on USB. A simulated one is when it has a USB fault.
 pub fn instrument(
     link: &Link,
-    simulated: Option<&(gaugerig_sim::Bench, usize)>,
+    simulated: Option<(&gaugerig_sim::Bench, usize)>,
 ) -> Option<Arc<dyn Pipes>> {
     let Some((simulator, index)) = simulated else {
         return Some(Arc::new(Port::at(link, Class::Usbtmc)?));
     };
-    let quirks = simulator.usb_quirks(*index);
-    (!quirks.is_empty()).then(|| Arc::new(Simulated::new(quirks, simulator.connect(*index))) as _)
+    let quirks = simulator.usb_quirks(index);
+    (!quirks.is_empty()).then(|| Arc::new(Simulated::new(quirks, simulator.connect(index))) as _)
 }
 
 /// The interface that was claimed.

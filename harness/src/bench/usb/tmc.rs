@@ -8,7 +8,7 @@ use tokio::time::sleep;
 
 use super::{Interface, Pipes, Request, UsbError};
 use crate::bench::error::Problem;
-use crate::bench::link::{Messages, trace};
+use crate::bench::link::{Messages, block, trace};
 
 const HEADER: usize = 12;
 const COMMAND: u8 = 1;
@@ -185,8 +185,5 @@ impl Usbtmc {
 
 /// The whole length of the IEEE 488.2 block that starts so, with its line feed.
 fn block_length(start: &[u8]) -> Option<usize> {
-    let [b'#', digits @ b'1'..=b'9', rest @ ..] = start else { return None };
-    let digits = usize::from(digits - b'0');
-    let data: usize = str::from_utf8(rest.get(..digits)?).ok()?.parse().ok()?;
-    Some(2 + digits + data + 1)
+    Some(block::data_of(start, usize::MAX).ok()??.end + 1)
 }
