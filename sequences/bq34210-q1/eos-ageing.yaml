@@ -74,5 +74,15 @@ steps:
       else:
         - expect: { name: DRD still warns, that: gauge.DRDWARN, within: 30 s, assumed: true }
   - expect: { name: RSD is silent, that: not (gauge.RSDALERT or gauge.RSDWARN or gauge.RSDLALERT or gauge.RSDLWARN) }
+
+  - note: Move Initial Rcell, so that Rcell is just under and then just over DRD's warning level
+  - for_each:
+      name: ratio
+      in: [185 %, 215 %]
+      steps:
+        - send: EOS_WARNCLR
+        - send: { command: EOS_INITIAL_RCELL, value: gauge.Rcell / $ratio }
+        - include: parts/next-learn.yaml
+        - expect: { name: DRD warns only over its level, that: gauge.DRDWARN == ($ratio > 200 %), within: 30 s, assumed: true }
   - include: { file: parts/eos.yaml, with: { enabled: false } }
   - prompt: Take the series resistors out again

@@ -47,22 +47,27 @@ steps:
   - include: { file: parts/fault.yaml, with: { flag: gauge.LDPAI, phase: gauge.LDSG } }
 
   # A chamber, and a cell's relaxation, are slower than LTEST's timers.
-  - note: "LDPAT: the cell warms in the pulse"
+  - note: "LDPAT: the cell warms in one pulse, and cools in the next"
   - include: { file: parts/eos.yaml, with: { enabled: false } }
   - configure:
       ltest: 0
       auto_learn_time: 0 h
       auto_learn_retry_time: 2 h
       minimum_learn_time: 2 h
+      learn_min_temperature: 18 °C
       learn_max_temperature: 30 °C
       learn_discharge_time: 1 h
   - include: parts/eos.yaml
   - send: EOS_START_LEARN
-  - if: { that: not gauge.LDSG, then: [include: parts/await-pulse.yaml] }
-  - chamber: { to: 38 °C, within: 20 K }
-  - discharge: { at: $load, until: gauge.LFAULT, for: 55 min }
-  - chamber: { to: 25 °C, within: 20 K }
-  - include: { file: parts/fault.yaml, with: { flag: gauge.LDPAT, phase: gauge.LDSG, retry: 2 h } }
+  - for_each:
+      name: air
+      in: [38 °C, 10 °C]
+      steps:
+        - if: { that: not gauge.LDSG, then: [include: parts/await-pulse.yaml] }
+        - chamber: { to: $air, within: 20 K }
+        - discharge: { at: $load, until: gauge.LFAULT, for: 55 min }
+        - chamber: { to: 25 °C, within: 20 K }
+        - include: { file: parts/fault.yaml, with: { flag: gauge.LDPAT, phase: gauge.LDSG, retry: 2 h } }
 
   - note: "LDPAM: a command too soon after a pulse"
   - include: { file: parts/eos.yaml, with: { enabled: false } }

@@ -95,6 +95,18 @@ fn an_error_inside_the_datasheet_passes_and_one_far_outside_fails() {
 }
 
 #[test]
+fn a_unit_anywhere_inside_its_limits_is_never_failed() {
+    for part in ["bq27210", "bq27510-g2", "bq2063", "bq34210-q1"] {
+        let sequence = format!("{part}/quick-check");
+        let verdicts = ["1", "2", "3", "4"].map(|seed| {
+            let options = ["run", &sequence, "--json", "--fault=full-tolerances", "--seed", seed];
+            Desk::new().run(&options).json()["verdict"].clone()
+        });
+        assert!(verdicts.iter().all(|it| it == "pass" || it == "inconclusive"), "{verdicts:?}");
+    }
+}
+
+#[test]
 fn a_hidden_change_passes_the_read_back_and_outlasts_a_write() {
     for (sequence, fault, rule) in [
         (QUICK, "config.edv1+=40mV", "cedv"),
