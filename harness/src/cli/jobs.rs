@@ -8,10 +8,11 @@ use gaugerig_daemon::settings::Size;
 use gaugerig_models::units::Seconds;
 
 use super::daemon::State;
-use super::submit::{Waiting, connect, headline, readings, show};
+use super::submit::{Waiting, connect, headline, show};
 use super::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity};
 use crate::report::printable;
+use crate::report::progress::readings;
 use crate::report::table::aligned;
 
 #[derive(clap::Args)]

@@ -54,8 +54,7 @@ fn carry_out(
             (*result, ending)
         }
         Opened::Ready(recorder) => {
-            let (name, resumed) = (prepared.program.name.clone(), recorder.is_resumed());
-            guardian.report(Report::Started { name, folder: folder.path.clone(), resumed });
+            guardian.report(Report::Started { folder: folder.path.clone() });
             guardian.flush();
             let sample_every = prepared.program.sample_every;
             let watched =

@@ -22,7 +22,7 @@ pub fn supervise(work: &Work, launch: Launch) -> Result<(End, Option<PathBuf>), 
         let worker = Worker::spawn(work, launch).map_err(Failure::cannot_start)?;
         let remote = worker.remote();
         let supervised = worker.supervise(|report| match report {
-            Report::Started { folder: path, .. } => folder = Some(path),
+            Report::Started { folder: path } => folder = Some(path),
             Report::Asked { prompt: number, .. } => {
                 _ = prompt.replace(Some((number, Enter::wait())))
             }

@@ -6,7 +6,7 @@ use std::pin::{Pin, pin};
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use gaugerig_daemon::guardian::{BEAT, FrozenRig, Guardian, Reading, Report, Stop, Work};
+use gaugerig_daemon::guardian::{BEAT, FrozenRig, Guardian, Report, Stop, Work};
 use gaugerig_models::units::Seconds;
 
 use super::holding;
@@ -138,9 +138,9 @@ struct Relay<'a> {
 }
 
 impl Relay<'_> {
-    fn close_prompt(&mut self, done: bool) {
+    fn close_prompt(&mut self) {
         if std::mem::take(&mut self.waiting) {
-            self.guardian.report(Report::Answered { prompt: self.prompts, done });
+            self.guardian.report(Report::Answered);
         }
     }
 }
@@ -148,7 +148,6 @@ impl Relay<'_> {
 impl Watcher for Relay<'_> {
     fn step(&mut self, at: Seconds, step: &Step) {
         self.screen.step(at, step);
-        self.guardian.report(Report::Step { at_s: at.0, title: step.title.clone() });
     }
 
     fn sample(&mut self, progress: &Progress<'_>) {
@@ -160,24 +159,14 @@ impl Watcher for Relay<'_> {
         }
         self.reported = Some(now);
         self.guardian.vouch();
-        let sample = progress.sample;
-        self.guardian.report(Report::Sample(Reading {
-            at_s: sample.at.0,
-            voltage_v: sample.voltage.map(|it| it.0),
-            current_a: sample.current.map(|it| it.0),
-            temperature_c: sample.temperature.or(sample.ambient).map(|it| it.0),
-            state_of_charge_pct: progress.state_of_charge.map(|it| it.0),
-            step: progress.step.0,
-            steps: progress.step.1,
-            left_s: progress.left.0,
-        }));
+        self.guardian.report(Report::Sample(self.screen.figures(progress)));
     }
 
     fn ask(&mut self, request: &str, timeout: Seconds) {
-        match self.foreground {
-            true => Screen::show_prompt(request, timeout),
-            false => stderr::line(format!(">>> {request}")),
-        }
+        stderr::line(match self.foreground {
+            true => format!("\n>>> {request}\n>>> Then press Enter, within {timeout}.\n"),
+            false => format!(">>> {request}"),
+        });
         (self.prompts, self.waiting) = (self.prompts + 1, true);
         let (prompt, text) = (self.prompts, request.to_owned());
         self.guardian.report(Report::Asked { prompt, text, timeout_s: timeout.0 });
@@ -185,7 +174,7 @@ impl Watcher for Relay<'_> {
 
     fn answer(&mut self) -> Answer {
         let Some(done) = self.guardian.answer(self.prompts) else { return Answer::NotYet };
-        self.close_prompt(done);
+        self.close_prompt();
         if done { Answer::Done } else { Answer::Nobody }
     }
 
@@ -196,7 +185,7 @@ impl Watcher for Relay<'_> {
 
     fn released(&mut self, ending: Ending, safe: bool) {
         self.ending = ending;
-        self.close_prompt(false);
+        self.close_prompt();
         self.guardian.set_strict(false);
         self.guardian.report(Report::Released { safe });
         self.lock.take().filter(|_| safe).iter_mut().for_each(Lock::left_safe);

@@ -3,33 +3,44 @@
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
+use gaugerig_daemon::documents;
 use gaugerig_models::units::Seconds;
 
-use super::keyboard::Enter;
 use super::stderr;
 use crate::clock::stamp;
-use crate::runner::{Answer, Progress, Watcher};
+use crate::runner::{Progress, Watcher};
 use crate::sequence::{Action, Step};
 
 /// How often the line is drawn on a terminal, and how often it is added to a log.
 const REDRAW: Duration = Duration::from_millis(100);
-const LOG_LINE: Duration = Duration::from_secs(60);
+pub const LOG_LINE: Duration = Duration::from_secs(60);
 
 pub struct Screen {
     on_terminal: bool,
     title: String,
     drawn: Instant,
-    enter: Option<Enter>,
 }
 
 impl Screen {
     pub fn new() -> Self {
         let on_terminal = std::io::stderr().is_terminal();
-        Self { on_terminal, title: String::new(), drawn: Instant::now(), enter: None }
+        Self { on_terminal, title: String::new(), drawn: Instant::now() }
     }
 
-    pub fn show_prompt(request: &str, timeout: Seconds) {
-        stderr::line(format!("\n>>> {request}\n>>> Then press Enter, within {timeout}.\n"));
+    /// What is shown of a sample, here and by the daemon.
+    pub fn figures(&self, progress: &Progress<'_>) -> documents::Progress {
+        let (sample, (step, steps)) = (progress.sample, progress.step);
+        documents::Progress {
+            at_s: sample.at.0,
+            step,
+            steps,
+            title: self.title.clone(),
+            left_s: progress.left.0,
+            voltage_v: sample.voltage.map(|it| it.0),
+            current_a: sample.current.map(|it| it.0),
+            temperature_c: sample.temperature.or(sample.ambient).map(|it| it.0),
+            state_of_charge_pct: progress.state_of_charge.map(|it| it.0),
+        }
     }
 }
 
@@ -45,34 +56,28 @@ impl Watcher for Screen {
         stderr::line(format!("{:>10}  {indent}{}", stamp(at), step.title));
     }
 
-    fn ask(&mut self, request: &str, timeout: Seconds) {
-        Self::show_prompt(request, timeout);
-        self.enter = Some(Enter::wait());
-    }
-
-    fn answer(&mut self) -> Answer {
-        self.enter.as_ref().map_or(Answer::Nobody, Enter::answer)
-    }
-
     fn sample(&mut self, progress: &Progress<'_>) {
         if self.drawn.elapsed() < if self.on_terminal { REDRAW } else { LOG_LINE } {
             return;
         }
         self.drawn = Instant::now();
-        let (sample, (step, steps)) = (progress.sample, progress.step);
-        let readings = [
-            sample.voltage.map(|it| format!("{:.3} V", it.0)),
-            sample.current.map(|it| format!("{:+.3} A", it.0)),
-            sample.temperature.or(sample.ambient).map(|it| format!("{:.1} °C", it.0)),
-            progress.state_of_charge.map(|it| format!("gauge {it}")),
-        ];
-        let text = format!(
-            "{:>10}  {}  ~{} left  step {step}/{steps}: {}",
-            stamp(sample.at),
-            readings.into_iter().flatten().collect::<Vec<_>>().join("  "),
-            Seconds::MINUTE * (progress.left / Seconds::MINUTE).ceil(),
-            self.title,
-        );
+        let text = readings(&self.figures(progress));
         if self.on_terminal { stderr::status(text) } else { stderr::line(text) }
     }
+}
+
+pub fn readings(progress: &documents::Progress) -> String {
+    let documents::Progress { step, steps, title, .. } = progress;
+    let readings = [
+        progress.voltage_v.map(|it| format!("{it:.3} V")),
+        progress.current_a.map(|it| format!("{it:+.3} A")),
+        progress.temperature_c.map(|it| format!("{it:.1} °C")),
+        progress.state_of_charge_pct.map(|it| format!("gauge {it:.0} %")),
+    ];
+    format!(
+        "{:>10}  {}  ~{} left  step {step}/{steps}: {title}",
+        stamp(Seconds(progress.at_s)),
+        Vec::from_iter(readings.into_iter().flatten()).join("  "),
+        Seconds::MINUTE * (Seconds(progress.left_s) / Seconds::MINUTE).ceil(),
+    )
 }

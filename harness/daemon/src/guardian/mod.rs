@@ -14,7 +14,7 @@ mod worker_side;
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub use protocol::{Files, FrozenRig, Order, Outcome, Reading, Report, Resume, Work};
+pub use protocol::{Files, FrozenRig, Outcome, Report, Resume, Work};
 pub use rescue::{Rescue, RescueOrder, recover};
 pub use supervisor::{End, Launch, Remote, Worker};
 pub use worker_side::{Guardian, Stop};

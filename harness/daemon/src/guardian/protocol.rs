@@ -8,6 +8,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::documents::Progress;
+
 /// Files by their path, in Base64, which are read in place of what the disk has by now.
 pub type Files = BTreeMap<String, String>;
 
@@ -57,7 +59,7 @@ pub struct Resume {
 /// From the guardian to the worker.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "order", rename_all = "kebab-case")]
-pub enum Order {
+pub(super) enum Order {
     Heartbeat,
     /// Ends the run as `aborted`: "Interrupted by {cause}".
     Cancel {
@@ -74,7 +76,7 @@ pub enum Order {
     },
 }
 
-/// From the worker to the guardian. One that is slow to read misses steps and samples, and no more.
+/// From the worker to the guardian. One that is slow to read misses samples, and no more.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "report", rename_all = "kebab-case")]
 pub enum Report {
@@ -85,27 +87,18 @@ pub enum Report {
         rig: FrozenRig,
     },
     Started {
-        name: String,
         folder: PathBuf,
-        resumed: bool,
-    },
-    Step {
-        at_s: f64,
-        title: String,
     },
     /// The latest, at most five times a second.
-    Sample(Reading),
-    /// `prompt` names it in the [`Order::Answer`]. The timeout is in bench time.
+    Sample(Progress),
+    /// `prompt` names it in the answer. The timeout is in bench time.
     Asked {
         prompt: u64,
         text: String,
         timeout_s: f64,
     },
     /// The prompt is over, with an answer or without.
-    Answered {
-        prompt: u64,
-        done: bool,
-    },
+    Answered,
     /// The worker is done with the bench, and goes on to write its reports.
     Released {
         safe: bool,
@@ -118,20 +111,6 @@ pub enum Report {
 pub struct FrozenRig {
     pub name: String,
     pub files: Files,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Reading {
-    pub at_s: f64,
-    pub voltage_v: Option<f64>,
-    pub current_a: Option<f64>,
-    pub temperature_c: Option<f64>,
-    pub state_of_charge_pct: Option<f64>,
-    /// Counted from 1.
-    pub step: usize,
-    pub steps: usize,
-    /// A rough figure.
-    pub left_s: f64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -1,8 +1,9 @@
 use std::io::{BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;
 
-use super::protocol::line;
+use super::protocol::{Order, line};
 use super::*;
+use crate::documents::Progress;
 
 /// A worker's side, and the guardian's end of its socket.
 fn linked() -> (Guardian, UnixStream) {
@@ -19,10 +20,11 @@ fn reports(socket: &UnixStream) -> impl Iterator<Item = Report> {
 }
 
 #[test]
-fn a_guardian_that_does_not_read_loses_steps_and_nothing_else() {
+fn a_guardian_that_does_not_read_loses_samples_and_nothing_else() {
     let (guardian, socket) = linked();
     for _ in 0..20_000 {
-        guardian.report(Report::Step { at_s: 0.0, title: "x".repeat(1000) });
+        guardian
+            .report(Report::Sample(Progress { title: "x".repeat(1000), ..Progress::default() }));
     }
     guardian.report(Report::Released { safe: true });
     let before = reports(&socket).position(|it| it == Report::Released { safe: true });

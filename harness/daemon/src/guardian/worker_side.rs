@@ -15,7 +15,7 @@ use tokio::sync::Notify;
 use super::protocol::{Order, Report, Work, line};
 use super::{BEAT, MOST_MISSED};
 
-/// Past this many waiting reports, steps and samples are dropped.
+/// Past this many waiting reports, samples are dropped.
 const BACKLOG: usize = 256;
 
 /// Why a run is to stop.
@@ -82,7 +82,7 @@ impl Guardian {
     /// Never waits.
     pub fn report(&self, report: Report) {
         let mut state = self.state();
-        let dispensable = matches!(report, Report::Step { .. } | Report::Sample(_));
+        let dispensable = matches!(report, Report::Sample(_));
         if !dispensable || state.queue.len() < BACKLOG {
             state.queue.push_back(report);
             self.0.queue_changed.notify_all();

@@ -96,36 +96,22 @@ pub struct Live {
     pub progress: Option<Progress>,
     /// With the worker's own number for it.
     pub prompt: Option<(Prompt, u64)>,
-    title: String,
     remote: Option<Remote>,
 }
 
 impl Live {
     /// Whether the scheduler should hear of it at once.
     fn hear(&mut self, report: Report) -> bool {
-        let urgent = !matches!(report, Report::Step { .. } | Report::Sample(_));
+        let urgent = !matches!(report, Report::Sample(_));
         match report {
             Report::Holding { .. } | Report::Started { .. } => self.started = true,
-            Report::Step { title, .. } => self.title = title,
-            Report::Sample(reading) => {
-                self.progress = Some(Progress {
-                    at_s: reading.at_s,
-                    step: reading.step,
-                    steps: reading.steps,
-                    title: self.title.clone(),
-                    left_s: reading.left_s,
-                    voltage_v: reading.voltage_v,
-                    current_a: reading.current_a,
-                    temperature_c: reading.temperature_c,
-                    state_of_charge_pct: reading.state_of_charge_pct,
-                });
-            }
+            Report::Sample(progress) => self.progress = Some(progress),
             Report::Asked { prompt, text, timeout_s } => {
                 // Each worker counts from the start, and an answer may outlive a worker.
                 let id = jiff::Timestamp::now().as_microsecond() as u32;
                 self.prompt = Some((Prompt { id, text, timeout_s }, prompt));
             }
-            Report::Answered { .. } | Report::Released { .. } => self.prompt = None,
+            Report::Answered | Report::Released { .. } => self.prompt = None,
             _ => {}
         }
         urgent

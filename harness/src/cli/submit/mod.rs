@@ -14,7 +14,7 @@ use gaugerig_daemon::documents::{FORMAT, Job};
 pub use connection::connect;
 use order::{Order, Placing};
 use session::{Collected, Session};
-pub use view::{headline, readings};
+pub use view::headline;
 
 use super::daemon::State;
 use super::setup::Options;

@@ -3,16 +3,16 @@
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
-use gaugerig_daemon::documents::{Job, JobState, Progress};
+use gaugerig_daemon::documents::{Job, JobState};
 use gaugerig_models::units::Seconds;
 
 use crate::clock::stamp;
 use crate::recording::{Event, EventKind};
 use crate::report::keyboard::Enter;
+use crate::report::progress::{LOG_LINE, readings};
 use crate::report::{printable, stderr};
 use crate::runner::Answer;
 
-const LOG_LINE: Duration = Duration::from_secs(60);
 /// GitLab may drop a job that has printed nothing for an hour.
 const LONGEST_SILENCE: Duration = Duration::from_secs(600);
 
@@ -93,20 +93,4 @@ pub fn headline(job: &Job) -> String {
     };
     let message = job.message.as_ref().map(|it| format!(" ({it})")).unwrap_or_default();
     printable(&format!("Job {} {state}{message}.", job.id))
-}
-
-pub fn readings(progress: &Progress) -> String {
-    let Progress { step, steps, title, .. } = progress;
-    let readings = [
-        progress.voltage_v.map(|it| format!("{it:.3} V")),
-        progress.current_a.map(|it| format!("{it:+.3} A")),
-        progress.temperature_c.map(|it| format!("{it:.1} °C")),
-        progress.state_of_charge_pct.map(|it| format!("gauge {it:.0} %")),
-    ];
-    format!(
-        "{:>10}  {}  ~{} left  step {step}/{steps}: {title}",
-        stamp(Seconds(progress.at_s)),
-        Vec::from_iter(readings.into_iter().flatten()).join("  "),
-        Seconds::MINUTE * (Seconds(progress.left_s) / Seconds::MINUTE).ceil(),
-    )
 }
