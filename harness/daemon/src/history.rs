@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use serde::Deserialize;
+
 use crate::documents::{FORMAT, Samples, Series};
 
 pub const SAMPLES: &str = "samples.bdf.csv";
@@ -39,6 +41,34 @@ pub fn tail(
         if whole && !each(String::from_utf8_lossy(&line).trim_end(), *offset) {
             return Ok(());
         }
+    }
+}
+
+/// The event with which a run ended, if no worker goes on from there.
+#[derive(Deserialize)]
+pub struct FinalEnd {
+    pub ending: Ending,
+    pub message: String,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ending {
+    Completed,
+    Failed,
+    Tripped,
+}
+
+impl FinalEnd {
+    /// Nothing is recorded after it, so only the end of the events is read.
+    pub fn of(run: &Path) -> io::Result<Option<Self>> {
+        let (events, mut end) = (run.join(EVENTS), None);
+        let mut offset = events.metadata().map_or(0, |it| it.len().saturating_sub(LONGEST_LINE));
+        tail(&events, &mut offset, |line, _| {
+            end = serde_json::from_str(line).ok();
+            end.is_none()
+        })?;
+        Ok(end)
     }
 }
 

@@ -102,14 +102,14 @@ pub fn guard(work: &Work, flags: &Flags) -> Result<Exit, Failure> {
     let log = log.transpose().map_err(Failure::cannot_start)?.map(Into::into);
     let launch = Launch { flags: flags.passed_on(), log, ..Launch::default() };
     let (end, folder) = guardian::supervise(work, launch)?;
-    let (cause, rescue) = match end {
+    let (cause, tripped, rescue) = match end {
         End::Ended(outcome) => return Ok(Exit::of_code(outcome.exit)),
-        End::Lost { cause, rescue } => (cause, rescue),
+        End::Lost { cause, tripped, rescue } => (cause, tripped, rescue),
     };
     let mut why = format!("{cause}. {}", rescue.message);
     why.extend(folder.as_deref().and_then(Burns::account_of).map(|it| format!(". {it}")));
     let mut error = InputError::new(&why);
-    if let Some(folder) = &folder {
+    if let Some(folder) = folder.as_ref().filter(|_| !tripped) {
         error =
             error.remedy(format!("`gaugerig resume {}` goes on with the run", folder.display()));
     }

@@ -178,6 +178,10 @@ impl Watcher for Relay<'_> {
         if done { Answer::Done } else { Answer::Nobody }
     }
 
+    fn tripped(&mut self, message: &str) {
+        self.guardian.report(Report::Tripped { message: message.to_owned() });
+    }
+
     /// Linux's driver can take many seconds to take a USB adapter back, and that is no hang.
     fn closing(&mut self) {
         self.guardian.set_strict(false);

@@ -47,6 +47,8 @@ pub trait Watcher {
     fn answer(&mut self) -> Answer {
         Answer::Nobody
     }
+    /// Comes before the switching off, which takes time that the process may not have.
+    fn tripped(&mut self, _message: &str) {}
     /// The outputs are confirmed off, and the links are about to close, which may block.
     fn closing(&mut self) {}
 
@@ -83,6 +85,12 @@ pub struct Halt {
 impl Halt {
     fn new(ending: Ending, message: impl Into<String>) -> Self {
         Self { ending, message: message.into(), violated: None }
+    }
+
+    fn announce_if_tripped(&self, watcher: &mut dyn Watcher) {
+        if self.ending == Ending::Tripped {
+            watcher.tripped(&self.message);
+        }
     }
 
     pub fn suspended(cause: &str) -> Self {
@@ -146,6 +154,9 @@ async fn use_bench(
         },
     };
     let mut gauge = sampler.into_gauge();
+    if let Err(halt) = &outcome {
+        halt.announce_if_tripped(*watcher);
+    }
     let unsafe_because = bench.make_safe().await;
     tracing::info!(confirmed = unsafe_because.is_empty(), "switched the outputs off");
     if let Some(gauge) = &mut gauge {

@@ -5,11 +5,15 @@ use std::net::TcpListener;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
+use rustix::fs::{CWD, Mode, mkfifoat};
 use rustix::process::Signal;
 use serde_json::Value;
 
 use super::{CHARGE, Daemon, RIG, WAIT};
-use crate::live::{Live, RUN, signal};
+use crate::live::{Live, RUN, signal, until};
+use crate::server::kill;
+
+const RUNAWAY: [&str; 2] = ["--speed=200", "--fault=charger-runaway"];
 
 /// The line of the configuration, and each call that comes.
 fn webhook() -> (String, Receiver<Value>) {
@@ -35,8 +39,7 @@ fn next(calls: &Receiver<Value>) -> Value {
 
 #[test]
 fn a_trip_takes_the_rig_out_of_service_until_it_is_cleared() {
-    let live =
-        Live::new("- charge: { at: C/2, for: 1 h }", &["--speed=200", "--fault=charger-runaway"]);
+    let live = Live::new("- charge: { at: C/2, for: 1 h }", &RUNAWAY);
     live.desk.write("next.yaml", "steps: [note: next]");
     let (hook, calls) = webhook();
     let daemon = Daemon::start(&live.desk, &format!("{RIG}{hook}"));
@@ -52,6 +55,46 @@ fn a_trip_takes_the_rig_out_of_service_until_it_is_cleared() {
     live.desk.run(&["resume", "1"]).exits(2).says("is over");
     live.desk.run(&["rig", "clear", "bench"]).exits(0);
     daemon.job_has(2, "/state", "finished");
+}
+
+/// A daemon whose job has tripped, and whose worker is stuck before it can say how the run ended.
+fn stuck_after_a_trip(live: &Live) -> Daemon<'_> {
+    let steps = "steps:\n- prompt: { text: Go, timeout: 1 d }\n- charge: { at: C/2, for: 1 h }";
+    live.desk.write("s.yaml", format!("gauge: bq27210\n{steps}"));
+    let daemon = Daemon::start(&live.desk, RIG);
+    live.desk.run(&["submit", "s.yaml"]).exits(0);
+    daemon.job_has(1, "/prompt/text", "Go");
+    // Opening a pipe waits for a reader.
+    let result = live.desk.path(".state/jobs/1/run/result.json.partial");
+    mkfifoat(CWD, &result, Mode::RWXU).unwrap();
+    live.desk.run(&["answer", "1"]).exits(0);
+    let recorded = || live.desk.read(".state/jobs/1/run/events.jsonl").contains("\"tripped\"");
+    let withdrawn = || daemon.get("/v1/status")["rigs"][0]["state"] == "out-of-service";
+    until("the trip", || (recorded() && withdrawn()).then_some(()));
+    daemon
+}
+
+#[test]
+fn a_trip_outlives_its_worker_and_a_cancel() {
+    let live = Live::new("", &RUNAWAY);
+    let daemon = stuck_after_a_trip(&live);
+    signal(daemon.workers()[0], Signal::KILL);
+    live.desk.run(&["cancel", "1"]).exits(0).says("error (Safety trip").says("The worker died");
+    assert_eq!(daemon.rig_with_safe(true)["state"], "out-of-service");
+}
+
+#[test]
+fn a_trip_that_only_the_recording_knows_of_takes_the_rig_out_of_service() {
+    let live = Live::new("", &RUNAWAY);
+    let daemon = stuck_after_a_trip(&live);
+    // From here on, it is as if the daemon had never heard of it.
+    live.desk.run(&["rig", "clear", "bench"]).exits(0);
+    kill(&daemon.process.0, "STOP");
+    signal(daemon.workers()[0], Signal::KILL);
+    drop(daemon);
+    let daemon = Daemon::start(&live.desk, &format!("{RIG}limits: {{ resumes: 0 }}"));
+    daemon.job_has(1, "/state", "interrupted");
+    live.desk.run(&["status"]).exits(0).says("Job 1 tripped: Safety trip");
 }
 
 #[test]

@@ -99,6 +99,10 @@ pub enum Report {
     },
     /// The prompt is over, with an answer or without.
     Answered,
+    /// The interlock has tripped, and the worker is about to switch off.
+    Tripped {
+        message: String,
+    },
     /// The worker is done with the bench, and goes on to write its reports.
     Released {
         safe: bool,

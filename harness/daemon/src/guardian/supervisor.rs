@@ -64,9 +64,10 @@ pub struct Remote(UnboundedSender<Order>);
 #[derive(Clone, Debug)]
 pub enum End {
     Ended(Outcome),
-    /// The worker died or hung, and is gone. Its run can be resumed.
+    /// The worker died or hung, and is gone. Its run can be resumed, unless it had `tripped`.
     Lost {
         cause: String,
+        tripped: bool,
         rescue: Rescue,
     },
 }
@@ -93,6 +94,7 @@ impl Remote {
 struct Heard {
     /// While an output may be on.
     holding: Option<FrozenRig>,
+    trip: Option<String>,
     outcome: Option<Outcome>,
 }
 
@@ -169,7 +171,9 @@ impl Worker {
             }
             None => Rescue { safe: true, needed: false, message: "It had no output on".to_owned() },
         };
-        End::Lost { cause, rescue }
+        let tripped = heard.trip.is_some();
+        let cause = heard.trip.map(|trip| format!("{trip}. ")).unwrap_or_default() + &cause;
+        End::Lost { cause, tripped, rescue }
     }
 }
 
@@ -191,6 +195,7 @@ async fn listen(
         match &report {
             Report::Heartbeat => continue,
             Report::Holding { rig } => heard.holding = Some(rig.clone()),
+            Report::Tripped { message } => heard.trip = Some(message.clone()),
             Report::Released { safe: true } => heard.holding = None,
             Report::Ended(outcome) => heard.outcome = Some(outcome.clone()),
             _ => {}

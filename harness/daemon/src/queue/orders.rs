@@ -4,7 +4,7 @@ use super::store::Stopping;
 use super::{ABORTED, Books, Change, Queue};
 use crate::documents::{Job, JobId, JobState, Rig};
 use crate::guardian::Resume;
-use crate::history::{EVENTS, RESULT, tail};
+use crate::history::{FinalEnd, RESULT};
 use crate::home;
 use crate::refused::{Refused, Result};
 
@@ -40,7 +40,7 @@ impl Queue {
     pub fn resume(&self, id: JobId, repeat_write: bool) -> Result<Job> {
         // One whose result the disk had no room for goes on to write that.
         let folder = self.home.run(id);
-        let over = folder.join(RESULT).exists() && is_over(&folder.join(EVENTS))?;
+        let over = folder.join(RESULT).exists() && FinalEnd::of(&folder)?.is_some();
         let books = &mut *self.books();
         let mut record = books.record(id)?;
         if over && record.job.state == JobState::Finished {
@@ -116,15 +116,4 @@ impl Queue {
         let running = books.slots[index].run.as_ref().map(|run| run.job);
         running.map_or(Ok(()), |id| self.cancel_in(books, id))
     }
-}
-
-/// Whether the run reached an end from which no worker goes on.
-fn is_over(events: &std::path::Path) -> std::io::Result<bool> {
-    let mut over = false;
-    tail(events, &mut 0, |line, _| {
-        let event: serde_json::Value = serde_json::from_str(line).unwrap_or_default();
-        over = matches!(event["ending"].as_str(), Some("completed" | "failed" | "tripped"));
-        !over
-    })?;
-    Ok(over)
 }

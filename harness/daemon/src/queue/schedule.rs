@@ -114,8 +114,14 @@ impl Queue {
     fn follow_run(&self, books: &mut Books, index: usize) -> Result<()> {
         let Some(run) = &books.slots[index].run else { return Ok(()) };
         let (id, end) = (run.job, run.task.outcome());
+        let started = run.live().started;
+        let trip = run.live().trip.take();
+        // At once, as neither the worker nor the daemon may live to see the run's end.
+        if let Some(message) = trip {
+            self.withdraw(books, index, format!("Job {id} tripped: {message}"));
+        }
         let mut record = books.record(id)?;
-        let (started, rig) = (run.live().started, &books.slots[index].entry.name);
+        let rig = &books.slots[index].entry.name;
         if started && record.starting {
             let again = record.job.started.is_some();
             tracing::info!("job {id} {} on {rig}", if again { "resumes" } else { "starts" });
@@ -127,11 +133,16 @@ impl Queue {
             self.save(books, record.clone())?;
         }
         let Some(end) = end else { return Ok(()) };
-        let end =
-            end.unwrap_or_else(|cause| End::Lost { rescue: unconfirmed(cause.clone()), cause });
+        let end = end.unwrap_or_else(|cause| End::Lost {
+            rescue: unconfirmed(cause.clone()),
+            tripped: false,
+            cause,
+        });
         let (safe, tripped, message) = match &end {
-            End::Ended(outcome) => (outcome.safe, outcome.tripped, &outcome.message),
-            End::Lost { rescue, .. } => (rescue.safe, false, &rescue.message),
+            End::Ended(outcome) => (outcome.safe, outcome.tripped, outcome.message.clone()),
+            End::Lost { cause, tripped, rescue } => {
+                (rescue.safe, *tripped, format!("{cause}. {}", rescue.message))
+            }
         };
         let busy = matches!(end, End::Ended(Outcome { busy: true, .. }));
         // As by `gaugerig rig safe`, after which the next job must not switch on again.
@@ -143,12 +154,7 @@ impl Queue {
             (stopped_at_bench, "was stopped at the bench"),
         ];
         if let Some((_, what)) = fault.iter().find(|(found, _)| *found) {
-            let reason = format!("Job {id} {what}: {message}");
-            // First, so that no crash can leave the job ended and the rig in service.
-            let rig = &books.slots[index].entry.name;
-            let saved = self.write(|| books.store.set_out_of_service(rig, Some(&reason)));
-            self.withdraw(books, index, reason);
-            saved?;
+            self.withdraw_durably(books, index, format!("Job {id} {what}: {message}"))?;
         }
         let slot = &mut books.slots[index];
         slot.held = busy.then(|| (message.clone(), Instant::now()));
@@ -189,8 +195,12 @@ impl Queue {
                 _ if exit == ABORTED => record.close(JobState::Cancelled, &verdict, exit, message),
                 _ => record.close(JobState::Finished, &verdict, exit, message),
             },
-            End::Lost { cause, rescue } => {
-                self.cut_off(record, format!("{cause}. {}", rescue.message), true);
+            End::Lost { cause, tripped, rescue } => {
+                let why = format!("{cause}. {}", rescue.message);
+                match tripped {
+                    true => record.close(JobState::Finished, "error", BENCH_ERROR, why),
+                    false => self.cut_off(record, why, true),
+                }
             }
         }
     }
@@ -218,6 +228,9 @@ impl Queue {
 
     /// Saves a job that has no worker, and tells the world if it has ended.
     pub(super) fn conclude(&self, books: &mut Books, mut record: Record) -> Result<Record> {
+        if matches!(record.job.state, JobState::Cancelled | JobState::Interrupted) {
+            self.heed_recorded_trip(books, &record.job)?;
+        }
         record.job.bytes = home::size(&self.home.job(record.job.id));
         self.save(books, record.clone())?;
         let job = &record.job;

@@ -3,8 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::work::{self, Task};
-use super::{Books, Queue};
+use super::{Books, Queue, Slot};
+use crate::documents::Job;
 use crate::guardian::Rescue;
+use crate::history::{Ending, FinalEnd};
+use crate::refused::Result;
 
 const RETRY_AFTER: Duration = Duration::from_secs(5);
 
@@ -51,6 +54,33 @@ impl Queue {
             tracing::warn!("{text}");
             self.webhook.call("out-of-service", &text, Some(&slot.entry.name), None);
             (slot.out_of_service, slot.unsaved) = (Some(reason), true);
+        }
+    }
+
+    /// Comes before a job is saved as ended, so that no crash can leave its rig in service.
+    pub(super) fn withdraw_durably(
+        &self,
+        books: &mut Books,
+        index: usize,
+        reason: String,
+    ) -> Result<()> {
+        let rig = &books.slots[index].entry.name;
+        let saved = self.write(|| books.store.set_out_of_service(rig, Some(&reason)));
+        self.withdraw(books, index, reason);
+        saved
+    }
+
+    /// For a job that ends without a worker's word: it may have tripped while no daemon listened.
+    pub(super) fn heed_recorded_trip(&self, books: &mut Books, job: &Job) -> Result<()> {
+        let in_service =
+            |it: &Slot| job.rig.as_ref() == Some(&it.entry.name) && it.out_of_service.is_none();
+        let Some(index) = books.slots.iter().position(in_service) else { return Ok(()) };
+        match FinalEnd::of(&self.home.run(job.id)) {
+            Ok(Some(FinalEnd { ending: Ending::Tripped, message })) => {
+                self.withdraw_durably(books, index, format!("Job {} tripped: {message}", job.id))
+            }
+            // A recording that cannot be read must not keep a job from being cancelled.
+            _ => Ok(()),
         }
     }
 

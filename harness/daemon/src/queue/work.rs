@@ -96,6 +96,8 @@ pub struct Live {
     pub progress: Option<Progress>,
     /// With the worker's own number for it.
     pub prompt: Option<(Prompt, u64)>,
+    /// The message of a trip, until the scheduler has taken it.
+    pub trip: Option<String>,
     remote: Option<Remote>,
 }
 
@@ -111,6 +113,7 @@ impl Live {
                 let id = jiff::Timestamp::now().as_microsecond() as u32;
                 self.prompt = Some((Prompt { id, text, timeout_s }, prompt));
             }
+            Report::Tripped { message } => self.trip = Some(message),
             Report::Answered | Report::Released { .. } => self.prompt = None,
             _ => {}
         }

@@ -132,6 +132,9 @@ impl Sampler<'_> {
     /// Puts PGM at 0 V and ends programming mode, whatever `outcome` is. A gauge that is out of
     /// reach is waited for as long as any instrument would be.
     async fn wind_up(&mut self, outcome: Result<(), Halt>) -> Result<(), Halt> {
+        if let Err(halt) = &outcome {
+            halt.announce_if_tripped(self.watcher);
+        }
         let off = self.bench.pgm_off().await.map_err(Halt::from);
         let deadline = self.clock.now() + self.outages.longest;
         let closed = loop {
