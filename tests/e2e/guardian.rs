@@ -116,7 +116,31 @@ fn a_probe_that_drove_nothing_leaves_no_mark() {
     let live = Live::new(CHARGE, &[]);
     let rig = live.desk.read("sim-rig.yaml");
     live.desk.write("wrong.yaml", rig.replace("rigol-dl3021", "siglent-sdl1020x"));
-    live.desk.run(&["rig", "probe", "wrong.yaml"]).exits(3);
+    for probe in [&["rig", "probe", "wrong.yaml"][..], &["rig", "probe", "wrong.yaml", "--live"]] {
+        live.desk.run(probe).exits(3).says("is NOT ready");
+        assert_eq!(live.desk.path(".locks").read_dir().unwrap().count(), 0);
+    }
+}
+
+#[test]
+fn a_live_probe_is_switched_off_after_either_process_and_by_rig_safe() {
+    let live = Live::new("", &[]);
+    let probing = || {
+        let probe = live.start(&["rig", "probe", "sim-rig.yaml", "--live"]);
+        live.sees("load on");
+        probe
+    };
+    probing().kill_worker().says("The worker died").says("confirmed off");
+    live.assert_off();
+
+    let probe = probing();
+    signal(probe.guardian.id(), Signal::KILL);
+    probe.output().says("its guardian's death");
+    live.assert_off();
+
+    let probe = probing();
+    live.desk.run(&["rig", "safe", "sim-rig.yaml"]).exits(0).says("Stopping `gaugerig rig probe`");
+    probe.output().exits(130);
     assert_eq!(live.desk.path(".locks").read_dir().unwrap().count(), 0);
 }
 

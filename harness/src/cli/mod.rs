@@ -160,7 +160,7 @@ pub fn main() -> ExitCode {
         Command::Init(args) => init::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
         Command::Sim(command) => sim::run(command, cli.json),
-        Command::Rig(command) => rig::run(&command, cli.json),
+        Command::Rig(command) => rig::run(&command, &flags),
         Command::Run(args) => run::run(&args, &flags),
         Command::Resume(args) => resume::run(&args, &flags),
         Command::Daemon(args) => daemon::run(&args, cli.json),

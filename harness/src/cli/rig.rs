@@ -2,19 +2,21 @@
 
 use std::time::Duration;
 
-use serde_json::json;
+use gaugerig_daemon::guardian::{Guardian, Stop, Work};
 
-use super::{Exit, Failure};
-use crate::bench::{self, Surveyed};
-use crate::clock::Clock;
+use super::{Exit, Failure, Flags};
+use crate::bench;
+use crate::input::files;
+use crate::launch::worker::{Watch, hold};
 use crate::launch::{self, block_on, holding, signals};
-use crate::probe::{Finding, cell, live};
-
-use crate::report::{printable, stderr};
-use crate::rig::lock::Lock;
+use crate::probe::{Probe, live, shown};
+use crate::report::progress::Screen;
+use crate::report::stderr;
 use crate::rig::{self, Address, Kind, Rig};
+use crate::runner::Halt;
 
-const WIDTH: usize = 100;
+/// For whoever finds the rig busy.
+const PROBE: &str = "`gaugerig rig probe`";
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -48,14 +50,10 @@ pub enum Command {
     },
 }
 
-pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
+pub fn run(command: &Command, flags: &Flags) -> Result<Exit, Failure> {
+    let json = flags.json;
     match command {
-        Command::Probe { rig, live } => {
-            let rig = rig::load(rig, None)?;
-            let mut lock = holding::whole(&rig, "`gaugerig rig probe`", Duration::ZERO)?;
-            holding::make_safe_if_left(&rig, &mut lock);
-            block_on(rig.kind, probe(&rig, *live, json, &mut lock))
-        }
+        Command::Probe { rig, live } => probe(rig, *live, flags),
         Command::Safe { rig } => secure(&rig::load(rig, None)?, json),
         Command::Clear { name, state } => super::jobs::clear(name, state, json),
         Command::QueryRate { port, count, set_first } => block_on(Kind::Real, async {
@@ -67,43 +65,68 @@ pub fn run(command: &Command, json: bool) -> Result<Exit, Failure> {
     }
 }
 
-async fn probe(rig: &Rig, live: bool, json: bool, lock: &mut Lock) -> Result<Exit, Failure> {
-    // A signal waits for the survey, which is short and ends with the outputs off.
-    let interrupt = signals::first().map_err(Failure::cannot_start)?;
-    let simulator = launch::sound_simulator(rig)?;
-    let survey = bench::survey(rig, simulator.as_ref(), Clock::start(rig.kind.speed())).await;
-    let mut findings = cell::check(rig, &survey);
-    let answered = survey.instruments.iter().all(|it| it.error.is_none());
-    let passed =
-        |findings: &[Finding]| answered && findings.iter().all(|it| it.passed != Some(false));
-    let mut failure = Exit::BenchError;
-    match survey.voltages.first().filter(|_| passed(&findings)) {
-        _ if !live => findings.push(Finding::unchecked("current", "`--live` passes a small one")),
-        None => findings.push(Finding::unchecked("current", "none flows until the rest is right")),
-        Some(&(_, voltage)) => {
-            lock.begin().map_err(|error| holding::cannot_lock(&error))?;
-            let (more, interrupted) =
-                live::check(rig, simulator.as_ref(), voltage, lock, interrupt).await?;
-            findings.extend(more);
-            if interrupted {
-                failure = Exit::Interrupted;
-            }
+fn probe(name: &str, live: bool, flags: &Flags) -> Result<Exit, Failure> {
+    let rig = &rig::load(name, None)?;
+    if live && rig.kind != Kind::InProcess {
+        let work = Work {
+            rig: name.to_owned(),
+            files: files::freeze(&rig.sources),
+            holder: Some(PROBE.to_owned()),
+            foreground: true,
+            live_probe: true,
+            ..Work::default()
+        };
+        return super::worker::guard(&work, flags);
+    }
+    let mut lock = holding::whole(rig, PROBE, Duration::ZERO)?;
+    holding::make_safe_if_left(rig, &mut lock);
+    block_on(rig.kind, async {
+        // A signal waits for the survey, which is short and ends with the outputs off.
+        let interrupt = signals::first().map_err(Failure::cannot_start)?;
+        let simulator = launch::sound_simulator(rig)?;
+        let mut probe = Probe::at_rest(rig, simulator.as_ref()).await;
+        match live {
+            true => probe.pass_current(simulator.as_ref(), &mut Screen::new(), interrupt).await?,
+            false => probe.pass_no_current(),
         }
+        Ok(conclude(&probe, flags.json))
+    })
+}
+
+/// The worker's side of `probe --live`.
+pub(super) fn probe_guarded(guardian: &Guardian, work: &Work, json: bool) -> Result<Exit, Failure> {
+    let rig = &files::within(&work.files, None, || rig::load(&work.rig, None))?;
+    let lock = hold(guardian, work, rig, Duration::ZERO)?;
+    block_on(rig.kind, async {
+        let mut probe = Probe::at_rest(rig, None).await;
+        if probe.may_pass_current() {
+            let watch = Watch { guardian, work, rig, lock, sample_every: live::SAMPLE_EVERY };
+            let watched = watch.over(async |watcher, stop| {
+                let stop = async {
+                    let (Stop::Cancel(cause) | Stop::Suspend(cause)) = stop.await;
+                    Halt::from(&*cause)
+                };
+                probe.pass_current(None, watcher, stop).await
+            });
+            watched.await?.0?;
+        } else {
+            probe.withhold_current();
+        }
+        Ok(conclude(&probe, json))
+    })
+}
+
+fn conclude(probe: &Probe<'_>, json: bool) -> Exit {
+    stderr::flush();
+    match json {
+        true => super::print_json(&shown::probe_document(probe)),
+        false => super::print(&shown::probe_text(probe)),
     }
-    let passed = passed(&findings);
-    if json {
-        let mut document = document(rig, passed, &survey.instruments);
-        document["checks"] = json!(findings);
-        super::print_json(&document);
-    } else {
-        let ending = if passed { "is ready" } else { "is NOT ready" };
-        let instruments = String::from_iter(survey.instruments.iter().map(describe));
-        let findings =
-            findings.iter().map(|it| entry(it.passed, it.name, std::slice::from_ref(&it.message)));
-        let findings = String::from_iter(findings);
-        super::print(&format!("{instruments}\n{findings}\n{}", closing(rig, ending)));
+    match probe.passed() {
+        true => Exit::Pass,
+        false if probe.interrupted => Exit::Interrupted,
+        false => Exit::BenchError,
     }
-    Ok(if passed { Exit::Pass } else { failure })
 }
 
 fn secure(rig: &Rig, json: bool) -> Result<Exit, Failure> {
@@ -116,71 +139,9 @@ fn secure(rig: &Rig, json: bool) -> Result<Exit, Failure> {
         ));
     }
     stderr::flush();
-    if json {
-        let mut document = document(rig, safe, &secured);
-        document["safe"] = safe.into();
-        super::print_json(&document);
-    } else {
-        let entries = secured.iter().map(|it| {
-            let done =
-                if it.role == "chamber" { format!("set to {}", rig.room) } else { "off".into() };
-            let said = it.error.clone().or(it.done.clone()).unwrap_or(done);
-            let lines = [format!("{} at {}", it.model, it.at), said];
-            entry(Some(it.error.is_none()), it.role, &lines)
-        });
-        let ending = if safe { "is safe" } else { "MAY NOT BE SAFE: check it by hand" };
-        super::print(&format!("{}\n{}", String::from_iter(entries), closing(rig, ending)));
+    match json {
+        true => super::print_json(&shown::safe_document(rig, safe, &secured)),
+        false => super::print(&shown::safe_text(rig, safe, &secured)),
     }
     Ok(if safe { Exit::Pass } else { Exit::BenchError })
-}
-
-fn milliseconds(it: &Surveyed) -> Option<f64> {
-    it.round_trip.map(|time| time.as_micros() as f64 / 1000.0)
-}
-
-fn document(rig: &Rig, passed: bool, instruments: &[Surveyed]) -> serde_json::Value {
-    let instruments = instruments.iter().map(|it| {
-        json!({
-            "role": it.role,
-            "model": it.model,
-            "at": it.at,
-            "identity": it.identity,
-            "round_trip_ms": milliseconds(it),
-            "protection": it.protection,
-            "done": it.done,
-            "error": it.error,
-        })
-    });
-    json!({
-        "format": 1,
-        "verdict": if passed { "pass" } else { "error" },
-        "rig": rig.name,
-        "simulated": rig.kind != Kind::Real,
-        "instruments": Vec::from_iter(instruments),
-    })
-}
-
-fn describe(it: &Surveyed) -> String {
-    let lines = [
-        Some(format!("{} at {}", it.model, it.at)),
-        it.identity.clone(),
-        milliseconds(it).map(|time| format!("round trip: {time:.1} ms")),
-        it.protection.as_ref().map(|protection| format!("protection: {protection}")),
-        it.error.clone(),
-    ];
-    entry(Some(it.error.is_none()), it.role, &Vec::from_iter(lines.into_iter().flatten()))
-}
-
-fn entry(passed: Option<bool>, name: &str, lines: &[String]) -> String {
-    let mark = passed.map_or("-", |passed| if passed { "OK" } else { "FAIL" });
-    let head = format!("{mark:<5}{name:<15}");
-    let indent = " ".repeat(head.len());
-    let options = textwrap::Options::new(WIDTH - head.len()).break_words(false);
-    let text = textwrap::fill(&printable(&lines.join("\n")), options);
-    format!("{head}{}\n", text.replace('\n', &format!("\n{indent}")))
-}
-
-fn closing(rig: &Rig, ending: &str) -> String {
-    let kind = if rig.kind == Kind::Real { "" } else { "simulated " };
-    format!("The {kind}rig `{}` {ending}.", printable(&rig.name))
 }

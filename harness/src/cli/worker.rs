@@ -41,6 +41,9 @@ fn carry_out(
     json: bool,
     outcome: &mut Outcome,
 ) -> Result<Exit, Failure> {
+    if work.live_probe {
+        return super::rig::probe_guarded(guardian, work, json);
+    }
     let prepared = Prepared::for_run(work)?;
     let rig = &prepared.rig;
     let patience = if work.resume.is_some() { HANDOVER } else { Duration::ZERO };

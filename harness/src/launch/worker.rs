@@ -61,6 +61,8 @@ impl Watch<'_> {
     ) -> Result<(T, Ending), Failure> {
         let Self { guardian, work, rig, mut lock, sample_every } = self;
         let signal = super::signals::first().map_err(Failure::cannot_start)?;
+        // The mark overwrites a request that came before it.
+        let stopped_early = lock.stop_requests()();
         lock.begin().map_err(|error| holding::cannot_lock(&error))?;
         let real_clock = rig.kind != Kind::InProcess;
         let stop_requested = lock.stop_requests();
@@ -83,7 +85,7 @@ impl Watch<'_> {
             None => Poll::Pending,
         });
         let rig_safe = async {
-            while !stop_requested() {
+            while !stopped_early && !stop_requested() {
                 tokio::time::sleep(BEAT / 2).await;
             }
         };

@@ -14,7 +14,7 @@ const SAME_VOLTAGE: f64 = 0.01;
 /// A cell that has just come out of a test may still differ from the air by this much.
 const SAME_TEMPERATURE: Kelvins = Kelvins(10.0);
 
-pub fn check(rig: &Rig, survey: &Survey) -> Vec<Finding> {
+pub(super) fn check(rig: &Rig, survey: &Survey) -> Vec<Finding> {
     let mut findings = vec![match &survey.voltages[..] {
         [] => Finding::unchecked("voltage", "nothing could read it"),
         voltages => {

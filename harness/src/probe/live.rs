@@ -7,39 +7,58 @@ use super::Finding;
 use crate::bench::{Simulation, Uncertainty};
 use crate::diff::Verdict;
 use crate::input::{InputError, Source};
-use crate::rig::lock::Lock;
+use crate::recording::Ending;
 use crate::rig::{GaugeSetup, Rig, Role};
-use crate::runner::{self, Job, Progress, Recorder, Watcher};
-use crate::sequence::Sequence;
+use crate::runner::{self, Halt, Job, Progress, Recorder, Watcher};
+use crate::sequence::{Sequence, Step};
 
+pub const SAMPLE_EVERY: Seconds = Seconds(1.0);
 /// Enough for a gauge's average current to follow.
 const DURATION: Seconds = Seconds(20.0);
 /// A cell this near to full or to empty is not taken further.
 const MARGIN: Volts = Volts(0.1);
 
-/// The last readings of each step.
+/// Keeps the last readings of each step, and passes everything on.
 struct Ends<'a> {
+    watcher: &'a mut dyn Watcher,
     gauge: Option<&'a GaugeSetup>,
     readings: Vec<(Option<Amps>, Measured)>,
 }
 
 impl Watcher for Ends<'_> {
+    fn step(&mut self, at: Seconds, step: &Step) {
+        self.watcher.step(at, step);
+    }
+
     fn sample(&mut self, progress: &Progress<'_>) {
+        self.watcher.sample(progress);
         let (sample, step) = (progress.sample, progress.step.0);
         let measured = self.gauge.map(|it| it.part.measured(&sample.gauge)).unwrap_or_default();
         if let Some(slot) = self.readings.get_mut(step.wrapping_sub(1)) {
             *slot = (sample.current, measured);
         }
     }
+
+    fn tripped(&mut self, message: &str) {
+        self.watcher.tripped(message);
+    }
+
+    fn closing(&mut self) {
+        self.watcher.closing();
+    }
+
+    fn released(&mut self, ending: Ending, safe: bool) {
+        self.watcher.released(ending, safe);
+    }
 }
 
 /// `voltage` is the resting cell's. Also gives whether it was interrupted.
-pub async fn check(
+pub(super) async fn check(
     rig: &Rig,
     simulator: Option<&gaugerig_sim::Bench>,
     voltage: Volts,
-    lock: &mut Lock,
-    interrupt: impl Future<Output = &'static str>,
+    watcher: &mut dyn Watcher,
+    stop: impl Future<Output = impl Into<Halt>>,
 ) -> Result<(Vec<Finding>, bool), InputError> {
     let (pack, limits) = (&rig.pack, &rig.limits);
     let margin = MARGIN * f64::from(pack.series);
@@ -57,7 +76,7 @@ pub async fn check(
     }
 
     let gauge = rig.gauge.as_ref();
-    let mut text = "name: Probe\n".to_owned();
+    let mut text = format!("name: Probe\nsample_every: {SAMPLE_EVERY}\n");
     text.extend(gauge.map(|it| format!("gauge: {}\n", it.part.description().part)));
     text += "steps:\n";
     for (name, current) in &steps {
@@ -67,12 +86,9 @@ pub async fn check(
     let rig = &Rig { reconnect_for: Seconds::ZERO, ..rig.clone() };
     let program = &Sequence::parse(Source::new("--live", text))?.compile(rig, &[])?;
     let recorder = Recorder::new(program, rig, &Simulation::default(), None);
-    let mut ends = Ends { gauge, readings: vec![Default::default(); steps.len()] };
+    let mut ends = Ends { watcher, gauge, readings: vec![Default::default(); steps.len()] };
     let job = Job { program, rig, simulator, recorder, watcher: &mut ends };
-    let result = runner::run(job, interrupt).await;
-    if result.safe == Some(true) {
-        lock.left_safe();
-    }
+    let result = runner::run(job, stop).await;
     match result.verdict {
         Verdict::Aborted => {
             // Any that is not makes the verdict an error.

@@ -44,6 +44,9 @@ pub struct Work {
     /// Under `run`: prompts are for a keyboard, and a signal cancels the run where it would
     /// otherwise suspend it.
     pub foreground: bool,
+    /// `rig probe --live`, in place of a sequence. It has no folder, so this is never stored.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub live_probe: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
