@@ -1,9 +1,16 @@
 //! Programming in a worker: its permission, its lock, its death and its resumption.
 
-use serde_json::Value;
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::OpenOptionsExt;
+use std::process::Stdio;
+use std::time::Duration;
 
-use crate::live::{Live, RESUME, RUN};
-use crate::support::checks;
+use serde_json::Value;
+use tokio_serial::{SerialPort, SerialStream};
+
+use crate::live::{Live, RESUME, RUN, until};
+use crate::support::{Output, checks};
 
 const NEW_PART: [&str; 2] = ["--speed=10", "--fault=new-part"];
 
@@ -69,11 +76,7 @@ fn permission_reaches_the_worker_of_a_real_rig_which_holds_the_fixture() {
         "gauge: bq27210\nparams: { burn: false }\n\
          steps: [program_eeprom: { allow: $burn, set: { SEDVF: 0x70 } }]",
     );
-    // Without this key, the served bench is taken for a real one.
-    let mut rig: serde_yaml::Mapping =
-        serde_yaml::from_str(&live.desk.read("sim-rig.yaml")).unwrap();
-    rig.remove("simulation").unwrap();
-    live.desk.write("sim-rig.yaml", serde_yaml::to_string(&rig).unwrap());
+    let rig = live.pass_for_real(|_| {});
     live.desk.run(&RUN).exits(2).says("--set burn=true");
 
     let run = live.start(&[&RUN[..], &["--set=burn=true"]].concat());
@@ -92,4 +95,30 @@ fn permission_reaches_the_worker_of_a_real_rig_which_holds_the_fixture() {
     let result = run.output().exits(0).json();
     assert_eq!((&result["simulated"], fired(&live)), (&false.into(), vec!["SEDVF".into()]));
     assert_pgm_off(&live);
+}
+
+#[test]
+fn only_a_terminal_vouches_for_the_switch_of_a_real_fixture() {
+    let live = Live::with_pgm_switch("- pgm_pulse: { times: 1 }");
+    let mut piped = live.start(&RUN);
+    piped.guardian.stdin.take().unwrap().write_all(b"y\ny\n").unwrap();
+    piped.output().exits(3).says("DUMMY LOAD").says("needs an operator at a terminal");
+    assert!(live.events("pulsed").is_empty());
+
+    std::fs::remove_dir_all(live.desk.path("run")).unwrap();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build().unwrap();
+    let (mut keyboard, line) = runtime.block_on(async { SerialStream::pair().unwrap() });
+    let terminal =
+        File::options().read(true).custom_flags(libc::O_NOCTTY).open(line.name().unwrap());
+    let mut command = live.desk.command(&RUN);
+    command.stdin(terminal.unwrap()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut run = command.spawn().unwrap();
+    // What is typed before a person could have read the prompt does not count.
+    until("the run's end", || {
+        keyboard.write_all(b"\n").unwrap();
+        std::thread::sleep(Duration::from_millis(100));
+        run.try_wait().unwrap()
+    });
+    Output::from(run.wait_with_output().unwrap()).exits(0);
+    assert_eq!(live.events("pulsed").len(), 1);
 }

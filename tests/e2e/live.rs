@@ -60,6 +60,26 @@ impl Live {
         Self { desk, document, log, _server: server }
     }
 
+    /// Edits the rig file. Without its key `simulation`, the served bench is taken for a real one.
+    pub fn pass_for_real(
+        &self,
+        edit: impl FnOnce(&mut serde_yaml::Mapping),
+    ) -> serde_yaml::Mapping {
+        let mut rig: serde_yaml::Mapping =
+            serde_yaml::from_str(&self.desk.read("sim-rig.yaml")).unwrap();
+        rig.remove("simulation").unwrap();
+        edit(&mut rig);
+        self.desk.write("sim-rig.yaml", serde_yaml::to_string(&rig).unwrap());
+        rig
+    }
+
+    /// A real rig whose PGM fixture has a switch in place of a relay.
+    pub fn with_pgm_switch(steps: &str) -> Self {
+        let live = Self::new(steps, &[]);
+        live.pass_for_real(|rig| _ = rig["pgm"].as_mapping_mut().unwrap().remove("relay").unwrap());
+        live
+    }
+
     pub fn start(&self, args: &[&str]) -> Running {
         self.spawn(self.desk.command(args))
     }

@@ -151,6 +151,9 @@ pub struct Prompt {
     pub text: String,
     /// From when it was asked.
     pub timeout_s: f64,
+    /// A false answer could ruin a real part, so no program should give one unasked.
+    #[serde(default)]
+    pub in_person: bool,
 }
 
 /// The operator has done what a prompt asked.

@@ -8,7 +8,7 @@ use std::time::Duration;
 use gaugerig_daemon::guardian::{End, Launch, Remote, Report, Work, Worker};
 
 use crate::exit::Failure;
-use crate::report::keyboard::Enter;
+use crate::report::keyboard::{Enter, can_answer};
 use crate::rig::Kind;
 use crate::runner::Answer;
 
@@ -23,6 +23,9 @@ pub fn supervise(work: &Work, launch: Launch) -> Result<(End, Option<PathBuf>), 
         let remote = worker.remote();
         let supervised = worker.supervise(|report| match report {
             Report::Started { folder: path } => folder = Some(path),
+            Report::Asked { prompt: number, in_person, .. } if !can_answer(in_person) => {
+                remote.answer(number, false);
+            }
             Report::Asked { prompt: number, .. } => {
                 _ = prompt.replace(Some((number, Enter::wait())))
             }

@@ -17,7 +17,7 @@ use crate::report::progress::Screen;
 use crate::report::stderr;
 use crate::rig::lock::Lock;
 use crate::rig::{Kind, Rig};
-use crate::runner::{Answer, Progress, Watcher};
+use crate::runner::{Answer, Progress, Request, Watcher};
 use crate::sequence::Step;
 
 /// Every exchange with an instrument has a timeout, so a loop that takes no sample for this long
@@ -164,14 +164,14 @@ impl Watcher for Relay<'_> {
         self.guardian.report(Report::Sample(self.screen.figures(progress)));
     }
 
-    fn ask(&mut self, request: &str, timeout: Seconds) {
+    fn ask(&mut self, &Request { text, timeout, in_person }: &Request<'_>) {
         stderr::line(match self.foreground {
-            true => format!("\n>>> {request}\n>>> Then press Enter, within {timeout}.\n"),
-            false => format!(">>> {request}"),
+            true => format!("\n>>> {text}\n>>> Then press Enter, within {timeout}.\n"),
+            false => format!(">>> {text}"),
         });
         (self.prompts, self.waiting) = (self.prompts + 1, true);
-        let (prompt, text) = (self.prompts, request.to_owned());
-        self.guardian.report(Report::Asked { prompt, text, timeout_s: timeout.0 });
+        let (prompt, text) = (self.prompts, text.to_owned());
+        self.guardian.report(Report::Asked { prompt, text, timeout_s: timeout.0, in_person });
     }
 
     fn answer(&mut self) -> Answer {

@@ -31,6 +31,11 @@ fn read_answer() {
     *question() = None;
 }
 
+/// Whether a line on stdin counts as the answer to a prompt.
+pub fn can_answer(in_person: bool) -> bool {
+    !in_person || std::io::stdin().is_terminal()
+}
+
 pub struct Enter(Receiver<()>);
 
 impl Enter {

@@ -43,7 +43,7 @@ pub trait Watcher {
     fn step(&mut self, _at: Seconds, _step: &Step) {}
     fn sample(&mut self, _progress: &Progress<'_>) {}
     /// The operator is to do something. `answer` is then called at each sample.
-    fn ask(&mut self, _request: &str, _timeout: Seconds) {}
+    fn ask(&mut self, _request: &Request<'_>) {}
     fn answer(&mut self) -> Answer {
         Answer::Nobody
     }
@@ -54,6 +54,13 @@ pub trait Watcher {
 
     /// The run is done with the bench. `safe` says whether the outputs are confirmed off.
     fn released(&mut self, _ending: Ending, _safe: bool) {}
+}
+
+pub struct Request<'a> {
+    pub text: &'a str,
+    pub timeout: Seconds,
+    /// A false answer could ruin a real part, so piped input must not give one.
+    pub in_person: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

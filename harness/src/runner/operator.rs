@@ -3,7 +3,7 @@
 use gaugerig_models::units::{Ohms, Seconds};
 
 use super::sampler::Sampler;
-use super::{Answer, Halt};
+use super::{Answer, Halt, Request};
 use crate::recording::{Ending, EventKind};
 use crate::sequence::{Step, Task};
 
@@ -13,6 +13,27 @@ impl Sampler<'_> {
         step: &Step,
         task: &Task,
         timeout: Seconds,
+    ) -> Result<(), Halt> {
+        self.have_done(step, task, timeout, false).await
+    }
+
+    /// A prompt that, on a real rig, no piped input answers.
+    pub(super) async fn prompt_in_person(
+        &mut self,
+        step: &Step,
+        text: &str,
+        timeout: Seconds,
+    ) -> Result<(), Halt> {
+        let real = !self.recorder.is_simulated();
+        self.have_done(step, &Task::Prompt(text.to_owned()), timeout, real).await
+    }
+
+    async fn have_done(
+        &mut self,
+        step: &Step,
+        task: &Task,
+        timeout: Seconds,
+        in_person: bool,
     ) -> Result<(), Halt> {
         self.rest().await?;
         let stop = |why: &str| {
@@ -25,11 +46,18 @@ impl Sampler<'_> {
             (Some(_), Task::PowerCycle) => return Err(stop("is not simulated for this gauge")),
             (None, _) => {
                 self.gauge_unpowered = matches!(task, Task::PowerCycle);
-                let answer = self.ask(self.request(task), timeout).await;
+                let text = &self.request(task);
+                let answer = self.ask(&Request { text, timeout, in_person }).await;
                 self.gauge_unpowered = false;
                 match answer? {
                     Answer::Done => {}
                     Answer::NotYet => return Err(stop(&format!("got no answer within {timeout}"))),
+                    Answer::Nobody if in_person => {
+                        return Err(stop(
+                            "needs an operator at a terminal, as piped input cannot vouch for the \
+                             fixture; run it from one, or fit a relay",
+                        ));
+                    }
                     Answer::Nobody => {
                         return Err(stop(
                             "needs an operator, and the run has no input to answer on",
@@ -64,14 +92,14 @@ impl Sampler<'_> {
     }
 
     /// The samples, and so the interlock, go on meanwhile.
-    async fn ask(&mut self, text: String, timeout: Seconds) -> Result<Answer, Halt> {
-        self.watcher.ask(&text, timeout);
-        self.recorder.event(EventKind::Prompted { text })?;
+    async fn ask(&mut self, request: &Request<'_>) -> Result<Answer, Halt> {
+        self.watcher.ask(request);
+        self.recorder.event(EventKind::Prompted { text: request.text.to_owned() })?;
         let start = self.sample.at;
         loop {
             self.tick().await?;
             match self.watcher.answer() {
-                Answer::NotYet if !self.passed(timeout, start) => {}
+                Answer::NotYet if !self.passed(request.timeout, start) => {}
                 answer => return Ok(answer),
             }
         }

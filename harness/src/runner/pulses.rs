@@ -9,7 +9,7 @@ use super::sampler::Sampler;
 use crate::diff::{Check, Kind};
 use crate::pulse;
 use crate::recording::{Ending, EventKind};
-use crate::sequence::{Step, Task};
+use crate::sequence::Step;
 
 impl Sampler<'_> {
     /// Leaves the fixture on, and on the dummy load. It stops the run at a pulse that is not good.
@@ -55,7 +55,7 @@ impl Sampler<'_> {
             true => "Turn the PGM switch to the PART. The next pulses burn its EEPROM.",
             false => "Turn the PGM switch to the DUMMY LOAD.",
         };
-        self.operator(step, &Task::Prompt(request.to_owned()), timeout).await
+        self.prompt_in_person(step, request, timeout).await
     }
 
     /// One sample. While the fixture is on, a lost link ends the run and is not waited for.

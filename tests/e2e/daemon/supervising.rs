@@ -9,7 +9,7 @@ use rustix::fs::{CWD, Mode, mkfifoat};
 use rustix::process::Signal;
 use serde_json::Value;
 
-use super::{CHARGE, Daemon, RIG, WAIT};
+use super::{CHARGE, Daemon, RIG, WAIT, finish};
 use crate::live::{Live, RUN, signal, until};
 use crate::server::kill;
 
@@ -137,6 +137,15 @@ fn a_prompt_that_nobody_answers_ends_the_job_and_frees_the_rig() {
     let daemon = Daemon::start(&live.desk, RIG);
     live.desk.run(&WAIT).exits(3).says("got no answer within 20 s");
     assert_eq!(daemon.get("/v1/status")["rigs"][0]["state"], "idle");
+}
+
+#[test]
+fn a_waiting_clients_piped_input_does_not_vouch_for_the_switch_of_a_real_fixture() {
+    let live = Live::with_pgm_switch("- pgm_pulse: { times: 1, timeout: 3 s }");
+    let daemon = Daemon::start(&live.desk, RIG);
+    let mut client = daemon.background(&WAIT);
+    client.stdin.take().unwrap().write_all(b"y\ny\n").unwrap();
+    finish(client).exits(3).says("Then run `gaugerig answer 1`").says("got no answer within 3 s");
 }
 
 #[test]

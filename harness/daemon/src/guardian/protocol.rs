@@ -99,6 +99,7 @@ pub enum Report {
         prompt: u64,
         text: String,
         timeout_s: f64,
+        in_person: bool,
     },
     /// The prompt is over, with an answer or without.
     Answered,

@@ -108,10 +108,10 @@ impl Live {
         match report {
             Report::Holding { .. } | Report::Started { .. } => self.started = true,
             Report::Sample(progress) => self.progress = Some(progress),
-            Report::Asked { prompt, text, timeout_s } => {
+            Report::Asked { prompt, text, timeout_s, in_person } => {
                 // Each worker counts from the start, and an answer may outlive a worker.
                 let id = jiff::Timestamp::now().as_microsecond() as u32;
-                self.prompt = Some((Prompt { id, text, timeout_s }, prompt));
+                self.prompt = Some((Prompt { id, text, timeout_s, in_person }, prompt));
             }
             Report::Tripped { message } => self.trip = Some(message),
             Report::Answered | Report::Released { .. } => self.prompt = None,

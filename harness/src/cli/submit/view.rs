@@ -8,7 +8,7 @@ use gaugerig_models::units::Seconds;
 
 use crate::clock::stamp;
 use crate::recording::{Event, EventKind};
-use crate::report::keyboard::Enter;
+use crate::report::keyboard::{Enter, can_answer};
 use crate::report::progress::{LOG_LINE, readings};
 use crate::report::{printable, stderr};
 use crate::runner::Answer;
@@ -50,11 +50,13 @@ impl View {
         let asked_before = before.and_then(|before| before.prompt);
         if let Some(prompt) = job.prompt.as_ref().filter(|it| asked_before.as_ref() != Some(it)) {
             let (text, timeout, id) = (&prompt.text, Seconds(prompt.timeout_s), job.id);
+            let by_enter = can_answer(prompt.in_person);
+            let or_enter = if by_enter { "press Enter or " } else { "" };
             stderr::line(format!(
-                "\n>>> {text}\n>>> Then press Enter or run `gaugerig answer {id}`, within {timeout}.\n"
+                "\n>>> {text}\n>>> Then {or_enter}run `gaugerig answer {id}`, within {timeout}.\n"
             ));
             let listening = self.enter.take().filter(|it| it.answer() == Answer::NotYet);
-            self.enter = Some(listening.unwrap_or_else(Enter::wait));
+            self.enter = by_enter.then(|| listening.unwrap_or_else(Enter::wait));
         }
         if let Some(progress) = &job.progress {
             if std::io::stderr().is_terminal() {
