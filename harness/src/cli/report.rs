@@ -40,15 +40,21 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     }
 }
 
-/// For a run whose worker was lost, so that CI still shows why. It gets no `result.json`, since it
-/// may yet be resumed. `safe` says whether the outputs have been confirmed off since.
-pub(super) fn of_lost_run(folder: &Path, why: &str, safe: bool) {
-    let saved = super::replay::with_plots(folder).map_err(|it| it.to_string()).and_then(|judged| {
-        let (verdict, message, safe) = (Verdict::Error, why.to_owned(), Some(safe));
-        let result = RunResult { verdict, message, safe, ..judged };
-        report::save_reports(&result, folder).map_err(|it| it.to_string())
-    });
-    if let Err(error) = saved {
+/// For a run that has no result of its own, so that CI still shows why. It gets no `result.json`,
+/// since it may yet be resumed. `ended` says how it ended, and stands alone if there is no recording.
+pub(super) fn of_unfinished_run(folder: &Path, ended: RunResult) {
+    let judged = folder.join(EVENTS).is_file().then(|| super::replay::with_plots(folder));
+    let result = match judged {
+        Some(Ok(judged)) => {
+            RunResult { verdict: ended.verdict, message: ended.message, safe: ended.safe, ..judged }
+        }
+        Some(Err(error)) => {
+            let not_judged = vec![format!("The recording: {error}")];
+            RunResult { not_judged, ..ended }
+        }
+        None => ended,
+    };
+    if let Err(error) = report::save_reports(&result, folder) {
         report::stderr::line(format!("The run has no report: {error}"));
     }
 }

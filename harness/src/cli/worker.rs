@@ -7,6 +7,7 @@ use gaugerig_daemon::guardian::{End, Guardian, Launch, Outcome, Report, Stop, Wo
 
 use super::{Exit, Failure, Flags, print_json};
 use crate::diff::burns::Burns;
+use crate::diff::{RunResult, Verdict};
 use crate::input::InputError;
 use crate::launch::folder::{self, Opened};
 use crate::launch::worker::{Watch, hold};
@@ -117,7 +118,10 @@ pub fn guard(work: &Work, flags: &Flags) -> Result<Exit, Failure> {
             error.remedy(format!("`gaugerig resume {}` goes on with the run", folder.display()));
     }
     stderr::line(error.render());
-    folder.iter().for_each(|folder| super::report::of_lost_run(folder, &why, rescue.safe));
+    if let Some(folder) = &folder {
+        let ended = RunResult::unrecorded(&work.sequence, Verdict::Error, &why, rescue.safe);
+        super::report::of_unfinished_run(folder, ended);
+    }
     if flags.json {
         print_json(&serde_json::json!({
             "format": 1, "verdict": "error", "safe": rescue.safe, "error": error.to_json(),

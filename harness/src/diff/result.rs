@@ -67,6 +67,32 @@ pub struct RunResult {
 }
 
 impl RunResult {
+    /// Of a run of which no more is known than how it ended.
+    pub fn unrecorded(name: &str, verdict: Verdict, message: &str, safe: bool) -> Self {
+        Self {
+            format: FORMAT,
+            verdict,
+            message: message.to_owned(),
+            simulated: false,
+            name: name.to_owned(),
+            rig: None,
+            gauge: None,
+            duration: Seconds::ZERO,
+            safe: Some(safe),
+            ending: None,
+            phases: Vec::new(),
+            stages: Vec::new(),
+            checks: Vec::new(),
+            findings: Vec::new(),
+            not_judged: Vec::new(),
+            eeprom: None,
+            log: None,
+            plots: None,
+            trace: Trace::default(),
+            snapshot: None,
+        }
+    }
+
     /// Whether it passes only in that nothing was asked of it.
     pub fn is_unjudged(&self) -> bool {
         self.verdict == Verdict::Pass && self.checks.is_empty()

@@ -118,3 +118,24 @@ fn the_limits_on_the_queue_and_the_disk_hold() {
     let _daemon = Daemon::start(&desk, "limits: { free: 9999 TB }");
     desk.run(&["submit", "short.yaml"]).exits(3).says("`limits.free`");
 }
+
+#[test]
+fn a_job_without_a_recording_has_reports_that_say_why_and_the_next_job_replaces_them() {
+    let desk = desk();
+    let daemon = Daemon::start(&desk, "");
+    daemon.http("POST /v1/rigs/sim/safe", "").is(200);
+    desk.run(&["submit", "short.yaml", "--serial=A17"]).exits(0);
+    desk.run(&["cancel", "1"]).exits(0);
+    desk.run(&["status", "1", "--wait", "--out=run"]).exits(130);
+    for report in ["junit.xml", "summary.md", "report.html"] {
+        let text = desk.read(&format!("run/{report}"));
+        assert!(text.contains("Cancelled before it started") && text.contains("A17"), "{text}");
+    }
+    let junit = desk.read("run/junit.xml");
+    assert!(junit.contains("<error") && junit.contains("type=\"aborted\""), "{junit}");
+    assert!(!junit.contains("check the bench"), "{junit}");
+
+    desk.run(&["rig", "clear", "sim"]).exits(0);
+    desk.run(&["submit", "short.yaml", "--wait", "--out=run"]).exits(0);
+    assert!(!desk.read("run/junit.xml").contains("<error"));
+}

@@ -16,9 +16,9 @@ use super::order::Order;
 use super::view::View;
 use crate::cli::snapshots::Flag;
 use crate::cli::{Exit, Failure};
-use crate::diff::RunResult;
+use crate::diff::{RunResult, Verdict};
 use crate::launch::{self, signals};
-use crate::recording::{self, EVENTS, RESULT};
+use crate::recording::{self, RESULT};
 use crate::report::{self, stderr};
 
 const POLL: Duration = Duration::from_millis(50);
@@ -101,11 +101,22 @@ impl Session {
             report::save(result, &folder)
                 .map_err(|error| Failure::Bench(format!("cannot save the result: {error}")))?;
         }
-        if job.state == JobState::Interrupted && !has(RESULT) && has(EVENTS) {
-            let why = job.message.as_deref().unwrap_or_default();
-            crate::cli::report::of_lost_run(&folder, why, self.is_safe(&job));
+        if !has(RESULT) {
+            crate::cli::report::of_unfinished_run(&folder, self.ending_of(&job));
         }
         Ok(Some(Collected { job, folder, result }))
+    }
+
+    /// All that the daemon knows of a job's end.
+    fn ending_of(&self, job: &Job) -> RunResult {
+        let verdict =
+            if job.state == JobState::Cancelled { Verdict::Aborted } else { Verdict::Error };
+        let why = job.message.as_deref().unwrap_or_default();
+        let safe = job.started.is_none() || self.is_safe(job);
+        let mut ended = RunResult::unrecorded(&job.name, verdict, why, safe);
+        (ended.rig, ended.simulated) = (job.rig.clone(), job.simulated);
+        ended.trace.serial.clone_from(&job.serial);
+        ended
     }
 
     /// Whether the outputs were confirmed off after the job. A job that has its rig now saw to that.
@@ -211,7 +222,7 @@ impl Session {
         }
     }
 
-    /// Whole or not at all, and never over a file of the user's.
+    /// Whole or not at all, and never over a file of the user's. Reports are replaced, as by `run`.
     fn download(&self, id: JobId, name: &str, folder: &Path) -> Result<(), Error> {
         let wanted = folder.join(name);
         let local =
@@ -219,7 +230,9 @@ impl Session {
         let own_name = wanted.file_name().unwrap_or_default().to_string_lossy();
         let numbered = (2..u32::MAX).map(|it| wanted.with_file_name(format!("{it}-{own_name}")));
         let mut paths = std::iter::once(wanted.clone()).chain(numbered);
-        let path = paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default();
+        let is_free =
+            |path: &PathBuf| report::FILES.contains(&name) || path.symlink_metadata().is_err();
+        let path = paths.find(is_free).unwrap_or_default();
         let partial = path.with_added_extension("partial");
         path.parent().map_or(Ok(()), fs::create_dir_all).map_err(local)?;
         self.patiently(LONG_OUTAGE, |it| {
