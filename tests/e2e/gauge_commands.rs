@@ -65,6 +65,35 @@ fn a_real_gauge_gets_an_unconfirmed_command_only_on_opt_in() {
 }
 
 #[test]
+fn a_command_that_a_sealed_gauge_ignores_is_an_error() {
+    let served = Served::new("bq27510-g2", "20");
+    let send = |command| served.gauge(&["send", command]);
+    send("SEALED").exits(0).says(", full access");
+    for command in ["IT_ENABLE", "RESET", "FULL_ACCESS"] {
+        send(command).exits(3).says("send UNSEAL first");
+    }
+    send("SET_SNOOZE").exits(0).says(", sealed");
+
+    let config =
+        "format: 1\npart: bq27510-g2\nsense: 10 mΩ\nparameters: { sealed_to_unsealed: 0x12345678 }";
+    served.desk.write("other-key.yaml", config);
+    let mut rig: serde_yaml::Value =
+        serde_yaml::from_str(&served.desk.read("sim-rig.yaml")).unwrap();
+    rig["gauge"]["config"] = "other-key.yaml".into();
+    served.desk.write("other.yaml", serde_yaml::to_string(&rig).unwrap());
+    served
+        .desk
+        .run(&["gauge", "send", "UNSEAL", "--rig=other.yaml"])
+        .exits(3)
+        .says("ignored UNSEAL");
+
+    send("UNSEAL").exits(0).says(", sealed");
+    send("FULL_ACCESS").exits(0).says(", unsealed");
+    // It comes back sealed, which is no sign that it ignored the reset.
+    send("RESET").exits(0).says(", full access");
+}
+
+#[test]
 fn a_watch_keeps_its_period_until_it_is_stopped() {
     let served = Served::new("bq27210", "20");
     let args = ["gauge", "read", "--rig", "sim-rig.yaml", "--json", "--watch", "2s"];

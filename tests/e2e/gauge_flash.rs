@@ -172,7 +172,4 @@ fn a_real_gauge_is_written_where_the_user_s_map_says() {
     for row in [r#""Block B 0","01""#, r#""Block B 1","02""#, r#""Taper Current","100""#] {
         assert!(desk.read("now.gg.csv").contains(row), "{row}");
     }
-
-    served.gauge(&["send", "SEALED"]).exits(0).says(", full access");
-    served.gauge(&["send", "IT_ENABLE"]).exits(0).says(", sealed");
 }

@@ -22,6 +22,10 @@ pub mod control {
     pub const ROM_MODE: u16 = 0x0F00;
 }
 
+/// The parameters that hold the keys.
+pub const UNSEAL_KEY: &str = "sealed_to_unsealed";
+pub const FULL_ACCESS_KEY: &str = "unsealed_to_full";
+
 /// What a command puts on the bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
@@ -44,8 +48,8 @@ const TABLE: [(Operation, Command); 12] = {
         (Control(control::IT_ENABLE), command("IT_ENABLE", Documented, "Start learning, for good; takes an OCV reading at once")),
         (Control(control::RESET), command("RESET", Documented, "A full reset; a gauge that was ever sealed comes back sealed")),
         (Control(control::SEALED), command("SEALED", Documented, "Seal the gauge, now and after every reset")),
-        (Key("sealed_to_unsealed"), command("UNSEAL", Assumed, "Send the configuration's unseal key")),
-        (Key("unsealed_to_full"), command("FULL_ACCESS", Assumed, "Send the configuration's full-access key")),
+        (Key(UNSEAL_KEY), command("UNSEAL", Assumed, "Send the configuration's unseal key")),
+        (Key(FULL_ACCESS_KEY), command("FULL_ACCESS", Assumed, "Send the configuration's full-access key")),
         (Key("factrestore_key"), command("FACTORY_RESTORE", Assumed, "Make a sealed gauge forget its Qmax and Ra")),
         (GivenKey, Command { operand: Some(Dimension::Number), ..command("KEY", Assumed, "Send this 32-bit key") }),
         (Control(control::SET_HIBERNATE), command("SET_HIBERNATE", Documented, "Allow hibernation; the next read ends it")),

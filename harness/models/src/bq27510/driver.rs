@@ -2,7 +2,7 @@
 
 use async_trait::async_trait;
 
-use super::commands::{Operation, control};
+use super::commands::{FULL_ACCESS_KEY, Operation, UNSEAL_KEY, control};
 use super::flash::{self, BLOCK_BYTES, KEYS, MANUFACTURER_INFO, bytes_of};
 use super::registers::{self as reg, CommandSet, I2C_ADDRESS, address};
 use super::wire::{BlockPort, FLASH_WRITE, ask, locks, protocol, read_word, tell, value_in, write};
@@ -160,6 +160,40 @@ impl gauge::Driver for Driver {
         }
         bus.wait(FLASH_WRITE).await;
         Ok(())
+    }
+
+    /// SLUS948 p. 9 says which subcommands a sealed gauge takes.
+    async fn send_confirmed(
+        &mut self,
+        bus: &mut dyn Bus,
+        command: &Command,
+        operand: Option<Quantity>,
+    ) -> Result<(), BusError> {
+        self.recognise(bus).await?;
+        let ([sealed, _], name) = (locks(bus).await?, command.name);
+        let operation = Operation::of(command);
+        let needs_it_unsealed = matches!(
+            operation,
+            Some(
+                Operation::Control(control::IT_ENABLE | control::RESET)
+                    | Operation::Key(FULL_ACCESS_KEY)
+            )
+        );
+        if sealed && needs_it_unsealed {
+            return protocol(format!("it is sealed, and would ignore {name}; send UNSEAL first"));
+        }
+        self.send(bus, command, operand).await?;
+        let ignored = match operation {
+            Some(Operation::Key(UNSEAL_KEY)) => locks(bus).await?[0],
+            Some(Operation::Key(FULL_ACCESS_KEY)) => locks(bus).await?[1],
+            _ => false,
+        };
+        match ignored {
+            true => protocol(format!(
+                "it ignored {name}, so its key is not the configuration's; KEY sends another"
+            )),
+            false => Ok(()),
+        }
     }
 
     /// Writes the settings whose place is confirmed, and leaves what the gauge has learned.

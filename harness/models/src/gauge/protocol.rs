@@ -74,6 +74,16 @@ pub trait Driver {
         operand: Option<Quantity>,
     ) -> Result<(), BusError>;
 
+    /// As `send`, but it is an error if the part shows that it ignores the command.
+    async fn send_confirmed(
+        &mut self,
+        bus: &mut dyn Bus,
+        command: &Command,
+        operand: Option<Quantity>,
+    ) -> Result<(), BusError> {
+        self.send(bus, command, operand).await
+    }
+
     /// Puts `config` in force, and reads it back.
     async fn configure(&mut self, bus: &mut dyn Bus, config: &Config) -> Result<(), BusError>;
 

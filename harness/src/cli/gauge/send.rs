@@ -29,7 +29,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
         let identity = gauge.identify().await?;
         // A command takes several writes, which no signal may part.
         let _signals = signals::first().map_err(Failure::cannot_start)?;
-        gauge.driver.send(&mut *gauge.bus, command, operand).await?;
+        gauge.driver.send_confirmed(&mut *gauge.bus, command, operand).await?;
         Ok(identity.text)
     })?;
     let value = operand.map(|operand| operand.to_string());
@@ -41,7 +41,6 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
     } else {
         let value = value.map(|value| format!(" {value}")).unwrap_or_default();
         print(&format!("Sent {}{value} to the {}", command.name, target.title()));
-        // A sealed gauge takes most commands and ignores them.
         print(&format!("Before the command: {identity}"));
         if target.rig.kind == Kind::InProcess {
             print("That gauge ended with this command. `gaugerig sim serve` keeps one running.");
