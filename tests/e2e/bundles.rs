@@ -18,7 +18,7 @@ async fn run(desk: &Desk, sequence: &str) -> (Outcome, String) {
     };
     let log = Some(std::fs::File::create(desk.path("log")).unwrap());
     let launch =
-        Launch { program: env!("CARGO_BIN_EXE_gaugerig").into(), log, ..Launch::default() };
+        Launch { program: Some(env!("CARGO_BIN_EXE_gaugerig").into()), log, ..Launch::default() };
     match Worker::spawn(&work, launch).unwrap().supervise(drop).await {
         End::Ended(outcome) => (outcome, desk.read("log")),
         lost => panic!("{lost:?}"),

@@ -68,7 +68,7 @@ pub enum JobState {
 }
 
 impl JobState {
-    pub const ALL: [Self; 5] =
+    pub(crate) const ALL: [Self; 5] =
         [Self::Queued, Self::Running, Self::Interrupted, Self::Finished, Self::Cancelled];
 
     pub fn name(self) -> &'static str {
@@ -159,7 +159,7 @@ pub struct Prompt {
 /// The operator has done what a prompt asked.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub struct Answer {
+pub(crate) struct Answer {
     /// The prompt's `id`.
     pub prompt: u32,
 }
@@ -178,7 +178,7 @@ pub enum RigState {
 }
 
 impl RigState {
-    pub const ALL: [Self; 5] =
+    pub(crate) const ALL: [Self; 5] =
         [Self::Idle, Self::Running, Self::Held, Self::Securing, Self::OutOfService];
 
     pub fn name(self) -> &'static str {
@@ -228,7 +228,7 @@ pub struct Jobs {
 
 /// The contents of a run's folder.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Files {
+pub(crate) struct Files {
     pub format: u32,
     pub files: Vec<File>,
 }
@@ -241,7 +241,7 @@ pub struct File {
 
 /// The bench's readings so far, thinned so that every peak is kept.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Samples {
+pub(crate) struct Samples {
     pub format: u32,
     /// Before thinning.
     pub count: u64,
@@ -249,7 +249,7 @@ pub struct Samples {
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Series {
+pub(crate) struct Series {
     /// Its column in `samples.bdf.csv`, such as `Voltage / V`.
     pub name: String,
     pub at_s: Vec<f64>,
@@ -258,20 +258,20 @@ pub struct Series {
 
 /// What the request's token may do.
 #[derive(Debug, Serialize, JsonSchema)]
-pub struct Granted {
+pub(crate) struct Granted {
     pub format: u32,
     pub access: Access,
 }
 
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Health {
+pub(crate) struct Health {
     pub format: u32,
     pub healthy: bool,
 }
 
 /// The body of every status from 400 up.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
-pub struct Refusal {
+pub(crate) struct Refusal {
     pub format: u32,
     pub error: Problem,
 }

@@ -7,13 +7,13 @@ use std::path::PathBuf;
 
 use crate::{Access, Tls, Token};
 
-pub const DEFAULT_ADDRESS: SocketAddr =
+pub(crate) const DEFAULT_ADDRESS: SocketAddr =
     SocketAddr::new(std::net::IpAddr::V4(Ipv4Addr::LOCALHOST), 7427);
 
 pub struct Settings {
     pub state: PathBuf,
     pub rigs: Vec<RigEntry>,
-    /// Without one, [`DEFAULT_ADDRESS`], or any port if that is taken.
+    /// Without one, 127.0.0.1:7427, or any port if that is taken.
     pub listen: Option<SocketAddr>,
     pub tls: Option<Tls>,
     /// The names that a request may have in its Host header, besides loopback's.

@@ -26,7 +26,7 @@ pub struct Token(String);
 impl Token {
     const SHORTEST: usize = 16;
 
-    pub fn random() -> std::io::Result<Self> {
+    pub(crate) fn random() -> std::io::Result<Self> {
         let mut bytes = [0; 32];
         getrandom::getrandom(&mut bytes).map_err(|it| std::io::Error::other(it.to_string()))?;
         Ok(Self(bytes.iter().map(|byte| format!("{byte:02x}")).collect()))

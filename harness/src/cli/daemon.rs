@@ -59,7 +59,7 @@ pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
 /// What keeps a daemon from starting must not keep the outputs of its last runs on.
 fn recover_rigs(configuration: &Path) {
     for rig in config::rig_sources(configuration) {
-        let recovery = async { Ok(guardian::recover(&guardian::own_program(), &rig).await) };
+        let recovery = async { Ok(guardian::recover(&rig).await) };
         let rescue = launch::block_on(Kind::Real, recovery).ok().filter(|it| it.needed);
         rescue.iter().for_each(|it| stderr::line(format!("{rig}: {}.", it.message)));
     }

@@ -4,6 +4,7 @@
 //! The guardian is `gaugerig run` or the daemon, and holds a [`Worker`]. The worker is the hidden
 //! command `gaugerig worker`, and holds a [`Guardian`].
 
+pub(crate) mod child;
 mod protocol;
 mod rescue;
 mod supervisor;
@@ -11,7 +12,6 @@ mod supervisor;
 mod tests;
 mod worker_side;
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 pub use protocol::{Files, FrozenRig, Outcome, Report, Resume, Work};
@@ -25,9 +25,3 @@ pub const BEAT: Duration = Duration::from_millis(500);
 /// A side that misses this many has hung. They are counted and not timed, so that a side that was
 /// itself held up does not blame the other.
 const MOST_MISSED: u32 = 10;
-
-/// This program, even after an upgrade has replaced its file.
-pub fn own_program() -> PathBuf {
-    let named = std::env::current_exe().ok().filter(|path| path.exists());
-    named.unwrap_or_else(|| "/proc/self/exe".into())
-}

@@ -10,13 +10,13 @@ use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
 use tokio::net::unix::{ReadHalf, WriteHalf};
-use tokio::process::{Child, Command};
+use tokio::process::Child;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
 use super::protocol::{FrozenRig, Order, Outcome, Report, Work, line};
 use super::rescue::{Rescue, RescueOrder, rescue};
-use super::{BEAT, MOST_MISSED};
+use super::{BEAT, MOST_MISSED, child};
 
 /// A killed process runs no more of its code, even if the kernel takes longer than this to end it.
 const REAPING: Duration = Duration::from_millis(500);
@@ -24,9 +24,10 @@ const REAPING: Duration = Duration::from_millis(500);
 /// For how many heartbeats a worker may go on after it was told to stop.
 const MOST_BEATS_TO_STOP: u32 = 240;
 
+#[derive(Default)]
 pub struct Launch {
-    /// The `gaugerig` binary.
-    pub program: PathBuf,
+    /// The `gaugerig` binary, for a test that is not that itself.
+    pub program: Option<PathBuf>,
     /// Global flags, such as `--json`.
     pub flags: Vec<OsString>,
     /// Takes what `run` would print. Without it, the worker shares this process's stdout and stderr.
@@ -35,22 +36,10 @@ pub struct Launch {
     pub environment: Vec<(String, Option<String>)>,
 }
 
-impl Default for Launch {
-    fn default() -> Self {
-        Self {
-            program: super::own_program(),
-            flags: Vec::new(),
-            log: None,
-            environment: Vec::new(),
-        }
-    }
-}
-
 /// If it is dropped, the worker makes the bench safe and suspends its run.
 pub struct Worker {
     child: Child,
     pid: u32,
-    program: PathBuf,
     socket: UnixStream,
     work: Vec<u8>,
     remote: Remote,
@@ -79,7 +68,7 @@ impl Remote {
     }
 
     /// Stops the run so that it can be resumed, as for a restart of the daemon.
-    pub fn suspend(&self, cause: &str) {
+    pub(crate) fn suspend(&self, cause: &str) {
         let _ = self.0.send(Order::Suspend { cause: cause.to_owned() });
     }
 
@@ -104,10 +93,8 @@ impl Worker {
         let work = line(work)?;
         let (ours, theirs) = std::os::unix::net::UnixStream::pair()?;
         ours.set_nonblocking(true)?;
-        let mut command = Command::new(&launch.program);
+        let mut command = child::command(launch.program.unwrap_or_else(child::own_program));
         command.arg("worker").args(&launch.flags).stdin(OwnedFd::from(theirs));
-        // They are for the daemon alone.
-        command.env_remove("NOTIFY_SOCKET").env_remove("GAUGERIG_TOKEN");
         for (name, value) in &launch.environment {
             match value {
                 Some(value) => command.env(name, value),
@@ -122,16 +109,11 @@ impl Worker {
         Ok(Self {
             pid: child.id().unwrap_or_default(),
             child,
-            program: launch.program,
             socket: UnixStream::from_std(ours)?,
             work,
             remote: Remote(remote),
             orders,
         })
-    }
-
-    pub fn pid(&self) -> u32 {
-        self.pid
     }
 
     pub fn remote(&self) -> Remote {
@@ -164,11 +146,7 @@ impl Worker {
             (None, _) => "The worker died".to_owned(),
         };
         let rescue = match heard.holding {
-            Some(rig) => {
-                let program = Some(self.program).filter(|it| it.exists());
-                let order = RescueOrder { rig, worker: Some(self.pid) };
-                rescue(&program.unwrap_or_else(super::own_program), &order).await
-            }
+            Some(rig) => rescue(&RescueOrder { rig, worker: Some(self.pid) }).await,
             None => Rescue { safe: true, needed: false, message: "It had no output on".to_owned() },
         };
         let tripped = heard.trip.is_some();

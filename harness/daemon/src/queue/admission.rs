@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::Stdio;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
@@ -11,12 +10,11 @@ use std::time::Duration;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use tokio::io::AsyncWriteExt;
 
 use super::store::{Record, Stopping};
-use super::{Books, Queue, now, work};
+use super::{Books, Queue, now};
 use crate::documents::{FORMAT, Job, JobState, Problem, Submission};
-use crate::guardian::Work;
+use crate::guardian::{Work, child};
 use crate::refused::{Refused, Result};
 use crate::settings::RigEntry;
 use crate::{bundle, home};
@@ -257,10 +255,5 @@ async fn vet_all(
 
 /// In a process of its own, so that no sequence can take the daemon down.
 async fn vet(work: &Work) -> io::Result<Vetted> {
-    let mut child =
-        work::command().arg("vet").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    if let Some(mut stdin) = child.stdin.take() {
-        stdin.write_all(&serde_json::to_vec(work)?).await?;
-    }
-    Ok(serde_json::from_slice(&child.wait_with_output().await?.stdout)?)
+    child::ask(child::errand().arg("vet"), work).await
 }

@@ -4,12 +4,12 @@
 
 use std::time::{Duration, Instant};
 
-use super::securing::{Retry, unconfirmed};
+use super::securing::Retry;
 use super::store::{Record, Stopping};
 use super::work::Run;
 use super::{ABORTED, BENCH_ERROR, Books, Change, Queue, lock, now};
 use crate::documents::JobState;
-use crate::guardian::{End, Outcome, Resume};
+use crate::guardian::{End, Outcome, Rescue, Resume};
 use crate::home;
 use crate::refused::Result;
 
@@ -134,7 +134,7 @@ impl Queue {
         }
         let Some(end) = end else { return Ok(()) };
         let end = end.unwrap_or_else(|cause| End::Lost {
-            rescue: unconfirmed(cause.clone()),
+            rescue: Rescue::unconfirmed(cause.clone()),
             tripped: false,
             cause,
         });

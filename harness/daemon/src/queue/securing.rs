@@ -29,7 +29,7 @@ impl Queue {
         let slot = &mut books.slots[index];
         if let Some(outcome) = slot.securing.as_ref().and_then(Task::outcome) {
             slot.securing = None;
-            let rescue = outcome.unwrap_or_else(unconfirmed);
+            let rescue = outcome.unwrap_or_else(Rescue::unconfirmed);
             if rescue.needed {
                 tracing::info!("rig {}: {}", slot.entry.name, rescue.message);
                 slot.safe = Some(rescue.safe);
@@ -96,7 +96,7 @@ impl Queue {
             Some(Retry::Going(task)) => task.outcome(),
             _ => None,
         };
-        let Some(rescue) = rescue.map(|it| it.unwrap_or_else(unconfirmed)) else { return };
+        let Some(rescue) = rescue.map(|it| it.unwrap_or_else(Rescue::unconfirmed)) else { return };
         slot.retry = (!rescue.safe).then(Retry::later);
         if rescue.safe && rescue.needed {
             tracing::info!("rig {}: {}", slot.entry.name, rescue.message);
@@ -107,8 +107,4 @@ impl Queue {
             }
         }
     }
-}
-
-pub fn unconfirmed(why: String) -> Rescue {
-    Rescue { safe: false, needed: true, message: format!("The outputs MAY STILL BE ON: {why}") }
 }

@@ -2,18 +2,16 @@
 
 use std::fs::File;
 use std::io;
-use std::process::Stdio;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
-use tokio::process::Command;
 
 use super::store::Record;
 use super::{Queue, lock};
 use crate::documents::{JobId, Progress, Prompt};
-use crate::guardian::{self, End, Launch, Outcome, Remote, Report, Rescue, Work, Worker};
+use crate::guardian::{self, End, Launch, Outcome, Remote, Report, Rescue, Work, Worker, child};
 use crate::history::History;
 use crate::settings::RigEntry;
 
@@ -55,36 +53,26 @@ impl<T> Drop for Task<T> {
     }
 }
 
-/// The binary, with nothing of the daemon's secrets, and out of the reach of Ctrl-C.
-pub fn command() -> Command {
-    let mut command = Command::new(guardian::own_program());
-    command.env_remove("GAUGERIG_TOKEN").env_remove("NOTIFY_SOCKET");
-    command.process_group(0).kill_on_drop(true).stdin(Stdio::null());
-    command
-}
-
 /// Makes a rig safe if its last run did not end.
 pub fn recover(rig: &RigEntry) -> Task<Rescue> {
     let source = rig.source.clone();
-    Task::start(async move { Ok(guardian::recover(&guardian::own_program(), &source).await) })
+    Task::start(async move { Ok(guardian::recover(&source).await) })
 }
 
 /// Makes a rig safe, whatever its past.
 pub fn secure(rig: &RigEntry) -> Task<Rescue> {
     let source = rig.source.clone();
     Task::start(async move {
-        let output = command().args(["rig", "safe", "--json", "--", &source]).output();
+        let output = child::errand().args(["rig", "safe", "--json", "--", &source]).output();
         let output = tokio::time::timeout(LONGEST_SECURING, output).await??;
         let document: Value = serde_json::from_slice(&output.stdout)?;
         let instruments = document["instruments"].as_array().into_iter().flatten();
         let errors = instruments.map(|it| &it["error"]).chain([&document["error"]["message"]]);
         let errors: Vec<_> = errors.filter_map(Value::as_str).collect();
-        let safe = document["safe"] == true;
-        let message = match safe {
-            true => "The outputs are off".to_owned(),
-            false => format!("The outputs MAY STILL BE ON: {}", errors.join("; ")),
-        };
-        Ok(Rescue { safe, needed: true, message })
+        Ok(match document["safe"] == true {
+            true => Rescue { safe: true, needed: true, message: "The outputs are off".to_owned() },
+            false => Rescue::unconfirmed(errors.join("; ")),
+        })
     })
 }
 
