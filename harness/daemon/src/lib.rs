@@ -10,6 +10,7 @@ mod history;
 mod home;
 mod http;
 mod queue;
+mod recording;
 mod refused;
 mod serve;
 pub mod settings;

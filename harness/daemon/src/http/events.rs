@@ -17,8 +17,8 @@ use tokio::sync::OwnedSemaphorePermit;
 
 use super::Api;
 use crate::documents::{FORMAT, Job, JobId};
-use crate::history::{EVENTS, tail};
 use crate::queue::{Change, Queue};
+use crate::recording::{EVENTS, tail};
 use crate::refused::{Refused, Result};
 
 const HEARTBEAT: Duration = Duration::from_secs(5);

@@ -1,6 +1,7 @@
 //! The jobs and the rigs.
 
 mod admission;
+mod ending;
 mod orders;
 mod schedule;
 mod securing;

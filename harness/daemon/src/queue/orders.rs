@@ -4,8 +4,8 @@ use super::store::Stopping;
 use super::{ABORTED, Books, Change, Queue};
 use crate::documents::{Job, JobId, JobState, Rig};
 use crate::guardian::Resume;
-use crate::history::{FinalEnd, RESULT};
 use crate::home;
+use crate::recording::{FinalEnd, RESULT};
 use crate::refused::{Refused, Result};
 
 impl Queue {

@@ -6,7 +6,7 @@ use super::work::{self, Task};
 use super::{Books, Queue, Slot};
 use crate::documents::Job;
 use crate::guardian::Rescue;
-use crate::history::{Ending, FinalEnd};
+use crate::recording::{Ending, FinalEnd};
 use crate::refused::Result;
 
 const RETRY_AFTER: Duration = Duration::from_secs(5);

@@ -3,7 +3,7 @@
 use super::store::Record;
 use super::{Books, Queue, Slot, lock};
 use crate::documents::{FORMAT, Job, JobId, JobState, Rig, RigState, Samples, Status};
-use crate::history::SAMPLES;
+use crate::recording::SAMPLES;
 use crate::refused::{Refused, Result};
 
 const RECENT: u32 = 10;

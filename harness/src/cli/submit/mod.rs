@@ -1,5 +1,6 @@
 //! `gaugerig submit`, and what the other commands for jobs share with it.
 
+mod collect;
 mod connection;
 mod order;
 mod plan;
@@ -11,9 +12,10 @@ use std::path::PathBuf;
 use gaugerig_daemon::client::Client;
 use gaugerig_daemon::documents::{FORMAT, Job};
 
+use collect::Collected;
 pub use connection::connect;
 use order::{Order, Placing};
-use session::{Collected, Session};
+use session::Session;
 pub use view::headline;
 
 use super::daemon::State;
