@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, checks, shared};
+use crate::support::{Desk, checks, phases, shared};
 
 const LEARNING: &str = "bq27510-g2/learning-cycle";
 /// `capacity_ah` of the LG M50's profile, scaled from 5000 to 1000 mAh.
@@ -15,10 +15,6 @@ fn number(value: &Value) -> f64 {
 fn findings<'a>(result: &'a Value, rule: &str) -> Vec<(f64, &'a str)> {
     let all = result["findings"].as_array().unwrap().iter().filter(|it| it["rule"] == rule);
     all.map(|it| (number(&it["at_s"]), it["message"].as_str().unwrap())).collect()
-}
-
-fn phases<'a>(result: &'a Value, kind: &str) -> Vec<&'a Value> {
-    result["phases"].as_array().unwrap().iter().filter(|it| it["kind"] == kind).collect()
 }
 
 fn sequence(steps: &str) -> String {

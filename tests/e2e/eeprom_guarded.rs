@@ -37,6 +37,7 @@ fn a_killed_burn_is_rescued_and_goes_on_only_when_asked_and_with_the_bytes_that_
     let refused = live.desk.run(&RESUME).exits(4).says("--repeat-write").json();
     assert_eq!(fired(&live), before);
     let bytes = refused["eeprom"]["bytes"].as_array().unwrap();
+    assert_eq!(bytes.len(), 10);
     assert!(bytes.iter().all(|it| it["found"].is_u64() && it["state"] != "in-doubt"), "{bytes:?}");
     let written = bytes.iter().filter(|it| it["state"] == "written").count();
 

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use crate::config_files::{long_sheet, recorded_config, rig_with};
 use crate::gauge_commands::{Served, register};
+use crate::live::until;
 use crate::support::Desk;
 
 const PART: &str = "bq34210-q1";
@@ -84,10 +85,7 @@ fn a_read_clears_nothing_unless_asked() {
     };
     // The time counts from the first restart, in steps of 5 min.
     served.gauge(&["send", "ACCUM_RESET"]).exits(0);
-    assert!((0..500).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-        read(&[]).0 > Some(0)
-    }));
+    until("the time to count", || read(&[]).0.filter(|time| *time > 0));
     served.gauge(&["send", "ACCUM_RESET"]).exits(0);
     assert_eq!(read(&[]).1, None);
     served.gauge(&["read"]).exits(0).says("Not read, as that would clear LUCD, LCTLEDGE");

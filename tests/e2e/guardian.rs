@@ -5,10 +5,8 @@ use std::process::Command;
 
 use rustix::process::Signal;
 
-use crate::live::{Live, RESUME, RUN, Running, signal};
+use crate::live::{CHARGE, Live, RESUME, RUN, Running, signal};
 use crate::support::Output;
-
-const CHARGE: &str = "- charge: { at: C/10, for: 1 h }";
 
 fn charging() -> (Live, Running) {
     let live = Live::new(CHARGE, &[]);

@@ -13,6 +13,7 @@ use crate::support::{Desk, Output};
 
 pub const RUN: [&str; 7] = ["run", "s.yaml", "--rig", "sim-rig.yaml", "--out", "run", "--json"];
 pub const RESUME: [&str; 3] = ["resume", "run", "--json"];
+pub const CHARGE: &str = "- charge: { at: C/10, for: 1 h }";
 
 /// Only so that a broken test ends. `benches/kills` measures the times.
 const PATIENCE: Duration = Duration::from_secs(60);

@@ -2,14 +2,10 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, shared};
+use crate::support::{Desk, phases, shared};
 
 fn replay(name: &str) -> Value {
     Desk::new().run(&["replay", &shared(&format!("data/{name}")), "--json"]).json()
-}
-
-fn phases<'a>(result: &'a Value, kind: &str) -> Vec<&'a Value> {
-    result["phases"].as_array().unwrap().iter().filter(|phase| phase["kind"] == kind).collect()
 }
 
 #[track_caller]

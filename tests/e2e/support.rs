@@ -102,3 +102,8 @@ pub fn listed(key: &str) -> Vec<serde_json::Value> {
 pub fn checks<'a>(result: &'a serde_json::Value, name: &str) -> Vec<&'a serde_json::Value> {
     result["checks"].as_array().unwrap().iter().filter(|check| check["name"] == name).collect()
 }
+
+/// The phases of a result that are of this kind.
+pub fn phases<'a>(result: &'a serde_json::Value, kind: &str) -> Vec<&'a serde_json::Value> {
+    result["phases"].as_array().unwrap().iter().filter(|it| it["kind"] == kind).collect()
+}

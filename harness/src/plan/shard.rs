@@ -40,14 +40,22 @@ impl fmt::Display for Shard {
 mod tests {
     use super::Shard;
 
+    /// For each unit, the shard that takes each of its tests.
+    fn shards(units: usize, tests: usize, of: usize) -> String {
+        let takers = |unit, test| {
+            let takes = move |&number: &usize| Shard { number, of }.takes(unit, units, test, tests);
+            (1..=of).filter(takes).map(|number| number.to_string())
+        };
+        let of_unit = |unit| String::from_iter((0..tests).flat_map(|test| takers(unit, test)));
+        Vec::from_iter((0..units).map(of_unit)).join(" ")
+    }
+
     #[test]
-    fn every_case_falls_to_one_shard() {
-        for (units, tests, of) in [(3, 4, 1), (3, 4, 2), (3, 4, 3), (3, 4, 5), (1, 2, 9)] {
-            for (unit, test) in (0..units).flat_map(|unit| (0..tests).map(move |it| (unit, it))) {
-                let takers =
-                    (1..=of).filter(|&k| Shard { number: k, of }.takes(unit, units, test, tests));
-                assert_eq!(takers.count(), 1);
-            }
-        }
+    fn a_unit_is_split_only_if_there_are_more_shards_than_units() {
+        assert_eq!(shards(3, 4, 1), "1111 1111 1111");
+        assert_eq!(shards(3, 4, 2), "1111 2222 1111");
+        assert_eq!(shards(3, 4, 3), "1111 2222 3333");
+        assert_eq!(shards(3, 4, 5), "1234 5123 4512");
+        assert_eq!(shards(1, 2, 9), "12");
     }
 }

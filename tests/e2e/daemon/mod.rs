@@ -20,7 +20,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::live::until;
+use crate::live::{CHARGE, until};
 use crate::server::Server;
 use crate::support::{Desk, Output};
 
@@ -29,7 +29,6 @@ const SHORT: &str = "name: Short\nsteps:\n- discharge: { at: 1 A, for: 10 s }\n\
 /// For a [`crate::live::Live`] bench.
 const RIG: &str = "rigs: [{ rig: sim-rig.yaml, name: bench }]\n";
 const WAIT: [&str; 5] = ["submit", "s.yaml", "--wait", "--out=run", "--json"];
-const CHARGE: &str = "- charge: { at: C/10, for: 1 h }";
 /// Takes the simulator minutes.
 const ENDLESS: &str = "name: Endless\nsteps:\n- rest: 20 d";
 
