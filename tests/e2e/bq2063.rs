@@ -128,7 +128,6 @@ fn what_cannot_work_is_refused_before_the_run() {
 }
 
 #[test]
-#[ignore = "slow: three long runs"]
 fn a_healthy_gauge_passes_with_another_seed() {
     // Each of this gauge's registers is a transfer of its own, so its runs are the slowest.
     for sequence in [LEARNING, EDV, SBS] {

@@ -253,7 +253,6 @@ fn a_gauge_that_reads_early_or_never_learns_is_named_by_its_rule() {
 }
 
 #[test]
-#[ignore = "sixteen long runs"]
 fn a_healthy_gauge_passes_with_other_seeds() {
     for name in ["gsm-accuracy", "taper-termination", "temperature-flags", "soc-thresholds"] {
         for seed in ["2", "3", "4", "5"] {

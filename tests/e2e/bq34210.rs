@@ -64,7 +64,6 @@ fn each_fault_is_named_first() {
 }
 
 #[test]
-#[ignore = "runs all but the longest sequence with four more seeds"]
 fn a_healthy_gauge_passes_with_every_seed() {
     for name in [
         "accumulated-charge",

@@ -217,7 +217,6 @@ fn rested(soc_percent: f64) -> f64 {
 }
 
 #[test]
-#[ignore = "slow"]
 fn the_tables_of_another_chemistry_reach_the_impedance_track_model() {
     let desk = Desk::new();
     desk.write("true.yaml", serde_json::to_string(&other_chemistry()).unwrap());
