@@ -4,9 +4,12 @@ use std::fmt;
 use std::io::IsTerminal;
 use std::path::Path;
 
-use miette::{GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, NamedSource};
+use miette::{
+    GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, MietteError,
+    MietteSpanContents, NamedSource, SourceCode, SourceSpan, SpanContents,
+};
 
-use super::{Place, Source};
+use super::Place;
 
 #[derive(Clone, Debug)]
 pub struct InputError(Box<Details>);
@@ -52,22 +55,36 @@ impl InputError {
         let rename = |text: &str| text.replace(&*from.to_string_lossy(), &to.to_string_lossy());
         self.0.cause = rename(&self.0.cause);
         if let Some(Place { source, .. }) = &mut self.0.place {
-            *source = Source::new(rename(&source.path().to_string_lossy()), source.text());
+            *source = source.renamed(rename(&source.path().to_string_lossy()).into());
         }
         self
+    }
+
+    /// The remedy, and that a mistake in the last line may be no mistake but a cut.
+    fn help(&self) -> Option<String> {
+        const CUT: &str = "the file ends in this line, so check that it was not cut off";
+        let in_last = |place: &Place| {
+            place.source.unended_line().is_some_and(|last| last.line() == place.line())
+        };
+        let is_said = self.0.remedy.iter().chain([&self.0.cause]).any(|it| it.contains("cut off"));
+        let cut = (self.place().is_some_and(in_last) && !is_said).then_some(CUT);
+        let parts = Vec::from_iter(self.0.remedy.as_deref().into_iter().chain(cut));
+        (!parts.is_empty()).then(|| parts.join("; "))
     }
 
     /// For the terminal, with the line underlined.
     pub fn render(&self) -> String {
         let mut diagnostic = MietteDiagnostic::new(printable(&self.0.cause));
-        diagnostic.help = self.0.remedy.as_deref().map(printable);
+        diagnostic.help = self.help().as_deref().map(printable);
         let report = match &self.0.place {
             Some(place) => {
                 let name = printable(&place.source.path().display().to_string());
                 if fits_a_screen(place) {
                     let label = LabeledSpan::underline(place.bytes.clone());
+                    let (text, lines_above) =
+                        (printable(place.source.text()), place.source.lines_above());
                     miette::Report::new(diagnostic.with_label(label))
-                        .with_source_code(NamedSource::new(name, printable(place.source.text())))
+                        .with_source_code(NamedSource::new(name, Shown { text, lines_above }))
                 } else {
                     diagnostic.message = format!("{name}:{}: {}", place.line(), diagnostic.message);
                     miette::Report::new(diagnostic)
@@ -94,10 +111,30 @@ impl InputError {
         let place = self.place();
         serde_json::json!({
             "message": self.0.cause,
-            "remedy": self.0.remedy,
+            "remedy": self.help(),
             "file": place.map(|place| place.source.path().display().to_string()),
             "line": place.map(Place::line),
         })
+    }
+}
+
+/// A source whose lines have the numbers that they have in the file.
+struct Shown {
+    text: String,
+    lines_above: usize,
+}
+
+impl SourceCode for Shown {
+    fn read_span<'a>(
+        &'a self,
+        span: &SourceSpan,
+        before: usize,
+        after: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let found = self.text.read_span(span, before, after)?;
+        let (line, column) = (self.lines_above + found.line(), found.column());
+        let (data, span, count) = (found.data(), *found.span(), found.line_count());
+        Ok(Box::new(MietteSpanContents::new(data, span, line, column, count)))
     }
 }
 
@@ -141,7 +178,7 @@ impl fmt::Display for InputError {
             write!(f, "{}:{}: ", place.source.path().display(), place.line())?;
         }
         f.write_str(&self.0.cause)?;
-        self.0.remedy.iter().try_for_each(|remedy| write!(f, " ({remedy})"))
+        self.help().iter().try_for_each(|remedy| write!(f, " ({remedy})"))
     }
 }
 

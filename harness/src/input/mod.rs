@@ -1,6 +1,7 @@
 //! Reading users' files, and saying what is wrong with them.
 
 pub mod builtin;
+pub mod cut;
 mod error;
 pub mod files;
 pub mod quantity;

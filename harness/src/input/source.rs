@@ -13,7 +13,7 @@ const MAX_BYTES: u64 = 1 << 20;
 #[derive(Clone, Debug)]
 pub struct Source(Arc<Contents>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Contents {
     path: PathBuf,
     builtin: bool,
@@ -22,28 +22,50 @@ struct Contents {
     bytes: Option<Vec<u8>>,
     /// The offset of each line feed.
     line_ends: Vec<usize>,
+    /// Of the file, above a text that is only an excerpt.
+    lines_above: usize,
+}
+
+impl Contents {
+    fn new(path: PathBuf, text: String) -> Self {
+        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        Self { path, builtin: false, text, bytes: None, line_ends, lines_above: 0 }
+    }
 }
 
 impl Source {
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let bytes = files::frozen(path).map_or_else(|| text::read_bytes(path, MAX_BYTES), Ok)?;
-        Ok(Self::of(path.into(), false, text::decode(path, bytes.clone())?, Some(bytes)))
+        Self::read_up_to(path, MAX_BYTES)
+    }
+
+    pub fn read_up_to(path: &Path, limit: u64) -> Result<Self, InputError> {
+        let bytes = files::frozen(path).map_or_else(|| text::read_bytes(path, limit), Ok)?;
+        let contents = Contents::new(path.into(), text::decode(path, bytes.clone())?);
+        Ok(Self(Arc::new(Contents { bytes: Some(bytes), ..contents })))
     }
 
     /// Text from elsewhere, such as the command line. Messages call it `name`.
     pub fn new(name: impl Into<PathBuf>, text: impl Into<String>) -> Self {
-        Self::of(name.into(), false, text.into(), None)
+        Self(Arc::new(Contents::new(name.into(), text.into())))
     }
 
-    fn of(path: PathBuf, builtin: bool, text: String, bytes: Option<Vec<u8>>) -> Self {
-        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        Self(Arc::new(Contents { path, builtin, text, bytes, line_ends }))
+    /// A part of a file that is not held whole.
+    pub(super) fn excerpt(path: &Path, lines_above: usize, text: String) -> Self {
+        Self(Arc::new(Contents { lines_above, ..Contents::new(path.into(), text) }))
+    }
+
+    pub(super) fn renamed(&self, path: PathBuf) -> Self {
+        Self(Arc::new(Contents { path, ..Contents::clone(&self.0) }))
+    }
+
+    pub(super) fn lines_above(&self) -> usize {
+        self.0.lines_above
     }
 
     /// The embedded file at a path such as `rigs/sim.yaml`.
     pub fn builtin(path: &str) -> Option<Self> {
-        let text = builtin::text(path)?.to_owned();
-        Some(Self::of(path.into(), true, text, None))
+        let contents = Contents::new(path.into(), builtin::text(path)?.to_owned());
+        Some(Self(Arc::new(Contents { builtin: true, ..contents })))
     }
 
     /// The file that this one names, relative to its own folder.
@@ -96,6 +118,14 @@ impl Source {
         self.at(start..end(number).unwrap_or(self.text().len()))
     }
 
+    /// The last line of a saved file, if it has no line end.
+    pub fn unended_line(&self) -> Option<Place> {
+        let last = self.line(self.0.line_ends.len() + 1);
+        // Old Windows programs mark the end of a file with Ctrl-Z.
+        let is_blank = last.text().chars().all(|c| c.is_whitespace() || c == '\x1a');
+        (self.0.bytes.is_some() && !is_blank).then_some(last)
+    }
+
     /// The place of these bytes.
     pub fn at(&self, bytes: Range<usize>) -> Place {
         let text = self.text();
@@ -113,7 +143,12 @@ pub struct Place {
 impl Place {
     /// Counted from 1.
     pub fn line(&self) -> usize {
-        self.source.0.line_ends.partition_point(|&end| end < self.bytes.start) + 1
+        let Contents { line_ends, lines_above, .. } = &*self.source.0;
+        lines_above + line_ends.partition_point(|&end| end < self.bytes.start) + 1
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text()[self.bytes.clone()]
     }
 
     /// From here to the end of the line.
@@ -124,7 +159,7 @@ impl Place {
 
     /// The first `text` in this place, or else all of it.
     pub fn find(&self, text: &str) -> Self {
-        match self.source.text()[self.bytes.clone()].find(text).filter(|_| !text.is_empty()) {
+        match self.text().find(text).filter(|_| !text.is_empty()) {
             Some(at) => self.source.at(self.bytes.start + at..self.bytes.start + at + text.len()),
             None => self.clone(),
         }
@@ -132,7 +167,7 @@ impl Place {
 
     /// What follows the first `text` in this place, or else all of it.
     pub fn after(&self, text: &str) -> Self {
-        let found = self.source.text()[self.bytes.clone()].find(text);
+        let found = self.text().find(text);
         self.source.at(self.bytes.start + found.map_or(0, |at| at + text.len())..self.bytes.end)
     }
 

@@ -19,7 +19,18 @@ pub fn read(path: &Path, limit: u64) -> Result<String, InputError> {
 }
 
 pub(super) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
-    let bytes = take(&mut open_file(path)?, limit.saturating_add(1), path)?;
+    /// Even in UTF-16, so many bytes with no line end are a line that `decode` refuses.
+    const PART_BYTES: u64 = 4 * MAX_LINE_BYTES as u64;
+    let (mut file, mut bytes) = (open_file(path)?.take(limit.saturating_add(1)), Vec::new());
+    loop {
+        let mut part = take(&mut file, PART_BYTES, path)?;
+        let goes_on =
+            part.len() as u64 == PART_BYTES && memchr::memchr2(b'\n', b'\r', &part).is_some();
+        bytes.append(&mut part);
+        if !goes_on {
+            break;
+        }
+    }
     if bytes.len() as u64 > limit {
         let cause = format!("{} is larger than the limit of {}", path.display(), size(limit));
         return Err(InputError::new(cause).remedy("check that this is the file you meant"));
@@ -50,11 +61,12 @@ pub fn lines_of(source: &Source) -> Result<Lines, InputError> {
 /// An error that shows line `number` of a file that is not held whole.
 pub fn error_at(path: &Path, number: u64, line: &str, cause: impl Into<String>) -> InputError {
     const MOST_SHOWN: usize = 160;
-    let mut text = "\n".repeat(number.saturating_sub(1) as usize);
+    // A report shows the line above too.
+    let mut text = String::from(if number > 1 { "\n" } else { "" });
     let start = text.len();
     text.extend(line.chars().take(MOST_SHOWN).map(|c| if c.is_control() { ' ' } else { c }));
     let end = text.len();
-    Source::new(path, text).at(start..end).error(cause)
+    Source::excerpt(path, number.saturating_sub(2) as usize, text).at(start..end).error(cause)
 }
 
 pub struct Lines {

@@ -87,7 +87,11 @@ pub fn load(name: &str) -> Result<Option<Plan>, InputError> {
         _ => None,
     };
     let is_plan = |source: &Source| {
-        yaml::parse(source).is_ok_and(|it: Keys| it.tests.is_some() || it.requirements.is_some())
+        // By its lines too, or a plan that is cut off would be refused as a sequence.
+        let mut keys = source.text().lines().filter_map(|line| Some(line.split_once(':')?.0));
+        keys.any(|key| ["tests", "requirements"].contains(&&*key.to_lowercase()))
+            || yaml::parse(source)
+                .is_ok_and(|it: Keys| it.tests.is_some() || it.requirements.is_some())
     };
     source.filter(is_plan).as_ref().map(read::read).transpose()
 }

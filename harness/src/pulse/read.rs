@@ -8,7 +8,7 @@ use gaugerig_models::units::{Seconds, Volts};
 use super::columns::{self, Channel, Columns};
 use super::stored;
 use crate::input::table::{Row, Table};
-use crate::input::{InputError, suggest};
+use crate::input::{InputError, cut, suggest};
 
 /// Of all the channels read. It is a little over the deepest record of a DS1054Z.
 const MOST_SAMPLES: usize = 25_000_000;
@@ -46,7 +46,7 @@ pub fn read(path: &Path, channel: Option<&str>) -> Result<Capture, InputError> {
     let scope = stored::scope(&table, &row)?;
     let mut tracks: Vec<Track> =
         candidates(&table, &columns.channels, channel)?.into_iter().map(Track::new).collect();
-    let mut times = Vec::new();
+    let (mut times, mut above) = (Vec::new(), Row::default());
     if let Some((time, volts)) = columns.first_sample {
         times.push(time);
         tracks[0].volts.push(volts);
@@ -55,8 +55,6 @@ pub fn read(path: &Path, channel: Option<&str>) -> Result<Capture, InputError> {
         let clock = &columns.clock;
         match clock.column.map_or(Some(times.len() as f64), |column| row.number(column)) {
             Some(count) => times.push(clock.start + clock.scale * count),
-            // The file was cut off in this row.
-            None if !row.ended() => break,
             None => {
                 let error = table.error(&row, "this row has no time");
                 return Err(error.remedy("correct it, or export the capture again"));
@@ -67,7 +65,12 @@ pub fn read(path: &Path, channel: Option<&str>) -> Result<Capture, InputError> {
             let error = table.error(&row, format!("the capture has over {MOST_SAMPLES} samples"));
             return Err(error.remedy("name one --channel, or export fewer: 10,000 are plenty"));
         }
+        std::mem::swap(&mut row, &mut above);
         if !table.next_row(&mut row)? {
+            break;
+        } else if is_cut_off(&row, &above) {
+            let (file, line) = (path.display(), row.line());
+            tracing::warn!("{file}:{line}: the last row looks cut off, and is left out");
             break;
         }
     }
@@ -110,6 +113,11 @@ fn candidates<'a>(
         return Err(table.header_error(cause).remedy("it needs times, and the voltage on PGM"));
     }
     Ok(found)
+}
+
+fn is_cut_off(row: &Row, above: &Row) -> bool {
+    let last = || (0..above.width()).rfind(|column| !above.field(*column).is_empty()).unwrap_or(0);
+    !row.ended() && cut::is_stump(row.field(last()), above.field(last()))
 }
 
 fn widest<'a>(mut tracks: Vec<Track<'a>>, path: &Path) -> Result<Track<'a>, InputError> {

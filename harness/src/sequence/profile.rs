@@ -4,7 +4,7 @@ use gaugerig_models::units::{Amps, Dimension, Seconds, Unit};
 
 use super::Profile;
 use crate::input::table::{Row, Table};
-use crate::input::{InputError, Source, quantity};
+use crate::input::{InputError, Source, cut, quantity};
 
 /// The words that name a column, what it holds, and its unit if none is given.
 type Wanted = (&'static [&'static str], Unit);
@@ -18,7 +18,7 @@ pub fn read(source: &Source) -> Result<Profile, InputError> {
         let find = |wanted| row.fields().position(|name| names(name, wanted));
         find(TIME).zip(find(CURRENT)).is_some_and(|(time, current)| time != current)
     };
-    let mut table = Table::open(source.path(), is_header)?;
+    let mut table = Table::of(source, is_header)?;
     let (mut time, mut current) =
         (Column::find(&table, TIME, 0)?, Column::find(&table, CURRENT, 1)?);
     let (mut row, mut points) = (Row::default(), Vec::<(Seconds, Amps)>::new());
@@ -54,6 +54,7 @@ pub fn read(source: &Source) -> Result<Profile, InputError> {
         ))
         .remedy("give a row for each change of load, or use `at` for a steady one"));
     };
+    source.unended_line().inspect(cut::warn);
     let start = points[0].0;
     Ok(Profile {
         points: points.iter().map(|(at, load)| (*at - start, *load)).collect(),

@@ -84,6 +84,7 @@ impl Sheet {
         part: &dyn Gauge,
         config: &mut Config,
     ) -> Result<(), InputError> {
+        self.require_whole()?;
         for (parameter, entry) in listing::match_up(self, source, part)?.known {
             let at_row = |error: InputError| match &entry.place {
                 Some(value) => error.at(source.line(value.line())),

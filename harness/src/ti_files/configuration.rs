@@ -19,6 +19,7 @@ pub fn lay_sheet(
 ) -> Result<(), InputError> {
     let (description, file) = (part.description(), source.path().display());
     let matched = listing::match_up(sheet, source, part)?;
+    sheet.require_whole()?;
     for (parameter, entry) in &matched.known {
         let value = listing::quantity_of(parameter, entry)?;
         part.set(config, parameter.name, value).map_err(|range| {

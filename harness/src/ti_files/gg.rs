@@ -7,7 +7,7 @@ use crate::input::{InputError, Source};
 pub const HEADER: &str = "[Header]";
 
 pub fn read(source: &Source) -> Result<Sheet, InputError> {
-    let mut sheet = Sheet::default();
+    let mut sheet = Sheet { unended: source.unended_line(), ..Sheet::default() };
     let mut section = None;
     for (number, line) in (1..).zip(source.text().lines()) {
         let line = line.trim_matches(|c: char| c.is_whitespace() || "\0\x1a".contains(c));
@@ -32,14 +32,11 @@ pub fn read(source: &Source) -> Result<Sheet, InputError> {
                 let error = place.error("this line is not a parameter");
                 error.remedy("write `name = value`, or start it with `;` if it is a comment")
             })?;
-            // The software writes numbers in the PC's locale, and never groups thousands.
-            let with_point =
-                Some(value.replace(',', ".")).filter(|it| value::decimal(it).is_some());
             sheet.entries.push(Entry {
                 class: class.to_owned(),
                 subclass: subclass.to_owned(),
                 name: name.to_owned(),
-                value: with_point.unwrap_or_else(|| value.to_owned()),
+                value: value.to_owned(),
                 place: Some(place.after("=").find(value)),
                 ..Entry::default()
             });
@@ -47,7 +44,33 @@ pub fn read(source: &Source) -> Result<Sheet, InputError> {
             sheet.notes.push(line.to_owned());
         }
     }
+    undo_decimal_commas(&mut sheet.entries)?;
     Ok(sheet)
+}
+
+/// The software writes numbers in the PC's locale. It never groups thousands, but people do.
+fn undo_decimal_commas(entries: &mut [Entry]) -> Result<(), InputError> {
+    let with_point = |entry: &Entry| {
+        let text = entry.value.contains(',').then(|| entry.value.replace(',', "."));
+        text.filter(|it| value::decimal(it).is_some())
+    };
+    let may_group = |entry: &Entry| {
+        let (whole, after) =
+            entry.value.trim_start_matches('-').split_once(',').unwrap_or_default();
+        after.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
+    };
+    let is_sure = entries.iter().any(|it| with_point(it).is_some() && !may_group(it));
+    for entry in entries {
+        let Some(text) = with_point(entry) else { continue };
+        if !is_sure {
+            let cause =
+                format!("the comma in `{}` could group thousands or mark decimals", entry.value);
+            let remedy = format!("write `{}` or `{text}`", entry.value.replace(',', ""));
+            return Err(entry.error(cause).remedy(remedy));
+        }
+        entry.value = text;
+    }
+    Ok(())
 }
 
 /// Either name may have brackets of its own, so the class starts at the one that the last closes.

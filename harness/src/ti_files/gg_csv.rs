@@ -8,6 +8,7 @@ use crate::input::{InputError, Place, Source};
 const DELIMITERS: [char; 4] = [',', ';', '\t', '|'];
 const MOST_COLUMNS: usize = 64;
 const VALUE: usize = 3;
+const UNIT: usize = 4;
 
 /// Whether this is the `* Field Order:` line, or what a spreadsheet's user left of it.
 pub fn names_columns(line: &str) -> bool {
@@ -50,6 +51,14 @@ pub fn read(source: &Source) -> Result<Sheet, InputError> {
             sheet.entries.push(entry(&row, &roles, &line)?);
         }
     }
+    // A closing quote, or a unit that is no start of another, shows that the last row is whole.
+    let unit =
+        sheet.entries.last().filter(|_| roles.last() == Some(&Some(UNIT))).map(|it| &*it.unit);
+    let is_whole = |line: &str| {
+        line.ends_with('"')
+            || unit.is_some_and(|unit| line.ends_with(unit) && value::is_whole_unit(unit))
+    };
+    sheet.unended = source.unended_line().filter(|line| !is_whole(line.text().trim_end()));
     Ok(sheet)
 }
 

@@ -6,7 +6,7 @@ use gaugerig_models::units::{Dimension, Ohms, Quantity, Unit};
 
 use super::sheet::{Entry, Sheet, folded};
 use super::value;
-use crate::input::{InputError, Source, quantity};
+use crate::input::{InputError, Source};
 
 /// Two lines of our own in the header, for what TI's lines do not say.
 const PART: &str = "Part";
@@ -112,7 +112,10 @@ fn entry_value(number: f64, unit: Unit, hex: bool) -> String {
 
 /// The sense resistor, which only a sheet of ours names.
 pub fn sense_of(sheet: &Sheet) -> Option<Ohms> {
-    quantity::typed(sheet.note(SENSE)?).ok().filter(|sense| *sense > Ohms::ZERO)
+    let note = sheet.note(SENSE)?.replace(',', ".");
+    let (number, unit) = note.split_at(note.find(char::is_alphabetic)?);
+    let unit = value::unit(unit).filter(|unit| unit.dimension == Dimension::Resistance)?;
+    Some(Ohms(value::decimal(number.trim())? * unit.scale)).filter(|sense| *sense > Ohms::ZERO)
 }
 
 /// The gauge that the header names, if it is one of ours.
@@ -138,7 +141,8 @@ fn other_device<'a>(sheet: &'a Sheet, part: &dyn Gauge) -> Option<(&'static str,
             .is_none_or(|found| device.is_some_and(|device| u64::from(device.number) == found)),
         "Firmware Version" => firmware_fits(text),
         _ => {
-            let (name, version) = text.split_once(" v").unwrap_or((text, ""));
+            let text = text.to_lowercase();
+            let (name, version) = text.split_once(" v").unwrap_or((&text, ""));
             let family = description.part.split('-').next().unwrap_or_default();
             folded(name).starts_with(family) && firmware_fits(version)
         }
@@ -209,7 +213,7 @@ pub fn match_up<'a>(
 pub fn quantity_of(parameter: &Parameter, entry: &Entry) -> Result<Quantity, InputError> {
     const ZERO_CELSIUS_IN_KELVIN: f64 = 273.15;
     let listing = listing_of(parameter);
-    let is_hex = listing.hex || value::is_hex_unit(&entry.unit) || entry.value.starts_with("0x");
+    let is_hex = listing.hex || value::is_hex(entry);
     let number = match is_hex {
         true => value::hex(&entry.value).map(|number| number as f64),
         false => value::decimal(&entry.value),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::input::{InputError, Place};
+use crate::input::{InputError, Place, cut};
 
 /// The columns of the short form, which the long form has too.
 pub const SHORT_COLUMNS: [&str; 5] =
@@ -16,6 +16,8 @@ pub struct Sheet {
     pub notes: Vec<String>,
     pub columns: Vec<String>,
     pub entries: Vec<Entry>,
+    /// The file's last line, if nothing shows that it is whole.
+    pub unended: Option<Place>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -37,7 +39,7 @@ pub struct Entry {
 impl Default for Sheet {
     fn default() -> Self {
         let columns = SHORT_COLUMNS.map(String::from).into();
-        Self { notes: Vec::new(), columns, entries: Vec::new() }
+        Self { notes: Vec::new(), columns, entries: Vec::new(), unended: None }
     }
 }
 
@@ -55,6 +57,11 @@ pub fn short_column(name: &str) -> Option<usize> {
 }
 
 impl Sheet {
+    /// Before its values go to a gauge or to another file.
+    pub fn require_whole(&self) -> Result<(), InputError> {
+        self.unended.as_ref().map_or(Ok(()), |line| Err(cut::refusal(line)))
+    }
+
     /// What follows `label` in the header, as in `Device Number 0510` or `DeviceName = bq27510`.
     pub fn note(&self, label: &str) -> Option<&str> {
         self.notes.iter().find_map(|note| {

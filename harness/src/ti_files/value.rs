@@ -13,6 +13,19 @@ pub fn is_no_unit(unit: &str) -> bool {
     matches!(folded(unit).as_str(), "" | "-" | "num" | "number")
 }
 
+/// Whether it is a unit, and not what a cut leaves of one, as `mA` may be of `mAh`.
+pub fn is_whole_unit(spelling: &str) -> bool {
+    let is_known = is_hex_unit(spelling) || is_no_unit(spelling) || unit(spelling).is_some();
+    is_known
+        && !spelling.is_empty()
+        && ["h", "hr"].iter().all(|hours| unit(&format!("{spelling}{hours}")).is_none())
+}
+
+/// Whether its unit or its `0x` says so.
+pub fn is_hex(entry: &Entry) -> bool {
+    is_hex_unit(&entry.unit) || after_0x(&entry.value).is_some()
+}
+
 fn after_0x(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
 }
@@ -67,7 +80,6 @@ pub fn spelling(unit: Unit) -> String {
 
 /// Whether two entries say the same, however each is spelt.
 pub fn same(a: &Entry, b: &Entry) -> bool {
-    let is_hex = |entry: &Entry| is_hex_unit(&entry.unit) || after_0x(&entry.value).is_some();
     let same_hex = hex(&a.value).is_some() && hex(&a.value) == hex(&b.value);
     let scales = match (unit(&a.unit), unit(&b.unit)) {
         (Some(a), Some(b)) if a.dimension == b.dimension => (a.scale, b.scale),

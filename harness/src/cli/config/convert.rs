@@ -10,6 +10,7 @@ use crate::rig;
 use crate::ti_files::{self, Form, listing};
 
 pub fn write(loaded: &Loaded, out: &Path) -> Result<(), InputError> {
+    loaded.sheet.require_whole()?;
     let text = match Form::of_name(out) {
         Some(form) => form.write(&loaded.sheet)?,
         None if is_yaml(out) => yaml(loaded)?,

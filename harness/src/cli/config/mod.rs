@@ -11,7 +11,7 @@ use gaugerig_models::units::Ohms;
 use serde_json::json;
 
 use super::{Exit, Failure};
-use crate::input::{InputError, Source, quantity};
+use crate::input::{InputError, Source, cut, quantity};
 use crate::report::printable;
 use crate::rig;
 use crate::ti_files::flashstream::Stream;
@@ -66,13 +66,16 @@ struct Loaded {
 impl Loaded {
     fn read(name: &str) -> Result<Self, InputError> {
         let source = rig::find_config(name, None)?;
-        if Stream::is_in(&source) {
-            return Ok(Self { sheet: Stream::read(&source)?.sheet()?, source, own: None });
+        let sheet = if Stream::is_in(&source) {
+            Stream::read(&source)?.sheet()?
         } else if let Some(form) = Form::of(&source) {
-            return Ok(Self { sheet: form.read(&source)?, source, own: None });
-        }
-        let (part, config) = rig::read_own_config(&source)?;
-        Ok(Self::own(source, part, config))
+            form.read(&source)?
+        } else {
+            let (part, config) = rig::read_own_config(&source)?;
+            return Ok(Self::own(source, part, config));
+        };
+        sheet.unended.iter().for_each(cut::warn);
+        Ok(Self { source, sheet, own: None })
     }
 
     fn own(source: Source, part: &'static dyn Gauge, config: Config) -> Self {

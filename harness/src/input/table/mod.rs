@@ -34,7 +34,19 @@ impl Table {
     /// The header is the first row that `is_header` accepts, or else the last row of words before
     /// the numbers. The columns of a table that has only numbers are named `1`, `2` and so on.
     pub fn open(path: &Path, is_header: impl Fn(&Row) -> bool) -> Result<Self, InputError> {
-        let mut lines = text::open(path)?;
+        Self::of_lines(path, text::open(path)?, is_header)
+    }
+
+    /// As [`Self::open`], for a file that is held whole.
+    pub fn of(source: &Source, is_header: impl Fn(&Row) -> bool) -> Result<Self, InputError> {
+        Self::of_lines(source.path(), text::lines_of(source)?, is_header)
+    }
+
+    fn of_lines(
+        path: &Path,
+        mut lines: Lines,
+        is_header: impl Fn(&Row) -> bool,
+    ) -> Result<Self, InputError> {
         let mut head = read_head(&mut lines)?;
         let declared = head.first().and_then(|row| declared_delimiter(&row.text));
         let delimiters = declared.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
@@ -103,7 +115,8 @@ impl Table {
     }
 
     pub fn error(&self, row: &Row, cause: impl Into<String>) -> InputError {
-        text::error_at(&self.path, row.line, row.as_written(), cause)
+        let cut = if row.ended { "" } else { ", and the file ends in it as if it was cut off" };
+        text::error_at(&self.path, row.line, row.as_written(), cause.into() + cut)
     }
 
     pub fn header_error(&self, cause: impl Into<String>) -> InputError {

@@ -44,7 +44,8 @@ impl Stream {
             unit: "hex".to_owned(),
             ..Entry::default()
         });
-        Ok(Sheet { entries: entries.collect(), ..Sheet::default() })
+        let unended = self.source.unended_line();
+        Ok(Sheet { entries: entries.collect(), unended, ..Sheet::default() })
     }
 
     /// Refuses a block that the gauge would drop without a word.

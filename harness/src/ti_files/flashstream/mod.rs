@@ -17,7 +17,7 @@ pub use run::{Cause, Mode, Stop, enter_rom_mode, mode};
 
 use crate::input::{InputError, Source};
 
-pub const MAX_BYTES: u64 = 16 << 20;
+pub const MAX_BYTES: u64 = 4 << 20;
 
 /// A whole file, of which every line was understood.
 pub struct Stream {

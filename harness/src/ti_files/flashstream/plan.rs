@@ -6,10 +6,13 @@ use serde::Serialize;
 
 use super::{Line, Operation, Stream, Target};
 use crate::bench::AdapterModel;
-use crate::input::InputError;
+use crate::input::{InputError, cut};
 
 const CONTROL: u8 = 0x00;
 const MANUFACTURER_ACCESS: u8 = 0x3E;
+/// A block's checksum, with its length after it.
+const BLOCK_SUM: u8 = 0x60;
+const ENTER_ROM: [u8; 2] = [0x00, 0x0F];
 const DEVICE_TYPE: [u8; 2] = [0x01, 0x00];
 const FW_VERSION: [u8; 2] = [0x02, 0x00];
 /// What Control() reads on a gauge that answers elsewhere.
@@ -68,7 +71,23 @@ impl Stream {
             Some(_) => self.check_rom_commands(device)?,
             None => drop(self.blocks()?),
         }
+        match self.source.unended_line() {
+            Some(line) if self.may_end_in_a_stump(line.line()) => return Err(cut::refusal(&line)),
+            Some(line) => cut::warn(&line),
+            None => {}
+        }
         Ok(plan)
+    }
+
+    /// Whether the file, if it was cut in this line, would send a part of a row or leave the gauge
+    /// in ROM mode.
+    fn may_end_in_a_stump(&self, last_line: usize) -> bool {
+        let Some(last) = self.transfers().last() else { return false };
+        let (Operation::Write(to, row) | Operation::Compare(to, row)) = &last.operation else {
+            return false;
+        };
+        let is_word = [CONTROL, BLOCK_SUM, ROM_SUM].contains(&to.register) && row.len() == 2;
+        (to.register == CONTROL && *row == ENTER_ROM) || (last.number == last_line && !is_word)
     }
 
     /// Whether it speaks to this device, be it sound or not.

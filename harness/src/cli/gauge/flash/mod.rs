@@ -11,7 +11,7 @@ use self::report::Outcome;
 use super::{Choice, Connection, Target};
 use crate::bench::AdapterModel;
 use crate::cli::{Exit, Failure};
-use crate::input::{InputError, Source, text};
+use crate::input::{InputError, Source};
 use crate::launch::signals;
 use crate::report::stderr;
 use crate::ti_files::flashstream::{self, Mode, Plan, Stop, Stream};
@@ -38,7 +38,7 @@ enum Image {
 
 impl Image {
     fn read(path: &Path) -> Result<Self, InputError> {
-        let source = Source::new(path, text::read(path, flashstream::MAX_BYTES)?);
+        let source = Source::read_up_to(path, flashstream::MAX_BYTES)?;
         match Form::of(&source).filter(|_| !Stream::is_in(&source)) {
             Some(form) => Ok(Self::Sheet(form.read(&source)?, source)),
             None => Ok(Self::Stream(Stream::read(&source)?)),

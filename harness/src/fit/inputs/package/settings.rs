@@ -6,7 +6,7 @@ use std::path::Path;
 use gaugerig_models::units::{Percent, Volts};
 
 use crate::fit::cedv::BATTERY_LOWS;
-use crate::input::{InputError, Place, Source};
+use crate::input::{InputError, Place, Source, cut};
 
 /// Each key, with the role and the unit of its column.
 const COLUMNS: [(&str, &str, &str); 4] = [
@@ -33,6 +33,7 @@ impl Settings {
 
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let source = Source::read(path)?;
+        source.unended_line().inspect(cut::warn);
         let whole = |key: &str, range: RangeInclusive<u32>, meaning: &str| {
             let allowed = |it: f64| it.fract() == 0.0 && it >= 0.0 && range.contains(&(it as u32));
             let remedy = format!(
