@@ -120,9 +120,12 @@ fn find_names(value: &Value, named: &mut Vec<(String, bool)>) {
     }
     for (key, value) in value.as_mapping().into_iter().flatten() {
         let name = |value: &Value| value.as_str().map(str::to_owned);
-        match key.as_str() {
+        match key.as_str().map(str::to_lowercase).as_deref() {
             Some("include") => {
-                named.extend(name(value).or_else(|| name(&value["file"])).map(|it| (it, true)));
+                let mut keys = value.as_mapping().into_iter().flatten();
+                let file =
+                    keys.find(|it| name(it.0).is_some_and(|key| key.eq_ignore_ascii_case("file")));
+                named.extend(name(file.map_or(value, |it| it.1)).map(|it| (it, true)));
             }
             Some("profile") => named.extend(name(value).map(|it| (it, false))),
             // The user chooses their keys.

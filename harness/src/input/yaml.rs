@@ -1,6 +1,7 @@
 //! The one reader of users' YAML.
 
 mod explain;
+mod letter_case;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -10,15 +11,38 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Deserializer};
 use serde_saphyr::{Location, Spanned};
 
-use super::{InputError, Place, Source};
+use self::letter_case::Respelt;
+use super::{InputError, Place, Source, cut};
 
 const MAX_DEPTH: usize = 64;
 /// Keys and values, with aliases written out.
-const MAX_NODES: usize = 250_000;
+const MAX_NODES: usize = 100_000;
+/// Those that aliases stand for, which cost the reader the most.
+const MAX_ALIASED_NODES: usize = 20_000;
 const MAX_TEXT_BYTES: usize = 4 << 20;
 
 pub fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
-    let options = serde_saphyr::options! {
+    let mut respelt = Respelt::new(source.text());
+    let value = loop {
+        match serde_saphyr::from_str_with_options(&respelt.text, options()) {
+            Ok(value) => break value,
+            Err(error) if respelt.mend(&error) => {}
+            Err(error) => return Err(explain::explain(&error, source)),
+        }
+    };
+    // Editors often leave the last line open, so it is never refused for that alone. A cut in a
+    // word, a unit or a bracket is refused as the mistake that it makes.
+    let ends_in_number = |line: &Place| {
+        let word = line.text().rsplit([' ', '\t']).next().unwrap_or_default();
+        let is_number = word.parse::<f64>().is_ok() || word.to_lowercase().starts_with("0x");
+        is_number && !line.text().contains('#')
+    };
+    source.unended_line().filter(ends_in_number).inspect(cut::warn);
+    Ok(value)
+}
+
+fn options() -> serde_saphyr::Options {
+    serde_saphyr::options! {
         strict_booleans: true,
         reject_unsupported_tags: true,
         with_snippet: false,
@@ -26,10 +50,15 @@ pub fn parse<T: DeserializeOwned>(source: &Source) -> Result<T, InputError> {
             max_depth: MAX_DEPTH,
             max_nodes: MAX_NODES,
             max_total_scalar_bytes: MAX_TEXT_BYTES,
+            max_recorded_anchor_events: 2 * MAX_ALIASED_NODES,
+            max_recorded_anchor_bytes: MAX_TEXT_BYTES,
+            // It would refuse one anchor that is used a hundred times.
+            enforce_alias_anchor_ratio: false,
         },
-    };
-    serde_saphyr::from_str_with_options(source.text(), options)
-        .map_err(|error| explain::explain(&error, source))
+        alias_limits: serde_saphyr::alias_limits! {
+            max_total_replayed_events: MAX_ALIASED_NODES,
+        },
+    }
 }
 
 fn bytes_of(location: Location) -> Range<usize> {
@@ -57,7 +86,7 @@ impl Text {
         };
         // Quotes, escapes and folded lines shift the offsets, but not the order of the tokens.
         let earlier = self.value[..bytes.start].matches(token).count();
-        match source.text()[whole.bytes.clone()].match_indices(token).nth(earlier) {
+        match whole.text().match_indices(token).nth(earlier) {
             Some((offset, _)) => {
                 let start = whole.bytes.start + offset;
                 source.at(start..start + token.len())

@@ -8,8 +8,14 @@ use crate::bench::{ADAPTERS, AdapterModel, Attachment};
 use crate::input::yaml::Text;
 use crate::input::{InputError, Source};
 
+impl GaugeFile {
+    pub fn adapter_name(&self) -> String {
+        self.adapter.value.to_lowercase()
+    }
+}
+
 fn model(file: &GaugeFile, source: &Source) -> Result<&'static AdapterModel, InputError> {
-    AdapterModel::find(&file.adapter.value).ok_or_else(|| {
+    AdapterModel::find(&file.adapter_name()).ok_or_else(|| {
         let known = Vec::from_iter(ADAPTERS.iter().map(|model| model.name));
         instruments::unknown(&file.adapter, "adapter", &known, source)
     })
@@ -17,7 +23,7 @@ fn model(file: &GaugeFile, source: &Source) -> Result<&'static AdapterModel, Inp
 
 /// The bus that `text` names, if it is the `at` of an adapter that takes a plain path.
 pub fn i2c_bus(file: &GaugeFile, text: &Text) -> Option<Address> {
-    let takes_path = AdapterModel::find(&file.adapter.value)?.attachment == Attachment::I2cDev;
+    let takes_path = AdapterModel::find(&file.adapter_name())?.attachment == Attachment::I2cDev;
     let is_own = std::ptr::eq(file.at.as_ref()?, text);
     (takes_path && is_own && text.value.starts_with('/')).then(|| Address::i2c_dev(&text.value))
 }

@@ -138,7 +138,7 @@ impl Link {
 
 /// The error is a remedy.
 fn parse_link(text: &str) -> Result<Link, &'static str> {
-    if text == "sim" {
+    if text.eq_ignore_ascii_case("sim") {
         return Ok(Link::Sim);
     }
     let (interface, rest) = text.split_once("::").unwrap_or((text, ""));

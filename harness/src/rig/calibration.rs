@@ -6,8 +6,7 @@ use jiff::{Timestamp, civil::Date, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
 use super::Rig;
-use super::file::{CalibrationFile, InstrumentsFile, Overdue};
-use super::pgm_file::PgmFile;
+use super::file::{CalibrationFile, InstrumentsFile, Overdue, PgmFile};
 use crate::input::yaml::Text;
 use crate::input::{InputError, Source};
 

@@ -43,7 +43,8 @@ impl Controller {
 
 impl ChamberSetup {
     pub(super) fn read(file: &ChamberFile, source: &Source) -> Result<Self, InputError> {
-        let Some(&(model, controller, _)) = CHAMBERS.iter().find(|it| it.0 == file.model.value)
+        let Some(&(model, controller, _)) =
+            CHAMBERS.iter().find(|it| it.0.eq_ignore_ascii_case(&file.model.value))
         else {
             return Err(unknown(&file.model, "chamber", &CHAMBERS.map(|it| it.0), source));
         };
@@ -65,7 +66,7 @@ impl ChamberSetup {
         }
         let power_event = match &file.power_event {
             None => controller.usual_power_event(),
-            Some(text) if text.value == "none" => None,
+            Some(text) if text.value.eq_ignore_ascii_case("none") => None,
             Some(text) => {
                 let event = text.value.parse().ok().filter(|event| (1..=8).contains(event));
                 Some(event.ok_or_else(|| {

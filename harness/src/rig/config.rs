@@ -8,9 +8,9 @@ use gaugerig_models::{GAUGES, find_gauge};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::file::{GaugeFile, between, check_format, positive};
-use super::shapes::{Parameters, WordOr};
+use super::file::{GaugeFile, Parameters, between, check_format, positive};
 use super::{Address, GaugeSetup, Rig, named};
+use crate::input::shapes::Either;
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Place, Source, quantity, suggest};
 use crate::ti_files::flashstream::Stream;
@@ -141,8 +141,8 @@ pub fn read_setup(
     let map = map.transpose()?;
     let place = file.config.place(source);
     let (config, written) = match &file.config.value {
-        WordOr::Other(parameters) => (lay(parameters, part, board, &place)?, written(parameters)),
-        WordOr::Word(name) => {
+        Either::Long(parameters) => (lay(parameters, part, board, &place)?, written(parameters)),
+        Either::Short(name) => {
             let found = find_config(name, Some(source)).map_err(|error| error.at(place))?;
             let (config, written) = read_any(&found, part, &board)?;
             if differ(config.sense, sense) {
@@ -169,7 +169,7 @@ pub fn read_setup(
         config,
         sense_tolerance,
         allow_unconfirmed: file.allow_unconfirmed,
-        adapter: file.adapter.value.clone(),
+        adapter: file.adapter_name(),
         at,
         written,
         map: map.as_ref().map(absolute),
@@ -253,12 +253,12 @@ pub(super) fn check_part(
     Err(named.place(source).error(cause).remedy(remedy))
 }
 
-pub(super) fn find_parameter(
-    part: &dyn Gauge,
-    name: &str,
-) -> Result<&'static Parameter, InputError> {
+/// In any letter case, unless that tells two parameters apart.
+pub fn find_parameter(part: &dyn Gauge, name: &str) -> Result<&'static Parameter, InputError> {
     let description = part.description();
-    description.parameter(name).ok_or_else(|| {
+    let in_any_case =
+        || description.parameters.iter().find(|it| it.name.eq_ignore_ascii_case(name));
+    description.parameter(name).or_else(in_any_case).ok_or_else(|| {
         let known = description.parameters.iter().map(|known| known.name);
         InputError::new(format!("the {} has no parameter `{name}`", description.part))
             .remedy(suggest(name, known))

@@ -1,14 +1,19 @@
 //! A rig file as it is written. The comments here are the descriptions in its JSON Schema.
 
+mod pgm;
+
 use gaugerig_models::units::{Quantity, Typed};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub use self::pgm::{PgmFile, SupplyFile};
 use super::LinkSettings;
-use super::pgm_file::PgmFile;
-use super::shapes::{Parameters, WordOr};
+use crate::input::shapes::{Entries, ScalarOrList, ScalarOrMap};
 use crate::input::yaml::{Located, Text};
 use crate::input::{InputError, Source};
+
+/// Names and values, in the file's order.
+pub type Parameters = Entries<Text>;
 
 /// Which instruments hold which cell, and the limits that bind every run.
 #[derive(Deserialize, JsonSchema)]
@@ -73,13 +78,13 @@ pub struct CellFile {
 #[serde(deny_unknown_fields)]
 pub struct LimitsFile {
     /// The lowest and the highest, such as [2.5 V, 4.25 V].
-    pub voltage: Located<WordOr<Vec<Text>>>,
+    pub voltage: ScalarOrList,
     /// The highest charge current.
     pub charge: Text,
     /// The highest discharge current, without sign.
     pub discharge: Text,
     /// The lowest and the highest, such as [-10 °C, 55 °C], or `unmonitored`.
-    pub temperature: Located<WordOr<Vec<Text>>>,
+    pub temperature: ScalarOrList,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
@@ -186,7 +191,7 @@ pub struct GaugeFile {
     /// Default 1 %.
     pub sense_tolerance: Option<Text>,
     /// What the gauge should hold: a file beside this one, a built-in name, or the parameters.
-    pub config: Located<WordOr<Parameters>>,
+    pub config: ScalarOrMap<Parameters>,
     /// Where the gauge keeps its parameters: a YAML map or a long .gg.csv beside this file.
     pub map: Option<Text>,
     /// Whether writes that no source confirms may go to a real gauge.

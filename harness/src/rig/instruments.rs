@@ -7,7 +7,7 @@ use gaugerig_models::units::Amps;
 use super::file::OutputFile;
 use super::{Address, Limits, Rating, Role, named};
 use crate::bench::profile::{FOLDER, Output, Profile};
-use crate::input::yaml::Text;
+use crate::input::yaml::{Located, Text};
 use crate::input::{InputError, Source, builtin, suggest};
 
 /// A charger, a load or a source-meter.
@@ -51,9 +51,7 @@ impl OutputSetup {
         if let Some(channel) = &file.channel
             && !(1..=channels).contains(&channel.value.into())
         {
-            let cause = format!("the {model} has no channel {}", channel.value);
-            let remedy = format!("it has {channels}, counted from 1");
-            return Err(channel.place(source).error(cause).remedy(remedy));
+            return Err(no_channel(model, channel, channels, source));
         }
         let remote_sense = file.remote_sense.as_ref().filter(|wanted| wanted.value);
         if let Some(wanted) = remote_sense
@@ -64,7 +62,7 @@ impl OutputSetup {
         }
         Ok(Self {
             role,
-            model: model.clone(),
+            model: model_name(&file.model, &profile),
             profile: Arc::clone(&profile),
             at: address(&file.at, source)?.with(file.link, profile.serial),
             channel: file.channel.as_ref().map_or(1, |channel| channel.value),
@@ -106,4 +104,15 @@ pub fn address(text: &Text, source: &Source) -> Result<Address, InputError> {
 pub fn unknown(model: &Text, role: &str, known: &[&str], source: &Source) -> InputError {
     let error = model.place(source).error(format!("`{}` is no known {role}", model.value));
     error.remedy(suggest(&model.value, known))
+}
+
+pub fn no_channel(model: &str, channel: &Located<u8>, count: usize, source: &Source) -> InputError {
+    let error =
+        channel.place(source).error(format!("the {model} has no channel {}", channel.value));
+    error.remedy(format!("it has {count}, counted from 1"))
+}
+
+/// A built-in profile's name as we spell it, or the path of the user's own as it was written.
+pub fn model_name(written: &Text, profile: &Profile) -> String {
+    if profile.own.is_some() { written.value.clone() } else { written.value.to_lowercase() }
 }

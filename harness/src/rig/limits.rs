@@ -5,8 +5,7 @@ use std::ops::RangeInclusive;
 use gaugerig_models::units::{Amps, Celsius, Typed, Volts};
 
 use super::file::{LimitsFile, positive};
-use super::shapes::WordOr;
-use crate::input::yaml::{Located, Text};
+use crate::input::shapes::{Either, ScalarOrList};
 use crate::input::{InputError, Source};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -27,7 +26,7 @@ impl Limits {
             return Err(error.remedy("take the cut-off voltage from the cell's datasheet"));
         }
         let temperature = match &file.temperature.value {
-            WordOr::Word(word) if word == "unmonitored" => None,
+            Either::Short(word) if word.eq_ignore_ascii_case("unmonitored") => None,
             _ => Some(range(&file.temperature, source, "[-10 °C, 55 °C], or `unmonitored`")?),
         };
         Ok(Self {
@@ -40,16 +39,12 @@ impl Limits {
 }
 
 fn range<T: Typed + PartialOrd>(
-    written: &Located<WordOr<Vec<Text>>>,
+    written: &ScalarOrList,
     source: &Source,
     example: &str,
 ) -> Result<RangeInclusive<T>, InputError> {
     let remedy = format!("write the lowest, then the highest: {example}");
-    let ends = match &written.value {
-        WordOr::Other(ends) => &ends[..],
-        WordOr::Word(_) => &[],
-    };
-    let [low, high] = ends else {
+    let [low, high] = &written.items()[..] else {
         return Err(written.place(source).error("this limit needs two values").remedy(remedy));
     };
     let (least, most) = (low.quantity(source)?, high.quantity(source)?);

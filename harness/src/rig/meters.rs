@@ -5,7 +5,7 @@ use std::sync::Arc;
 use gaugerig_models::units::{Kelvins, Ohms, Percent, Volts};
 
 use super::file::{MeterFile, between, positive};
-use super::instruments::{address, find_profile};
+use super::instruments::{address, find_profile, model_name};
 use super::{Address, Limits};
 use crate::bench::profile::{Meter, MeterRange, Profile, Setting};
 use crate::input::yaml::Text;
@@ -94,7 +94,8 @@ impl MeterSetup {
             _ => *limits.voltage.end(),
         };
         let at = address(&file.at, source)?.with(file.link, profile.serial);
-        let setup = Self { role, model: file.model.value.clone(), profile, at, sensor, highest };
+        let setup =
+            Self { role, model: model_name(&file.model, &profile), profile, at, sensor, highest };
         if role != MeterRole::Thermometer && setup.range().is_none() {
             let cause = format!("the {} has no range for {highest}", setup.model);
             let place = file.shunt.as_ref().unwrap_or(&file.model).place(source);

@@ -15,10 +15,8 @@ mod meters;
 mod named;
 mod pack;
 pub mod pgm;
-mod pgm_file;
 mod read;
 mod served;
-mod shapes;
 #[cfg(test)]
 mod tests;
 
@@ -28,7 +26,9 @@ use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts, Watts};
 pub use address::{Address, Link};
 pub use calibration::Calibration;
 pub use chamber::{CHAMBERS, ChamberSetup, Controller};
-pub use config::{find_config, read_config, read_design, read_own_config};
+pub use config::{
+    find_config, find_parameter, read_config, read_design, read_own_config, read_part,
+};
 pub use file::check_format;
 pub use gaugerig_sim::Carrier;
 pub use instruments::OutputSetup;

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use gaugerig_models::units::{Amps, Farads, Ohms, Percent, Seconds, Volts};
 
-use super::file::between;
-use super::instruments::{address, find_profile};
-use super::pgm_file::{PgmFile, SupplyFile};
+use super::file::{PgmFile, SupplyFile, between};
+use super::instruments::{address, find_profile, model_name, no_channel};
 use super::{Address, Device, GaugeSetup, LinkSettings, OutputSetup, Rating, Role};
 use crate::bench::profile::Profile;
 use crate::input::yaml::{Located, Text};
@@ -180,7 +179,7 @@ impl Instrument {
         }
         let at = address(at, source)?.with(link, profile.serial);
         let channel = channel.map_or(1, |channel| channel.value);
-        Ok(Self { role, model: model.value.clone(), profile, at, channel })
+        Ok(Self { role, model: model_name(model, &profile), profile, at, channel })
     }
 
     pub fn device(&self) -> Device<'_> {
@@ -220,10 +219,4 @@ impl Rail {
             rating,
         })
     }
-}
-
-fn no_channel(model: &str, channel: &Located<u8>, count: usize, source: &Source) -> InputError {
-    let error =
-        channel.place(source).error(format!("the {model} has no channel {}", channel.value));
-    error.remedy(format!("it has {count}, counted from 1"))
 }

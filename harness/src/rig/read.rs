@@ -3,9 +3,10 @@
 use gaugerig_models::gauge::{Chemistry, Description, Gauge};
 use gaugerig_models::units::{Celsius, Seconds};
 
-use super::file::{CellFile, GaugeFile, LimitsFile, OutputFile, RigFile, between, check_format};
+use super::file::{
+    CellFile, GaugeFile, LimitsFile, OutputFile, PgmFile, RigFile, between, check_format,
+};
 use super::instruments::address;
-use super::pgm_file::PgmFile;
 use super::{
     ChamberSetup, Kind, Limits, Link, MeterRole, MeterSetup, OutputSetup, Pack, PgmSetup, Rig,
     Role, adapter, config,
@@ -24,7 +25,9 @@ pub fn read(source: &Source, wanted: Option<&dyn Gauge>) -> Result<Rig, InputErr
     }
     let wanted = wanted.map(|gauge| gauge.description().part);
     let mut alternatives = file.alternatives.iter();
-    let rig = match alternatives.find(|other| Some(&*other.gauge.part.value) == wanted) {
+    let rig = match alternatives
+        .find(|other| wanted.is_some_and(|it| it.eq_ignore_ascii_case(&other.gauge.part.value)))
+    {
         Some(other) => assemble(
             &file,
             &other.cell,

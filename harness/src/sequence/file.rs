@@ -3,12 +3,11 @@
 use std::path::Path;
 
 use gaugerig_models::gauge::Gauge;
-use gaugerig_models::{GAUGES, find_gauge};
 
 use super::{Program, compile, form, one_line};
 use crate::input::shapes::Either;
 use crate::input::{InputError, Source, builtin, files, suggest, yaml};
-use crate::rig::Rig;
+use crate::rig::{self, Rig};
 
 pub struct Sequence {
     pub(super) source: Source,
@@ -58,17 +57,8 @@ pub(super) fn not_found(name: &str, path: &Path) -> InputError {
 impl Sequence {
     pub fn parse(source: Source) -> Result<Self, InputError> {
         let form: form::File = yaml::parse(&source)?;
-        if let Some(format) = form.format.as_ref().filter(|format| format.value != 1) {
-            let cause = format!("this gaugerig reads format 1, not {}", format.value);
-            return Err(format.place(&source).error(cause).remedy("use a newer gaugerig"));
-        }
-        let gauge = form.gauge.as_ref().map(|part| {
-            find_gauge(&part.value).ok_or_else(|| {
-                let known = GAUGES.iter().map(|gauge| gauge.description().part);
-                let error = part.place(&source).error(format!("unknown gauge `{}`", part.value));
-                error.remedy(suggest(&part.value, known))
-            })
-        });
+        rig::check_format(form.format.as_ref(), &source)?;
+        let gauge = form.gauge.as_ref().map(|part| rig::read_part(part, &source));
         Ok(Self { gauge: gauge.transpose()?, source, form })
     }
 

@@ -1,9 +1,11 @@
 //! A sequence file as it is written. The doc comments here are the help that editors show.
 
+mod eeprom;
+
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-pub use super::form_eeprom::{CalibrateOffset, PgmPulse, ProgramEeprom, VerifyEeprom};
+pub use self::eeprom::{CalibrateOffset, PgmPulse, ProgramEeprom, VerifyEeprom};
 use crate::input::shapes::{Entries, ScalarOrList, ScalarOrMap};
 use crate::input::yaml::{Located, Text};
 

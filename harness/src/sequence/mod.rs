@@ -4,12 +4,11 @@ mod compile;
 mod expression;
 mod file;
 mod form;
-mod form_eeprom;
-mod plan;
 mod profile;
 mod program;
 #[cfg(test)]
 mod tests;
+mod warnings;
 
 pub use compile::written_sets;
 pub use expression::{Condition, Doubt, Doubts, Judgement, Latches, Signals, Value};

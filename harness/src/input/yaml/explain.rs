@@ -3,7 +3,7 @@
 use serde_saphyr::budget::BudgetBreach;
 use serde_saphyr::{Error, Location};
 
-use super::{MAX_DEPTH, MAX_NODES, MAX_TEXT_BYTES, bytes_of};
+use super::{MAX_ALIASED_NODES, MAX_DEPTH, MAX_NODES, MAX_TEXT_BYTES, bytes_of};
 use crate::input::quantity::DECIMAL_COMMA;
 use crate::input::{InputError, Place, Source, suggest};
 
@@ -12,17 +12,23 @@ const QUOTE: &str = "put quotes round a value that holds `,` `:` `#` or brackets
 
 pub fn explain(error: &Error, source: &Source) -> InputError {
     let is_blank = |line: &str| matches!(line.trim().chars().next(), None | Some('#'));
-    if source.text().lines().all(is_blank) {
+    let mut lines = (1..).zip(source.text().lines()).filter(|(_, line)| !is_blank(line));
+    let Some((number, first)) = lines.next() else {
         return InputError::new(format!("{} is empty", source.path().display()))
             .remedy("check that the file was saved");
+    };
+    let is_title = first.starts_with(char::is_alphanumeric) && !first.contains(':');
+    if is_title && lines.any(|(_, line)| line.contains(':')) {
+        let error = source.line(number).error("this line is no `key: value`");
+        return error.remedy("start a title with `#`, or put `: ` after a key");
     }
     let error = error.original_error();
     let mut place = error.location().map_or(source.at(0..0), |at| place_of(at, source));
-    if place.bytes.len() <= 1 || source.text()[place.bytes.clone()].contains('\n') {
+    if place.bytes.len() <= 1 || place.text().contains('\n') {
         place = place.rest_of_line();
     }
     let (cause, mut remedy) = words(error, &place);
-    if source.text()[place.bytes.clone()].contains(":\u{a0}") {
+    if place.text().contains(":\u{a0}") {
         remedy = "a no-break space follows the `:`; type a plain space there".to_owned();
     }
     let error = place.error(cause);
@@ -44,6 +50,7 @@ fn place_of(location: Location, source: &Source) -> Place {
 
 fn words(error: &Error, place: &Place) -> (String, String) {
     let plain = |cause: &str, remedy: &str| (cause.to_owned(), remedy.to_owned());
+    let too_deep = || plain(&format!("this is nested more than {MAX_DEPTH} deep"), "flatten it");
     match error {
         Error::SerdeUnknownField { field, expected, .. } => {
             (format!("unknown key `{field}`"), unknown_key(field, expected))
@@ -108,16 +115,15 @@ fn words(error: &Error, place: &Place) -> (String, String) {
             "a value that starts with `*` names an anchor, and there is none of this name",
             "define it earlier with `&name`, or put the value in quotes",
         ),
-        Error::Budget { breach: BudgetBreach::Depth { .. }, .. } => {
-            (format!("this is nested more than {MAX_DEPTH} deep"), "flatten it".to_owned())
-        }
+        Error::Budget { breach: BudgetBreach::Depth { .. }, .. } => too_deep(),
+        Error::ExternalMessage { msg, .. } if msg.contains("recursion limit") => too_deep(),
         Error::Budget { .. }
         | Error::AliasReplayLimitExceeded { .. }
         | Error::AliasExpansionLimitExceeded { .. }
         | Error::AliasReplayStackDepthExceeded { .. } => (
             "the file holds too much, once its aliases are written out".to_owned(),
             format!(
-                "use fewer aliases, and at most {MAX_NODES} values and {} MiB of text",
+                "it may have {MAX_NODES} values, {MAX_ALIASED_NODES} of them from aliases, and {} MiB of text",
                 MAX_TEXT_BYTES >> 20
             ),
         ),

@@ -9,7 +9,7 @@ use crate::input::shapes::Entries;
 use crate::input::suggest;
 use crate::input::yaml::{Located, Text};
 use crate::rig::{self, GaugeSetup, Rig};
-use crate::sequence::expression::{Kind, Names};
+use crate::sequence::expression::Kind;
 use crate::sequence::{Action, Sequence, Value};
 use crate::ti_files::Form;
 
@@ -137,7 +137,7 @@ impl Compiler<'_> {
 
     fn check_location(&self, gauge: &GaugeSetup, name: &Text) -> Result<()> {
         let remedy = "give its place under `map` in the rig's `gauge`";
-        let (part, parameter) = (gauge.part.description().part, &name.value);
+        let (part, parameter) = (gauge.part.description().part, self.parameter(gauge, name)?.name);
         match gauge.part.location_basis(&gauge.config, parameter) {
             None => {
                 let cause = format!("no source says where a {part} stores `{parameter}`");
@@ -153,9 +153,7 @@ impl Compiler<'_> {
     }
 
     pub(super) fn parameter(&self, gauge: &GaugeSetup, name: &Text) -> Result<&'static Parameter> {
-        let description = gauge.part.description();
-        let unknown = || self.locate(name, Names::unknown_setting(description, &name.value));
-        description.parameter(&name.value).ok_or_else(unknown)
+        rig::find_parameter(gauge.part, &name.value).map_err(|error| self.locate(name, error))
     }
 
     /// Tries each on `config`.

@@ -178,7 +178,7 @@ impl Compiler<'_> {
 
     fn locate<T>(&self, at: &Located<T>, error: InputError) -> InputError {
         let place = at.place(&self.source);
-        let written = &self.source.text()[place.bytes.clone()];
+        let written = place.text();
         let is_whole = !matches!(written, "" | "{" | "[" | "-") && !written.contains('\n');
         error.at(if is_whole { place } else { place.rest_of_line() })
     }

@@ -10,7 +10,7 @@ use super::node::Node;
 use super::term::{Expression, Kind, Term};
 use super::{Doubt, Signals};
 use crate::input::{InputError, suggest};
-use crate::rig::{GaugeSetup, Pack};
+use crate::rig::{self, GaugeSetup, Pack};
 
 type Reader<T> = fn(&Signals<'_>) -> Option<T>;
 
@@ -163,13 +163,11 @@ impl<'a> Names<'a> {
 
     fn setting(&self, name: &str, member: &str) -> Result<Term, InputError> {
         let gauge = self.gauge_for(name)?;
-        let value = gauge.part.get(&gauge.config, member);
-        value.map(constant).ok_or_else(|| Self::unknown_setting(gauge.part.description(), member))
-    }
-
-    pub fn unknown_setting(description: &Description, name: &str) -> InputError {
-        InputError::new(format!("the {} has no parameter `{name}`", description.part))
-            .remedy(suggest(name, description.parameters.iter().map(|known| known.name)))
+        let value = gauge.part.get(&gauge.config, rig::find_parameter(gauge.part, member)?.name);
+        value.map(constant).ok_or_else(|| {
+            InputError::new(format!("the rig's configuration gives `{member}` no value"))
+                .remedy("set it in the configuration")
+        })
     }
 
     pub fn unknown_param(&self, name: &str) -> InputError {

@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::file::CalibrationFile;
-use super::{LinkSettings, pgm};
+use super::CalibrationFile;
 use crate::input::yaml::{Located, Text};
+use crate::rig::{LinkSettings, pgm};
 
 /// The fixture that programs the gauge's EEPROM, as docs/eeprom.md draws it.
 #[derive(Deserialize, JsonSchema)]
