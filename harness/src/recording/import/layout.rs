@@ -1,8 +1,10 @@
 //! Which column serves each role.
 
 use super::dialect::{self, Dialect};
-use super::role::{Heading, Role, Scale};
+use super::registers::{self, LOWEST_WRAPPED};
+use super::role::{Heading, MILLIAMP, Role, Scale};
 use super::rows::Rows;
+use super::survey::Survey;
 use crate::input::table::Row;
 use crate::input::{InputError, suggest};
 
@@ -81,8 +83,17 @@ pub struct Layout {
     pub cell_voltages: Vec<usize>,
     /// The column that tells of a failed read, and its text when the read worked.
     status: Option<(usize, &'static str)>,
-    /// The column whose words give the current its sign.
-    direction: Option<usize>,
+    direction: Option<Direction>,
+    /// Whether the current is a 16-bit register that was logged without its sign.
+    wraps: bool,
+}
+
+/// The column that gives the current its sign.
+#[derive(Clone, Copy)]
+enum Direction {
+    Words(usize),
+    /// FLAGS of a bq27010 or bq27210, whose AI is a magnitude.
+    ChargeFlag(usize),
 }
 
 impl Layout {
@@ -98,7 +109,8 @@ impl Layout {
         });
         let cell_voltages = indices(headings, Heading::is_cell_voltage);
         let columns = Default::default();
-        let mut layout = Self { dialect, columns, cell_voltages, status, direction: None };
+        let mut layout =
+            Self { dialect, columns, cell_voltages, status, direction: None, wraps: false };
         for choice in choices {
             layout.columns[choice.role as usize] = chosen(rows, choice)?.map(|index| Column {
                 index,
@@ -119,23 +131,71 @@ impl Layout {
                 column.unit = column.unit.or(unit).or(usual);
             }
         }
-        if layout.column(Role::Current).is_some_and(|current| current.reversed.is_none()) {
-            layout.direction = dialect::column(dialect.direction, headings);
+        if let Some(current) = layout.column(Role::Current).filter(|it| it.reversed.is_none()) {
+            let named = |keys| dialect::column(keys, headings);
+            // Later gauges have an AI too, with a sign, and other FLAGS. They have no LMD.
+            let is_magnitude = current.heading.key == "ai" && named("lmd").is_some();
+            let flags = named("flags").filter(|_| is_magnitude).map(Direction::ChargeFlag);
+            layout.direction = named(dialect.direction).map(Direction::Words).or(flags);
         }
         Ok(layout)
+    }
+
+    /// Whether the survey shows a current in which 65036 stands for -500 mA. It is read so from
+    /// now on.
+    pub fn unwrap_current(&mut self, survey: &Survey, notes: &mut Vec<String>) -> bool {
+        let Some(column) = self.column(Role::Current) else { return false };
+        let (spread, peak) = (survey.spread(Role::Current), survey.response.peak());
+        let could_be_register = column.unit.is_none_or(|unit| unit == MILLIAMP)
+            && column.reversed.is_none()
+            && !self.dialect.is_cycler
+            && !survey.has_negative_current
+            && spread.is_whole();
+        // A true current of this size is a round set point, or passes through the values below.
+        let is_wrapped = (LOWEST_WRAPPED..65_536.0).contains(&peak)
+            && peak % 500.0 != 0.0
+            && !spread.values().any(|it| (32_768.0..LOWEST_WRAPPED).contains(&it));
+        if could_be_register && is_wrapped {
+            let text = &column.heading.text;
+            notes.push(format!(
+                "`{text}` is read as a 16-bit register in mA that lost its sign, so that {peak} is {}; \
+                 `--column \"current={text}:+mA\"` keeps it as written",
+                registers::unwrapped(peak)
+            ));
+            self.wraps = true;
+            self.columns[Role::Current as usize].iter_mut().for_each(|it| it.unit = Some(MILLIAMP));
+        }
+        self.wraps
+    }
+
+    /// The number in the `column` that serves `role`.
+    pub fn number(&self, role: Role, row: &Row, column: usize) -> Option<f64> {
+        let number = row.number(column)?;
+        Some(if self.wraps && role == Role::Current {
+            registers::unwrapped(number)
+        } else {
+            number
+        })
     }
 
     pub fn column(&self, role: Role) -> Option<&Column> {
         self.columns[role as usize].as_ref()
     }
 
-    /// The current as written, with the sign that the row's own words give it.
+    /// The current as written, with the sign that the row itself gives it.
     pub fn signed(&self, row: &Row, current: f64) -> f64 {
         self.stated_sign(row).map_or(current, |sign| current.abs() * sign)
     }
 
     pub fn stated_sign(&self, row: &Row) -> Option<f64> {
-        dialect::direction(row.field(self.direction?))
+        const CHGS: u32 = 0x80;
+        match self.direction? {
+            Direction::Words(column) => dialect::direction(row.field(column)),
+            Direction::ChargeFlag(column) => {
+                let flags = registers::bits(row, column, self.dialect.bare_hex)?;
+                Some(if flags as u32 & CHGS == 0 { -1.0 } else { 1.0 })
+            }
+        }
     }
 
     /// Whether the time starts again with each step.

@@ -61,15 +61,18 @@ impl Log {
             options.columns.iter().map(|text| Choice::parse(text)).collect::<Result<_, _>>()?;
         let mut rows = Rows::open(path, &choices)?;
         let mut notes = Vec::new();
-        let layout = Layout::find(&rows, &choices, &mut notes)?;
-        let registers = options.gauge.map_or(Ok(Vec::new()), |g| registers::find(&rows, g))?;
-        let survey = Survey::take(&mut rows, &layout)?;
+        let mut layout = Layout::find(&rows, &choices, &mut notes)?;
+        let is_ours = is_folder || rows.has_gauge_columns();
+        let mut survey = Survey::take(&mut rows, &layout)?;
+        if !is_ours && layout.unwrap_current(&survey, &mut notes) {
+            rows = Rows::open(path, &choices)?;
+            survey = Survey::take(&mut rows, &layout)?;
+        }
         let mut evidence =
             Evidence { rows: &rows, layout: &layout, survey: &survey, notes: &mut notes };
 
         let (mut time, mut readings, mut columns) = (None, Vec::new(), Vec::new());
         let (mut voltage, mut current) = (role::VOLT, role::AMP);
-        let is_ours = is_folder || rows.has_gauge_columns();
         for role in Role::ALL {
             let Some(column) = layout.column(role) else { continue };
             let unit = if role == Role::Time {
@@ -108,6 +111,10 @@ impl Log {
         let (cells, cells_from) =
             options.cells.map_or_else(|| evidence.cells(voltage), |cells| (cells, "option"));
 
+        let rows = Rows::open(path, &choices)?;
+        let registers =
+            options.gauge.map_or(Ok(Vec::new()), |g| registers::find(&rows, g, &readings))?;
+
         let format = layout.dialect.name;
         let summary = LogSummary {
             format: format.into(),
@@ -125,7 +132,7 @@ impl Log {
             rest_below,
             stream: Stream::new(
                 path,
-                Rows::open(path, &choices)?,
+                rows,
                 Plan { layout, time, readings, registers, screen },
                 summary,
             ),

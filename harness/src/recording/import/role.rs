@@ -63,6 +63,7 @@ const TEMPERATURES: &[Scale] = &[
     CELSIUS,
     KELVIN,
     DECIKELVIN,
+    scale("0.25K", 0.25, "0.25k").offset(-273.15),
     scale("0.1degC", 0.1, "0.1c"),
     scale("degF", 5.0 / 9.0, "f fahrenheit").offset(-160.0 / 9.0),
 ];
@@ -119,6 +120,7 @@ impl Role {
                  strom",
                 "cellcurrent i ma",
                 "averagecurrent avgcurrent avgcurr",
+                "ai",
             ],
             Self::Temperature => &[
                 "surfacetemperature temperature temp temperatur",

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::dialect::Dialect;
 use super::layout::{self, Choice};
 use super::role::{Heading, Role, bare_unit};
-use crate::input::InputError;
 use crate::input::table::{Row, Table};
+use crate::input::{InputError, cut};
 
 pub struct Rows {
     table: Table,
@@ -23,6 +23,8 @@ pub struct Rows {
     last_field: String,
     /// Rows that were cut off or had the wrong number of fields.
     pub skipped: u64,
+    /// The last line, if it was skipped as cut off.
+    pub cut_line: Option<u64>,
 }
 
 impl Rows {
@@ -30,10 +32,11 @@ impl Rows {
         let (mut table, mut headings) = find_header(path, choices)?;
         let mut row = Row::default();
         let mut first = table.next_row(&mut row)?.then_some(row);
-        if let Some(units) = first.take_if(|row| holds_units(row)) {
+        if let Some(mut units) = first.take_if(|row| holds_units(row)) {
             for (heading, unit) in headings.iter_mut().zip(units.fields()) {
                 heading.unit = heading.unit.take().or_else(|| bare_unit(unit));
             }
+            first = table.next_row(&mut units)?.then_some(units);
         }
         if let Some(first) = &first {
             name_auxiliary_temperatures(&mut headings, first);
@@ -46,7 +49,17 @@ impl Rows {
         let dialect = Dialect::of(&headings);
         let indent = if dialect.nested { indent(&headings) } else { 0..0 };
         let last_field = String::new();
-        Ok(Self { table, headings, dialect, indent, resumptions: 0, first, last_field, skipped: 0 })
+        Ok(Self {
+            table,
+            headings,
+            dialect,
+            indent,
+            resumptions: 0,
+            first,
+            last_field,
+            skipped: 0,
+            cut_line: None,
+        })
     }
 
     pub fn dialect(&self) -> &'static Dialect {
@@ -55,6 +68,11 @@ impl Rows {
 
     pub fn headings(&self) -> &[Heading] {
         &self.headings
+    }
+
+    /// The first row of readings, until it has been taken.
+    pub fn first(&self) -> Option<&Row> {
+        self.first.as_ref()
     }
 
     pub fn has_gauge_columns(&self) -> bool {
@@ -86,14 +104,13 @@ impl Rows {
             let long = (width..row.width()).any(|column| !row.field(column).is_empty());
             let short = row.width() < named && (self.table.is_spaced() || !row.ended());
             // Many a whole file lacks its last line end, so that alone proves nothing.
-            let cut = !row.ended()
-                && self.last_field.len() > last_field.len()
-                && (self.last_field.starts_with(last_field) || last_field.ends_with('\0'));
+            let cut = !row.ended() && cut::is_stump(last_field, &self.last_field);
             if !(long || short || cut) {
                 last_field.clone_into(&mut self.last_field);
                 return Ok(true);
             }
             self.skipped += 1;
+            self.cut_line = (!row.ended()).then_some(row.line());
         }
     }
 }

@@ -84,6 +84,11 @@ impl Stream {
                 self.read_row();
             }
             self.summary.rows_skipped += std::mem::take(&mut self.rows.skipped);
+            if let Some(line) = self.rows.cut_line.take() {
+                self.summary
+                    .notes
+                    .push(format!("line {line}, the last, looks cut off and is left out"));
+            }
             if !self.is_out_of_order()? {
                 break;
             }
@@ -122,21 +127,21 @@ impl Stream {
         let mut record = std::mem::take(&mut self.spare);
         (record.line, record.at) = (row.line(), at);
         for &(role, column, unit) in &plan.readings {
-            record.readings[role as usize] = match (read(column, row.number(column)), &plan.screen)
-            {
-                (Reading::Value(value), Some(screen))
-                    if is_sentinel(value) || !screen.is_possible(role, unit.apply(value)) =>
-                {
-                    Reading::Corrupt
-                }
-                (Reading::Value(value), Some(_)) => {
-                    let is_current = role == Role::Current;
-                    let value = if is_current { plan.layout.signed(row, value) } else { value };
-                    Reading::Value(tidy(unit.apply(value)))
-                }
-                (Reading::Value(value), None) => Reading::Value(unit.apply(value)),
-                (missing, _) => missing,
-            };
+            record.readings[role as usize] =
+                match (read(column, plan.layout.number(role, row, column)), &plan.screen) {
+                    (Reading::Value(value), Some(screen))
+                        if is_sentinel(value) || !screen.is_possible(role, unit.apply(value)) =>
+                    {
+                        Reading::Corrupt
+                    }
+                    (Reading::Value(value), Some(_)) => {
+                        let is_current = role == Role::Current;
+                        let value = if is_current { plan.layout.signed(row, value) } else { value };
+                        Reading::Value(tidy(unit.apply(value)))
+                    }
+                    (Reading::Value(value), None) => Reading::Value(unit.apply(value)),
+                    (missing, _) => missing,
+                };
         }
         record.registers.clear();
         record.registers.extend(plan.registers.iter().map(|column| {

@@ -140,7 +140,9 @@ impl Survey {
                 continue;
             }
             let at = |column: usize| row.number(column).filter(|value| !is_sentinel(*value));
-            let read = |role: Role| at(layout.column(role)?.index);
+            let read = |role: Role| {
+                layout.number(role, &row, layout.column(role)?.index).filter(|it| !is_sentinel(*it))
+            };
             let voltage = read(Role::Voltage).filter(|v| *v > 0.0);
             let current = read(Role::Current).map(|current| layout.signed(&row, current));
             survey.has_directions |= layout.stated_sign(&row).is_some();
