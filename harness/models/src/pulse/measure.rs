@@ -78,6 +78,22 @@ impl Judge<'_> {
                 measurement
             }
             Missing::Flat(_) => self.missing(Missing::CutOff(0..self.waveform.samples.len())),
+            // No setting of a scope lifts a line at rest to the programming voltage.
+            Missing::Inverted { rest, trough } if rest > self.limits.level[0].0 / 2.0 => {
+                let mut measurement = self.nothing("there is no rising pulse to measure");
+                let (rest, trough) = (Volts(rest), Volts(trough));
+                let message = format!(
+                    "the pulse is inverted: the line rests at {rest} and falls to {trough}"
+                );
+                measurement.figures[FigureKind::Pulses as usize] =
+                    self.count(0, Outcome::Fail, 0, message);
+                measurement
+            }
+            Missing::Inverted { trough, .. } => self.nothing(&format!(
+                "the capture is inverted, and falls to {}: switch the channel's Invert off, and \
+                 check that the probe's tip is on PGM",
+                Volts(trough)
+            )),
             Missing::CutOff(high) => {
                 let mut measurement = self.nothing(
                     "the pulse is cut off: capture all of it, with some rest before and after",

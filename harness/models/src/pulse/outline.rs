@@ -15,6 +15,8 @@ pub enum Missing {
     Flat(f64),
     /// An edge is not all there. Holds the samples that are high.
     CutOff(Range<usize>),
+    /// The trace falls from its rest, and does not rise from it.
+    Inverted { rest: f64, trough: f64 },
 }
 
 /// In volts and samples.
@@ -57,7 +59,12 @@ impl Outline {
         let highs = trace.runs(|it| it > base + 0.6 * height, |it| it < base + 0.4 * height);
         let longest = highs.iter().rev().max_by_key(|run| run.len());
         let pulse = longest.ok_or(Missing::Flat(base))?.clone();
-        let cut_off = || Missing::CutOff(pulse.clone());
+        let dips = matches!(&highs[..], [a, b] if a.start == 0 && b.end == trace.len());
+        let inverted = (dips || base.abs() > 2.0 * level.abs()).then_some((level, base));
+        let cut_off = || match inverted {
+            Some((rest, trough)) => Missing::Inverted { rest, trough },
+            None => Missing::CutOff(pulse.clone()),
+        };
         // The longest run need not be the highest, so its own median stands for it from here on.
         let level = trace.median_of(pulse.clone()).unwrap_or(level);
         let rough = |middle, rising| edge::rough(trace, base, level, middle, rising);

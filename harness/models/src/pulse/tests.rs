@@ -249,6 +249,10 @@ fn a_capture_that_cannot_tell_is_inconclusive() {
         (Capture { to_ms: 31.5, ..SCREEN }.of(good), "cut off"),
         (Capture { from_ms: 0.2, ..SCREEN }.of(good), "cut off"),
         (Capture { from_ms: 5.0, to_ms: 25.0, ..SCREEN }.of(good), "cut off"),
+        (SCREEN.of(|ms| -GOOD.at(ms)), "inverted"),
+        (SCREEN.of(|ms| -GOOD.at(ms) / 10.0), "inverted"),
+        (Capture { to_ms: 20.0, ..SCREEN }.of(|ms| -GOOD.at(ms)), "inverted"),
+        (Capture { from_ms: -200.0, points: 6000, ..SCREEN }.of(|ms| -GOOD.at(ms)), "inverted"),
         (Capture { points: 60, ..SCREEN }.of(good), "too coarse"),
         (Capture { points: 200, ..SCREEN }.of(good), "too coarse"),
         (Capture { step: 2.0, noise: 0.0, points: 6000, ..SCREEN }.of(good), "uncertainty"),
@@ -269,6 +273,13 @@ fn no_pulse_fails() {
         assert_eq!(failed(&measurement), [Pulses]);
         assert!(measurement.message().contains("no pulse"));
     }
+}
+
+#[test]
+fn a_line_that_rests_at_the_programming_voltage_fails() {
+    let measurement = SCREEN.measure(|ms| 21.0 - GOOD.at(ms));
+    assert_eq!(failed(&measurement), [Pulses]);
+    assert!(measurement.message().contains("inverted"), "{}", measurement.message());
 }
 
 #[test]
