@@ -39,6 +39,7 @@ mod replay_runs;
 mod reports;
 mod resuming;
 mod rigs;
+mod saved_files;
 mod sequences;
 mod server;
 mod shipped;
