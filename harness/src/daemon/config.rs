@@ -94,7 +94,7 @@ pub fn schema() -> schemars::Schema {
 pub fn read(path: Option<&Path>, listen: Option<&str>, state: PathBuf) -> Result<Settings> {
     let source = &path.map_or_else(|| Ok(Source::new("daemon.yaml", "")), Source::read)?;
     let file = yaml::parse::<Option<File>>(source)?.unwrap_or_default();
-    rig::check_format(file.format.as_ref(), source)?;
+    yaml::check_format(file.format.as_ref(), source)?;
     let flag = listen.map(|text| Source::new("--listen", text));
     let listen = match (&flag, &file.listen) {
         (Some(flag), _) => Some((flag.text(), flag.line(1))),

@@ -7,9 +7,11 @@ pub mod files;
 pub mod quantity;
 pub mod shapes;
 mod source;
+mod suggest;
 pub mod table;
 pub mod text;
 pub mod yaml;
 
-pub use error::{InputError, suggest};
+pub use error::InputError;
 pub use source::{Place, Source};
+pub use suggest::suggest;

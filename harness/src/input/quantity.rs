@@ -1,5 +1,6 @@
 //! Quantities as users write them: `500mA`, `0.5 A`, `25 degC`, `1 h 30 min`, `0x1f`.
 
+use std::fmt::Display;
 use std::ops::Range;
 
 use gaugerig_models::units::{Dimension, Quantity, Typed, Unit};
@@ -45,10 +46,41 @@ pub fn typed<T: Typed>(text: &str) -> Result<T, InputError> {
     whole_typed(text).map_err(|mistake| mistake.error)
 }
 
+/// For a table's header, whose letter case is often lost: no column is in megaamperes.
+pub fn unit_in_any_case(spelling: &str, dimension: Dimension) -> Option<Unit> {
+    let mut units = Unit::SPELLINGS.iter().filter(|(_, unit)| unit.dimension == dimension);
+    units.find(|(known, _)| known.eq_ignore_ascii_case(spelling)).map(|(_, unit)| *unit)
+}
+
 impl Text {
     /// This scalar as a quantity of the kind `T`.
     pub fn quantity<T: Typed>(&self, source: &Source) -> Result<T, InputError> {
         whole_typed(&self.value).map_err(|mistake| mistake.within(self, source))
+    }
+
+    /// A quantity above zero.
+    pub fn positive<T: Typed>(&self, source: &Source) -> Result<T, InputError> {
+        let value: T = self.quantity(source)?;
+        if value.into().value > 0.0 {
+            return Ok(value);
+        }
+        let error = self.place(source).error(format!("`{}` must be above zero", self.value));
+        Err(error.remedy("write its size, without a sign"))
+    }
+
+    /// A quantity from `least` to `most`.
+    pub fn between<T: Typed + PartialOrd + Display>(
+        &self,
+        source: &Source,
+        least: T,
+        most: T,
+    ) -> Result<T, InputError> {
+        let value = self.quantity(source)?;
+        if least <= value && value <= most {
+            return Ok(value);
+        }
+        let error = self.place(source).error(format!("`{}` is out of range", self.value));
+        Err(error.remedy(format!("it must be from {least} to {most}")))
     }
 }
 

@@ -61,6 +61,17 @@ fn options() -> serde_saphyr::Options {
     }
 }
 
+/// Refuses a file whose `format` is a later one than ours.
+pub fn check_format(format: Option<&Located<u32>>, source: &Source) -> Result<(), InputError> {
+    match format {
+        Some(format) if format.value != 1 => Err(format
+            .place(source)
+            .error(format!("this gaugerig reads format 1, not {}", format.value))
+            .remedy("use a newer gaugerig, or write `format: 1`")),
+        _ => Ok(()),
+    }
+}
+
 fn bytes_of(location: Location) -> Range<usize> {
     let span = location.span();
     let start = span.byte_offset().unwrap_or_default() as usize;

@@ -7,7 +7,7 @@ use super::{Mention, Plan, Unit, form};
 use crate::input::shapes::{Either, ScalarOrList, ScalarOrMap};
 use crate::input::yaml::{self, Text};
 use crate::input::{InputError, Source, suggest};
-use crate::{rig, sequence};
+use crate::sequence;
 
 /// Each run keeps a copy of the plan's lists.
 const MOST_TESTS: usize = 500;
@@ -16,7 +16,7 @@ const MOST_REQUIREMENTS: usize = 500;
 
 pub fn read(source: &Source) -> Result<Plan, InputError> {
     let form: form::File = yaml::parse(source)?;
-    rig::check_format(form.format.as_ref(), source)?;
+    yaml::check_format(form.format.as_ref(), source)?;
     let ids: Vec<_> = form.requirements.0.iter().map(|(id, _)| id).collect();
     check_names(&ids, "requirement", MOST_REQUIREMENTS, source)?;
     let serials: Vec<_> = form.units.iter().map(|unit| &unit.serial).collect();

@@ -83,7 +83,7 @@ impl Address {
     }
 
     /// The only USB device with these IDs.
-    pub fn first_usb(vendor: u16, product: u16) -> Self {
+    pub(super) fn first_usb(vendor: u16, product: u16) -> Self {
         let written = format!("USB::{vendor:#06X}::{product:#06X}::INSTR");
         Self::new(written, Link::Usb { vendor, product, serial: None })
     }

@@ -1,18 +1,17 @@
-//! A rig's gauge, and the configuration that it is meant to hold.
+//! The configuration that a gauge is meant to hold, from a file of any form.
 
 use std::path::PathBuf;
 
 use gaugerig_models::gauge::{Config, Gauge, Parameter};
-use gaugerig_models::units::{Dimension, Ohms, Percent, Quantity, Unit};
-use gaugerig_models::{GAUGES, find_gauge};
+use gaugerig_models::units::{Dimension, Ohms, Quantity, Unit};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::file::{GaugeFile, Parameters, between, check_format, positive};
-use super::{Address, GaugeSetup, Rig, named};
-use crate::input::shapes::Either;
+use super::file::Parameters;
+use super::named;
+use super::parts::{check_part, find_parameter, read_part};
 use crate::input::yaml::{self, Located, Text};
-use crate::input::{InputError, Place, Source, quantity, suggest};
+use crate::input::{InputError, Place, Source, quantity};
 use crate::ti_files::flashstream::Stream;
 use crate::ti_files::{self, Form, listing};
 
@@ -76,9 +75,9 @@ pub fn read_design(
     part: &dyn Gauge,
 ) -> Result<(Config, Vec<(String, String)>), InputError> {
     let file: DesignFile = yaml::parse(source)?;
-    check_format(file.format.as_ref(), source)?;
+    yaml::check_format(file.format.as_ref(), source)?;
     file.part.iter().try_for_each(|named| check_part(named, source, part, "design"))?;
-    let config = part.blank_config(positive(&file.sense, source)?);
+    let config = part.blank_config(file.sense.positive(source)?);
     let config = lay(&file.parameters.value, part, config, &file.parameters.place(source))?;
     Ok((config, pairs(&file.parameters.value)))
 }
@@ -90,7 +89,7 @@ fn blank(part: &dyn Gauge, board: &Config, sense: Ohms) -> Config {
     config
 }
 
-fn read_any(
+pub(super) fn read_any(
     source: &Source,
     part: &dyn Gauge,
     board: &Config,
@@ -111,102 +110,11 @@ fn read_any(
     Ok((usable(config, part, &source.line(1))?, Written::File(absolute(source))))
 }
 
-fn absolute(source: &Source) -> PathBuf {
+pub(super) fn absolute(source: &Source) -> PathBuf {
     std::path::absolute(source.path()).unwrap_or_else(|_| source.path().into())
 }
 
-pub fn read_part(name: &Text, source: &Source) -> Result<&'static dyn Gauge, InputError> {
-    find_gauge(&name.value).ok_or_else(|| {
-        let error = name.place(source).error(format!("unknown gauge `{}`", name.value));
-        error.remedy(suggest(&name.value, GAUGES.iter().map(|gauge| gauge.description().part)))
-    })
-}
-
-/// Adds the user's configuration and map files to `sources`.
-pub fn read_setup(
-    file: &GaugeFile,
-    at: Address,
-    simulated: bool,
-    source: &Source,
-    sources: &mut Vec<Source>,
-) -> Result<GaugeSetup, InputError> {
-    let part = read_part(&file.part, source)?;
-    let sense: Ohms = positive(&file.sense, source)?;
-    let mut board = Config { simulated, ..part.blank_config(sense) };
-    let map = file.map.as_ref().map(|name| {
-        let found = source.beside(&name.value).map_err(|error| error.at(name.place(source)))?;
-        super::map::read(&found, part, &mut board)?;
-        Ok::<_, InputError>(found)
-    });
-    let map = map.transpose()?;
-    let place = file.config.place(source);
-    let (config, written) = match &file.config.value {
-        Either::Long(parameters) => (lay(parameters, part, board, &place)?, written(parameters)),
-        Either::Short(name) => {
-            let found = find_config(name, Some(source)).map_err(|error| error.at(place))?;
-            let (config, written) = read_any(&found, part, &board)?;
-            if differ(config.sense, sense) {
-                let cause = format!(
-                    "the rig's sense resistor is {sense}, but {name} is for {}",
-                    config.sense
-                );
-                let remedy =
-                    "correct the one that is wrong: every current and capacity scales with it";
-                return Err(file.sense.place(source).error(cause).remedy(remedy));
-            }
-            sources.push(found);
-            (config, written)
-        }
-    };
-    ti_files::warn_of_unplaced(part, &config);
-    let sense_tolerance = match &file.sense_tolerance {
-        Some(text) => between(text, source, Percent::ZERO, Percent(50.0))?,
-        None => Percent(1.0),
-    };
-    sources.extend(map.clone());
-    Ok(GaugeSetup {
-        part,
-        config,
-        sense_tolerance,
-        allow_unconfirmed: file.allow_unconfirmed,
-        adapter: file.adapter_name(),
-        at,
-        written,
-        map: map.as_ref().map(absolute),
-    })
-}
-
-impl Rig {
-    /// Takes this configuration in place of the rig's own. The board stays the rig's.
-    pub fn intend(&mut self, source: Source) -> Result<(), InputError> {
-        let (name, file) = (&self.name, source.path().display());
-        let Some(gauge) = &mut self.gauge else {
-            return Err(InputError::new(format!("the rig `{name}` has no gauge to configure"))
-                .remedy("leave --config out, or choose another rig"));
-        };
-        let (config, written) = read_any(&source, gauge.part, &gauge.config)?;
-        let (sense, series) = (gauge.config.sense, self.pack.series);
-        let misfit = match gauge.part.cells(&config).filter(|cells| *cells != series) {
-            Some(cells) => Some(format!("{cells} cells in series, and `{name}` has {series}")),
-            None => differ(config.sense, sense)
-                .then(|| format!("a sense resistor of {}, and `{name}` has {sense}", config.sense)),
-        };
-        if let Some(misfit) = misfit {
-            return Err(InputError::new(format!("{file} is for {misfit}"))
-                .remedy("correct it, or choose another rig"));
-        }
-        ti_files::warn_of_unplaced(gauge.part, &config);
-        (gauge.config, gauge.written) = (config, written);
-        self.sources.push(source);
-        Ok(())
-    }
-}
-
-fn differ(one: Ohms, other: Ohms) -> bool {
-    (one / other - 1.0).abs() > 1e-9
-}
-
-fn written(parameters: &Parameters) -> Written {
+pub(super) fn written(parameters: &Parameters) -> Written {
     Written::Parameters(pairs(parameters))
 }
 
@@ -221,10 +129,10 @@ fn read_file(
     board: &Config,
 ) -> Result<(Config, Written), InputError> {
     let file: ConfigFile = yaml::parse(source)?;
-    check_format(file.format.as_ref(), source)?;
+    yaml::check_format(file.format.as_ref(), source)?;
     check_part(&file.part, source, part, "configuration")?;
     let sense = match &file.sense {
-        Some(sense) => positive(sense, source)?,
+        Some(sense) => sense.positive(source)?,
         None if part.suits_any_sense() => board.sense,
         None => {
             let error = file.part.place(source).error("this part's configuration needs `sense`");
@@ -236,36 +144,7 @@ fn read_file(
     Ok((config, written(&file.parameters.value)))
 }
 
-/// Parts that differ only in their bus share their files.
-pub(super) fn check_part(
-    named: &Text,
-    source: &Source,
-    part: &dyn Gauge,
-    noun: &str,
-) -> Result<(), InputError> {
-    let names = |gauge: &dyn Gauge| gauge.description().parameters.iter().map(|known| known.name);
-    if names(read_part(named, source)?).eq(names(part)) {
-        return Ok(());
-    }
-    let wanted = part.description().part;
-    let cause = format!("this {noun} is for the {}, not the {wanted}", named.value);
-    let remedy = format!("name a {noun} that says `part: {wanted}`");
-    Err(named.place(source).error(cause).remedy(remedy))
-}
-
-/// In any letter case, unless that tells two parameters apart.
-pub fn find_parameter(part: &dyn Gauge, name: &str) -> Result<&'static Parameter, InputError> {
-    let description = part.description();
-    let in_any_case =
-        || description.parameters.iter().find(|it| it.name.eq_ignore_ascii_case(name));
-    description.parameter(name).or_else(in_any_case).ok_or_else(|| {
-        let known = description.parameters.iter().map(|known| known.name);
-        InputError::new(format!("the {} has no parameter `{name}`", description.part))
-            .remedy(suggest(name, known))
-    })
-}
-
-fn lay(
+pub(super) fn lay(
     parameters: &Parameters,
     part: &dyn Gauge,
     mut config: Config,

@@ -2,7 +2,6 @@
 
 mod pgm;
 
-use gaugerig_models::units::{Quantity, Typed};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -10,7 +9,6 @@ pub use self::pgm::{PgmFile, SupplyFile};
 use super::LinkSettings;
 use crate::input::shapes::{Entries, ScalarOrList, ScalarOrMap};
 use crate::input::yaml::{Located, Text};
-use crate::input::{InputError, Source};
 
 /// Names and values, in the file's order.
 pub type Parameters = Entries<Text>;
@@ -204,40 +202,4 @@ pub struct GaugeFile {
 pub struct SimulationFile {
     /// How many times as fast as real time the server runs.
     pub speed: Located<f64>,
-}
-
-pub fn check_format(format: Option<&Located<u32>>, source: &Source) -> Result<(), InputError> {
-    match format {
-        Some(format) if format.value != 1 => Err(format
-            .place(source)
-            .error(format!("this gaugerig reads format 1, not {}", format.value))
-            .remedy("use a newer gaugerig, or write `format: 1`")),
-        _ => Ok(()),
-    }
-}
-
-/// A quantity above zero.
-pub fn positive<T: Typed>(text: &Text, source: &Source) -> Result<T, InputError> {
-    let value: T = text.quantity(source)?;
-    let Quantity { value: size, .. } = value.into();
-    if size > 0.0 && size.is_finite() {
-        return Ok(value);
-    }
-    let error = text.place(source).error(format!("`{}` must be above zero", text.value));
-    Err(error.remedy("write its size, without a sign"))
-}
-
-/// A quantity from `least` to `most`.
-pub fn between<T: Typed + PartialOrd + std::fmt::Display>(
-    text: &Text,
-    source: &Source,
-    least: T,
-    most: T,
-) -> Result<T, InputError> {
-    let value = text.quantity(source)?;
-    if least <= value && value <= most {
-        return Ok(value);
-    }
-    let error = text.place(source).error(format!("`{}` is out of range", text.value));
-    Err(error.remedy(format!("it must be from {least} to {most}")))
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use gaugerig_models::units::{Amps, Celsius, Typed, Volts};
 
-use super::file::{LimitsFile, positive};
+use super::file::LimitsFile;
 use crate::input::shapes::{Either, ScalarOrList};
 use crate::input::{InputError, Source};
 
@@ -31,8 +31,8 @@ impl Limits {
         };
         Ok(Self {
             voltage,
-            charge: positive(&file.charge, source)?,
-            discharge: positive(&file.discharge, source)?,
+            charge: file.charge.positive(source)?,
+            discharge: file.discharge.positive(source)?,
             temperature,
         })
     }

@@ -6,8 +6,7 @@ use gaugerig_models::gauge::{Config, Gauge, Location};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::config::{check_part, find_parameter};
-use super::file::check_format;
+use super::parts::{check_part, find_parameter};
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Source};
 use crate::ti_files::Form;
@@ -52,7 +51,7 @@ pub fn read(source: &Source, part: &dyn Gauge, config: &mut Config) -> Result<()
         return sheet.place_all(source, part, config);
     }
     let file: MapFile = yaml::parse(source)?;
-    check_format(file.format.as_ref(), source)?;
+    yaml::check_format(file.format.as_ref(), source)?;
     check_part(&file.part, source, part, "map")?;
     for (name, written) in &file.parameters {
         let place = written.place(source);

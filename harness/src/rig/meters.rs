@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use gaugerig_models::units::{Kelvins, Ohms, Percent, Volts};
 
-use super::file::{MeterFile, between, positive};
+use super::file::MeterFile;
 use super::instruments::{address, find_profile, model_name};
 use super::{Address, Limits};
 use crate::bench::profile::{Meter, MeterRange, Profile, Setting};
@@ -120,15 +120,15 @@ fn sensor(
     match (role, &file.shunt, &file.probe, &file.tolerance) {
         (MeterRole::Voltmeter, None, None, None) => Ok(Sensor::Cell),
         (MeterRole::Ammeter, Some(shunt), None, tolerance) => {
-            let read = |text| between(text, source, Percent::ZERO, Percent(20.0));
+            let read = |text| text.between(source, Percent::ZERO, Percent(20.0));
             let tolerance = tolerance.as_ref().map_or(Ok(Percent(1.0)), read)?;
-            Ok(Sensor::Shunt { resistance: positive(shunt, source)?, tolerance })
+            Ok(Sensor::Shunt { resistance: shunt.positive(source)?, tolerance })
         }
         (MeterRole::Thermometer, None, Some(kind), _) if !probes.contains(&&kind.value) => {
             refuse(kind, &format!("knows no probe `{}`", kind.value), &suggest(&kind.value, probes))
         }
         (MeterRole::Thermometer, None, Some(kind), tolerance) => {
-            let read = |text| between(text, source, Kelvins::ZERO, Kelvins(10.0));
+            let read = |text| text.between(source, Kelvins::ZERO, Kelvins(10.0));
             let tolerance = tolerance.as_ref().map_or(Ok(Kelvins(0.5)), read)?;
             Ok(Sensor::Probe { kind: kind.value.clone(), tolerance })
         }

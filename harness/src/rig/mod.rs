@@ -6,6 +6,7 @@ mod calibration;
 mod chamber;
 mod config;
 mod file;
+mod gauge;
 mod instruments;
 mod limits;
 mod link_settings;
@@ -14,28 +15,29 @@ mod map;
 mod meters;
 mod named;
 mod pack;
+mod parts;
 pub mod pgm;
 mod read;
 mod served;
 #[cfg(test)]
 mod tests;
+mod twin;
 
-use gaugerig_models::gauge::{Config, Gauge};
-use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts, Watts};
+use gaugerig_models::gauge::Gauge;
+use gaugerig_models::units::{Amps, Celsius, Seconds, Volts, Watts};
 
 pub use address::{Address, Link};
 pub use calibration::Calibration;
 pub use chamber::{CHAMBERS, ChamberSetup, Controller};
-pub use config::{
-    find_config, find_parameter, read_config, read_design, read_own_config, read_part,
-};
-pub use file::check_format;
+pub use config::{find_config, read_config, read_design, read_own_config};
+pub use gauge::GaugeSetup;
 pub use gaugerig_sim::Carrier;
 pub use instruments::OutputSetup;
 pub use limits::Limits;
 pub use link_settings::{LinkSettings, Parity, Terminator};
 pub use meters::{MeterRole, MeterSetup, Sensor};
 pub use pack::{Pack, default_profile, find_profile};
+pub use parts::{find_parameter, read_part};
 pub use pgm::{PgmSetup, Rail};
 
 use crate::input::{InputError, Source, builtin, yaml};
@@ -153,48 +155,6 @@ impl Rig {
     pub fn pgm_instruments(&self) -> impl Iterator<Item = &pgm::Instrument> {
         self.pgm.iter().flat_map(PgmSetup::instruments)
     }
-
-    /// The same bench, simulated in this process.
-    pub fn twin(&self) -> Self {
-        let mut twin = Self { kind: Kind::InProcess, ..self.clone() };
-        for output in twin.charger.iter_mut().chain(&mut twin.load) {
-            output.at = output.at.twin();
-        }
-        twin.meters.iter_mut().for_each(|meter| meter.at = meter.at.twin());
-        for instrument in twin.pgm.iter_mut().flat_map(PgmSetup::instruments_mut) {
-            instrument.at = instrument.at.twin();
-        }
-        twin.fit_profiles_to_simulators();
-        twin.chamber = self.chamber.as_ref().map(ChamberSetup::twin);
-        if let Some(gauge) = &mut twin.gauge {
-            gauge.at = gauge.at.twin();
-            gauge.allow_unconfirmed = true;
-        }
-        twin
-    }
-
-    fn fit_profiles_to_simulators(&mut self) {
-        let outputs = self.charger.iter_mut().chain(&mut self.load);
-        let outputs = outputs.map(|it| (&mut it.profile, &mut it.at));
-        let meters = self.meters.iter_mut().map(|it| (&mut it.profile, &mut it.at));
-        for (profile, at) in outputs.chain(meters).filter(|(profile, _)| profile.own.is_some()) {
-            *profile = profile.rehearsed().into();
-            *at = at.clone().with(at.settings, profile.serial);
-        }
-        let fixture = self.pgm.iter_mut().flat_map(PgmSetup::instruments_mut);
-        for it in fixture.filter(|it| it.profile.own.is_some()) {
-            it.profile = it.profile.rehearsed_in_fixture(it.role).into();
-            it.at = it.at.clone().with(it.at.settings, it.profile.serial);
-        }
-    }
-
-    /// The models whose commands a rehearsal does not try.
-    pub fn stand_ins(&self) -> Vec<&str> {
-        let outputs = self.charger.iter().chain(&self.load).map(|it| (&it.model, &it.profile));
-        let all = outputs.chain(self.meters.iter().map(|it| (&it.model, &it.profile)));
-        let all = all.chain(self.pgm_instruments().map(|it| (&it.model, &it.profile)));
-        all.filter(|(_, profile)| profile.needs_stand_in()).map(|(model, _)| &**model).collect()
-    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -241,19 +201,4 @@ impl Kind {
             Self::Real | Self::InProcess => 1.0,
         }
     }
-}
-
-#[derive(Clone)]
-pub struct GaugeSetup {
-    pub part: &'static dyn Gauge,
-    /// What the gauge is meant to hold.
-    pub config: Config,
-    pub sense_tolerance: Percent,
-    /// Whether writes that no source confirms may go to the gauge.
-    pub allow_unconfirmed: bool,
-    pub adapter: String,
-    pub at: Address,
-    written: config::Written,
-    /// The user's address map.
-    map: Option<std::path::PathBuf>,
 }

@@ -3,7 +3,7 @@
 use gaugerig_models::cell::CellProfile;
 use gaugerig_models::units::{AmpHours, Percent, Volts};
 
-use super::file::{CellFile, between, positive};
+use super::file::CellFile;
 use super::{Limits, named};
 use crate::input::yaml::{self, Located, Text};
 use crate::input::{InputError, Source};
@@ -42,7 +42,7 @@ impl Pack {
         let series = count(file.series.as_ref(), source)?;
         let (lowest, highest) = (*limits.voltage.start(), *limits.voltage.end());
         let voltage = |text: &Option<Text>, each: f64| match text {
-            Some(text) => between(text, source, lowest, highest),
+            Some(text) => text.between(source, lowest, highest),
             None => Ok(Volts(each * f64::from(series)).max(lowest).min(highest)),
         };
         let (full, empty) = (voltage(&file.full, 4.2)?, voltage(&file.empty, 3.0)?);
@@ -64,11 +64,11 @@ impl Pack {
             None => default_source(),
         };
         let initial_soc = match &file.initial_soc {
-            Some(text) => between(text, source, Percent::ZERO, Percent(100.0))?,
+            Some(text) => text.between(source, Percent::ZERO, Percent(100.0))?,
             None => Percent(30.0),
         };
         Ok(Self {
-            capacity: positive(&file.capacity, source)?,
+            capacity: file.capacity.positive(source)?,
             series,
             parallel: count(file.parallel.as_ref(), source)?,
             full,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use gaugerig_models::units::{Amps, Farads, Ohms, Percent, Seconds, Volts};
 
-use super::file::{PgmFile, SupplyFile, between};
+use super::file::{PgmFile, SupplyFile};
 use super::instruments::{address, find_profile, model_name, no_channel};
 use super::{Address, Device, GaugeSetup, LinkSettings, OutputSetup, Rating, Role};
 use crate::bench::profile::Profile;
@@ -80,9 +80,9 @@ impl PgmSetup {
             let error = generator.model.place(source).error("no gauge of this rig has a PGM pin");
             return Err(error.remedy("name such a part under `gauge`, or remove `pgm`"));
         }
-        let resistance = between(&stage.resistance, source, Ohms(1.0), Ohms(1e6))?;
+        let resistance = stage.resistance.between(source, Ohms(1.0), Ohms(1e6))?;
         let most = Farads(LONGEST_TIME_CONSTANT.0 / resistance.0);
-        let capacitance = between(&stage.capacitance, source, Farads(1e-9), most)?;
+        let capacitance = stage.capacitance.between(source, Farads(1e-9), most)?;
 
         let supply = file.supply.read(charger, source)?;
         let shares_charger = file.supply.at.is_none();
@@ -101,9 +101,9 @@ impl PgmSetup {
         feed.current = (feed.voltage / resistance * 1.1).max(Amps(0.05)).min(feed.rating.current);
         let relay = file.relay.as_ref().map(|it| rail(&it.channel, Some(&it.coil))).transpose()?;
 
-        let width = |text| between(text, source, Seconds(0.001), Seconds(0.5));
-        let gate = generator.high.as_ref().map(|it| between(it, source, Volts(2.0), Volts(10.0)));
-        let tolerance = |text| between(text, source, Percent::ZERO, Percent(20.0));
+        let width = |text| text.between(source, Seconds(0.001), Seconds(0.5));
+        let gate = generator.high.as_ref().map(|it| it.between(source, Volts(2.0), Volts(10.0)));
+        let tolerance = |text| text.between(source, Percent::ZERO, Percent(20.0));
         if let Some(probe) = scope.probe.as_ref().filter(|it| !(1..=1000).contains(&it.value)) {
             let error = probe.place(source).error("no probe has this ratio");
             return Err(error.remedy("write the one on the probe, such as 10"));
@@ -129,7 +129,7 @@ impl PgmSetup {
             scope_tolerance: scope.tolerance.as_ref().map_or(Ok(Percent::ZERO), tolerance)?,
             resistance,
             capacitance,
-            dummy_load: between(&file.dummy_load, source, Ohms(100.0), Ohms(1e6))?,
+            dummy_load: file.dummy_load.between(source, Ohms(100.0), Ohms(1e6))?,
         })
     }
 }
@@ -206,7 +206,7 @@ impl Rail {
             let error = place.error("this channel has another job already");
             return Err(error.remedy("give the cell, the stage and the relay one each"));
         }
-        let read = |text| between(text, source, Volts(3.0), Volts(30.0));
+        let read = |text| text.between(source, Volts(3.0), Volts(30.0));
         let voltage = voltage.map_or(Ok(Volts(21.0)), read)?;
         if voltage > rating.voltage {
             let cause = format!("this channel gives at most {}, not {voltage}", rating.voltage);

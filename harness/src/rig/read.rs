@@ -3,13 +3,12 @@
 use gaugerig_models::gauge::{Chemistry, Description, Gauge};
 use gaugerig_models::units::{Celsius, Seconds};
 
-use super::file::{
-    CellFile, GaugeFile, LimitsFile, OutputFile, PgmFile, RigFile, between, check_format,
-};
+use super::file::{CellFile, GaugeFile, LimitsFile, OutputFile, PgmFile, RigFile};
+use super::gauge::read_setup;
 use super::instruments::address;
 use super::{
     ChamberSetup, Kind, Limits, Link, MeterRole, MeterSetup, OutputSetup, Pack, PgmSetup, Rig,
-    Role, adapter, config,
+    Role, adapter,
 };
 use crate::input::yaml::{self, Text};
 use crate::input::{InputError, Source};
@@ -18,7 +17,7 @@ const FASTEST: f64 = 1e6;
 
 pub fn read(source: &Source, wanted: Option<&dyn Gauge>) -> Result<Rig, InputError> {
     let file: RigFile = yaml::parse(source)?;
-    check_format(file.format.as_ref(), source)?;
+    yaml::check_format(file.format.as_ref(), source)?;
     if file.name.value.trim().is_empty() {
         let error = file.name.place(source).error("the rig's name is empty");
         return Err(error.remedy("name it after the bench, such as `bench-3`"));
@@ -101,7 +100,7 @@ fn assemble(
     let kind = kind(file, gauge, pgm, source)?;
     let gauge = gauge.map(|gauge| {
         let at = adapter::address(gauge, kind == Kind::InProcess, source)?;
-        let mut setup = config::read_setup(gauge, at, kind != Kind::Real, source, &mut sources)?;
+        let mut setup = read_setup(gauge, at, kind != Kind::Real, source, &mut sources)?;
         check_fit(setup.part.description(), gauge, &pack, source)?;
         if let Some(cells) = setup.part.cells(&setup.config).filter(|it| *it != pack.series) {
             let series = pack.series;
@@ -132,11 +131,11 @@ fn assemble(
         }
     }
     let room = match &file.room {
-        Some(text) => between(text, source, Celsius(-40.0), Celsius(85.0))?,
+        Some(text) => text.between(source, Celsius(-40.0), Celsius(85.0))?,
         None => Celsius(25.0),
     };
     let reconnect_for = match &file.reconnect_for {
-        Some(text) => between(text, source, Seconds::ZERO, Seconds::HOUR * 24.0)?,
+        Some(text) => text.between(source, Seconds::ZERO, Seconds::HOUR * 24.0)?,
         None => Seconds::MINUTE * 10.0,
     };
     let name = file.name.value.clone();

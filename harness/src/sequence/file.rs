@@ -57,7 +57,7 @@ pub(super) fn not_found(name: &str, path: &Path) -> InputError {
 impl Sequence {
     pub fn parse(source: Source) -> Result<Self, InputError> {
         let form: form::File = yaml::parse(&source)?;
-        rig::check_format(form.format.as_ref(), &source)?;
+        yaml::check_format(form.format.as_ref(), &source)?;
         let gauge = form.gauge.as_ref().map(|part| rig::read_part(part, &source));
         Ok(Self { gauge: gauge.transpose()?, source, form })
     }

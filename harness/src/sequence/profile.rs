@@ -1,10 +1,11 @@
 //! A load profile: a table of time and current.
 
-use gaugerig_models::units::{Amps, Dimension, Seconds, Unit};
+use gaugerig_models::units::{Amps, Seconds, Unit};
 
 use super::Profile;
+use crate::input::quantity::{self, unit_in_any_case};
 use crate::input::table::{Row, Table};
-use crate::input::{InputError, Source, cut, quantity};
+use crate::input::{InputError, Source, cut};
 
 /// The words that name a column, what it holds, and its unit if none is given.
 type Wanted = (&'static [&'static str], Unit);
@@ -70,12 +71,6 @@ fn names(name: &str, (known, _): Wanted) -> bool {
     words(name).any(|word| known.iter().any(|known| known.eq_ignore_ascii_case(word)))
 }
 
-/// A header's case is often lost, and no load is in megaamps.
-fn unit(word: &str, dimension: Dimension) -> Option<Unit> {
-    let mut units = Unit::SPELLINGS.iter().filter(|(_, unit)| unit.dimension == dimension);
-    units.find(|(spelling, _)| spelling.eq_ignore_ascii_case(word)).map(|(_, unit)| *unit)
-}
-
 struct Column {
     index: usize,
     unit: Unit,
@@ -102,14 +97,18 @@ impl Column {
         }
         // An unknown last word may be a unit, and a guess could be wrong a thousandfold.
         let last = words(name).next_back().unwrap_or_default();
-        let unit = unit(last, default.dimension).or(names(last, wanted).then_some(default));
+        let unit =
+            unit_in_any_case(last, default.dimension).or(names(last, wanted).then_some(default));
         let unit = unit.ok_or_else(|| refuse(format!("`{last}` is not a unit of {}", known[0])))?;
         Ok(Self { index, unit })
     }
 
     /// For a row of units under the row of names.
     fn unit_in(&self, row: &Row) -> Option<Unit> {
-        unit(row.field(self.index).trim_matches(['(', ')', '[', ']']), self.unit.dimension)
+        unit_in_any_case(
+            row.field(self.index).trim_matches(['(', ')', '[', ']']),
+            self.unit.dimension,
+        )
     }
 
     fn value(&self, table: &Table, row: &Row) -> Result<f64, InputError> {

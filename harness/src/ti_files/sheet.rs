@@ -62,6 +62,11 @@ impl Sheet {
         self.unended.as_ref().map_or(Ok(()), |line| Err(cut::refusal(line)))
     }
 
+    /// Where it is only looked at.
+    pub fn warn_unless_whole(&self) {
+        self.unended.iter().for_each(cut::warn);
+    }
+
     /// What follows `label` in the header, as in `Device Number 0510` or `DeviceName = bq27510`.
     pub fn note(&self, label: &str) -> Option<&str> {
         self.notes.iter().find_map(|note| {
@@ -83,7 +88,7 @@ impl Entry {
         [&self.class, &self.subclass, &self.name].map(|name| folded(name))
     }
 
-    pub fn short_fields(&self) -> [&str; 5] {
+    pub(super) fn short_fields(&self) -> [&str; 5] {
         [&self.class, &self.subclass, &self.name, &self.value, &self.unit]
     }
 

@@ -5,8 +5,9 @@ use super::{
 };
 use crate::input::shapes::ScalarOrList;
 use crate::input::yaml::Text;
+use crate::input::yaml::check_format;
 use crate::input::{InputError, Source, builtin, suggest};
-use crate::rig::{Role, check_format};
+use crate::rig::Role;
 
 type Result = std::result::Result<(), InputError>;
 

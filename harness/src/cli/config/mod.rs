@@ -11,7 +11,7 @@ use gaugerig_models::units::Ohms;
 use serde_json::json;
 
 use super::{Exit, Failure};
-use crate::input::{InputError, Source, cut, quantity};
+use crate::input::{InputError, Source, quantity};
 use crate::report::printable;
 use crate::rig;
 use crate::ti_files::flashstream::Stream;
@@ -74,7 +74,7 @@ impl Loaded {
             let (part, config) = rig::read_own_config(&source)?;
             return Ok(Self::own(source, part, config));
         };
-        sheet.unended.iter().for_each(cut::warn);
+        sheet.warn_unless_whole();
         Ok(Self { source, sheet, own: None })
     }
 

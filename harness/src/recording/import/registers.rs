@@ -5,8 +5,8 @@ use gaugerig_models::units::Unit;
 
 use super::role::{self, Heading, Role, Scale};
 use super::rows::Rows;
-use crate::input::InputError;
 use crate::input::table::Row;
+use crate::input::{InputError, quantity};
 
 /// From here up, a current in a 16-bit word is taken for a negative one: down to -16 A.
 pub const LOWEST_WRAPPED: f64 = 49_152.0;
@@ -110,13 +110,10 @@ fn from_stated(stated: &str, to: Unit) -> Option<(f64, f64)> {
     if to == Unit::ONE || stated.eq_ignore_ascii_case(to.symbol) {
         return Some(SAME);
     }
-    // In any letter case, as for a role: no register is in megaamperes.
-    let mut alike = Unit::SPELLINGS.iter().filter(|(_, unit)| unit.dimension == to.dimension);
-    let exact = alike.find(|(spelling, _)| spelling.eq_ignore_ascii_case(stated));
     // A cycler's `Temperature (C)` has a register's name, and the spellings of any log.
     let spelled = |role: Role| between(role.unit(stated)?, role, to);
-    exact
-        .map(|(_, from)| (from.scale / to.scale, 0.0))
+    quantity::unit_in_any_case(stated, to.dimension)
+        .map(|from| (from.scale / to.scale, 0.0))
         .or_else(|| Role::ALL.into_iter().find_map(spelled))
 }
 
