@@ -2,6 +2,7 @@
 
 mod cut_off;
 mod forms;
+mod limits;
 mod readers;
 mod registers;
 
