@@ -40,7 +40,7 @@ pub enum Command {
         #[command(flatten)]
         state: super::daemon::State,
     },
-    /// For benches/round-trips alone
+    /// For benches/speed alone
     #[command(hide = true)]
     QueryRate {
         port: u16,

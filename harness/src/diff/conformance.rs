@@ -7,9 +7,10 @@ use gaugerig_models::gauge::{
 use gaugerig_models::units::{Quantity, Seconds, Unit};
 
 use super::bands::Bands;
+use super::findings::Findings;
 use super::gaps::{GAP, Gaps};
 use super::plots::{Divergence, Row};
-use super::result::{Check, Findings, Kind, Verdict};
+use super::result::{Check, Kind, Verdict};
 use super::{Bound, Worst};
 
 pub struct Conformance {

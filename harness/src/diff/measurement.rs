@@ -1,7 +1,7 @@
 //! Does the gauge measure right? Its readings against the bench's, where the signal is steady.
 
 use gaugerig_models::gauge::{Accuracy, Basis, Measured};
-use gaugerig_models::units::{Amps, Dimension, Ohms, Percent, Quantity, Seconds};
+use gaugerig_models::units::{Amps, Dimension, Ohms, Percent, Quantity, Seconds, Volts};
 
 use super::result::{Check, Kind, Verdict};
 use super::{Bound, Worst};
@@ -197,10 +197,8 @@ impl Measurement {
 
     /// Nothing from before `at` says that a signal is steady.
     pub fn restart(&mut self, at: Seconds) {
-        for channel in &mut self.channels {
-            (channel.block, channel.previous) = Default::default();
-        }
-        (self.block_start, self.soak) = (at, None);
+        self.forget();
+        self.block_start = at;
     }
 
     pub fn push(&mut self, sample: &Sample, gauge: &Measured) {
@@ -258,7 +256,7 @@ impl Measurement {
             current_channel.judge(at, current, limit.0, uncertainty.0);
         }
         if let Some(voltage) = voltage.filter(|it| it.spread <= accuracy.voltage.0) {
-            let reading = gaugerig_models::units::Volts(voltage.bench);
+            let reading = Volts(voltage.bench);
             let uncertainty = bench.voltage.at(reading) + flowing * (self.sense + WIRING);
             voltage_channel.judge(at, voltage, accuracy.voltage.0, uncertainty.0);
         }

@@ -6,6 +6,7 @@ pub mod burns;
 mod configuration;
 mod conformance;
 mod events;
+mod findings;
 mod gaps;
 mod measurement;
 pub mod phases;
@@ -22,19 +23,19 @@ use gaugerig_models::units::{Amps, Percent, Seconds, Volts};
 
 use burns::Burns;
 use conformance::Conformance;
+pub use findings::Finding;
+use findings::Findings;
 pub use gaps::GAP;
 use gaps::Gaps;
 use measurement::Measurement;
 use phases::Phases;
 use plots::Plotter;
 use resets::{Resets, UNASKED_RESET};
-use result::Findings;
 pub use result::{
-    Check, FORMAT as RESULT_FORMAT, Finding, Kind, RunResult, SnapshotOutcome, SnapshotState,
-    Verdict,
+    Check, FORMAT as RESULT_FORMAT, Kind, RunResult, SnapshotOutcome, SnapshotState, Verdict,
 };
 use stand_in::StandIn;
-pub use worst::{Bound, Worst};
+pub use worst::{Bound, Worst, figure};
 
 use crate::recording::{Ending, Header, Sample};
 use crate::trace::Trace;
@@ -47,7 +48,7 @@ pub const RUN_REST: Amps = Amps::ZERO;
 
 const BENCH_COLUMNS: [&str; 2] = ["the bench's voltage", "the bench's current"];
 
-static NO_READINGS: Readings = Readings(Vec::new());
+pub static NO_READINGS: Readings = Readings(Vec::new());
 
 /// A discharge that the gauge ends at its own threshold has reached empty.
 pub fn empty_voltage(gauge: &dyn Gauge, config: &Config) -> Volts {

@@ -3,7 +3,7 @@
 use gaugerig_models::gauge::{Config, Gauge, Note, Notes, Readings, Standalone, Terminals};
 use gaugerig_models::units::{Celsius, Seconds, Volts};
 
-use super::result::Findings;
+use super::findings::Findings;
 use crate::recording::Sample;
 
 /// Of a longer pause in the log, only this much passes for the model.

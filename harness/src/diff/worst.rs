@@ -81,8 +81,13 @@ impl Worst {
 /// "7.5 mV (at most 25 mV)".
 impl fmt::Display for Worst {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let show = |figure| format!("{} {}", Unit::ONE.show(figure, 2), self.unit);
+        let [value, limit] = [self.value, self.limit].map(|it| figure(it, &self.unit));
         let bound = if self.bound == Bound::Upper { "at most" } else { "at least" };
-        write!(f, "{} ({bound} {})", show(self.value).trim_end(), show(self.limit).trim_end())
+        write!(f, "{value} ({bound} {limit})")
     }
+}
+
+/// To two decimals, with its unit if it has one.
+pub fn figure(value: f64, unit: &str) -> String {
+    format!("{} {unit}", Unit::ONE.show(value, 2)).trim_end().to_owned()
 }

@@ -16,7 +16,7 @@ use crate::input::{InputError, files};
 use crate::recording::{self, EVENTS, Ending, SAMPLES, Writer};
 use crate::report::{self, stderr};
 use crate::rig::Kind;
-use crate::runner::{Recorder, Replayed};
+use crate::runner::{Recorder, Recovered};
 
 const START: &str = "resume.json";
 const FORMAT: u32 = 1;
@@ -108,7 +108,7 @@ impl Folder {
     fn reopen(&self, prepared: &Prepared, how: Resume) -> Result<Option<Opened>, InputError> {
         let path = &self.path;
         let cannot_write = |error| recording::cannot_write(path, &error);
-        let replayed = match recording::mend(path).map_err(cannot_write)? {
+        let recovered = match recording::mend(path).map_err(cannot_write)? {
             true if Start::read(path)?.fingerprint != fingerprint(prepared) => {
                 let cause = format!(
                     "the run in {} began with other steps, or with another cell, gauge \
@@ -119,12 +119,12 @@ impl Folder {
                     "resume it with the gaugerig that began it, and a rig like its rig.yaml",
                 ));
             }
-            true => Some(Replayed::read(path, &prepared.program, &prepared.rig)?),
+            true => Some(Recovered::read(path, &prepared.program, &prepared.rig)?),
             false => None,
         };
-        match replayed {
-            Some(replayed) if let Some(ending) = replayed.final_ending(how.asked) => {
-                let result = replayed.result(path);
+        match recovered {
+            Some(recovered) if let Some(ending) = recovered.final_ending(how.asked) => {
+                let result = recovered.result(path);
                 if how.asked && report::FILES.iter().all(|name| path.join(name).exists()) {
                     let cause =
                         format!("the run in {} is over: {}", path.display(), result.message);
@@ -133,11 +133,11 @@ impl Folder {
                 Ok(Some(Opened::Over(result.into(), ending)))
             }
             // A simulator in the process died with it.
-            Some(replayed) if replayed.has_begun() && prepared.rig.kind != Kind::InProcess => {
+            Some(recovered) if recovered.has_begun() && prepared.rig.kind != Kind::InProcess => {
                 // They tell of the break, and would outlast a second one.
                 report::FILES.iter().for_each(|name| _ = fs::remove_file(path.join(name)));
                 let writer = Writer::append(path, prepared.gauge()).map_err(cannot_write)?;
-                Ok(Some(Opened::Ready(replayed.go_on(writer, how.repeat_write).into())))
+                Ok(Some(Opened::Ready(recovered.go_on(writer, how.repeat_write).into())))
             }
             _ => self.put_aside().map(|()| None).map_err(cannot_write),
         }

@@ -9,9 +9,9 @@ use gaugerig_models::gauge::{Chemistry, Config};
 use gaugerig_models::units::{Amps, Percent, Volts};
 use serde::{Deserialize, Serialize};
 
-use super::import::{Log, Options};
-use super::writer::{cannot_write, heading};
-use super::{EVENTS, REPLAY, SAMPLES, Sample, claim, run_folder};
+use super::import::Log;
+use super::row::heading;
+use super::{EVENTS, REPLAY, SAMPLES, Sample, cannot_write, claim, run_folder};
 use crate::input::{InputError, text};
 
 pub const FORMAT: u32 = 1;
@@ -69,12 +69,7 @@ impl Replayed {
 }
 
 /// A run's recording is copied, and any other log is converted.
-pub fn save(
-    source: &Path,
-    options: &Options,
-    replayed: &Replayed,
-    out: &Path,
-) -> Result<(), InputError> {
+pub fn save(source: &Path, log: &Log, replayed: &Replayed, out: &Path) -> Result<(), InputError> {
     claim(out)?;
     let failed = |error: io::Error| cannot_write(out, &error);
     // Half of the samples must not be taken for a whole log.
@@ -87,7 +82,7 @@ pub fn save(
                 std::fs::copy(run.join(&name), out.join(&name)).map_err(failed)?;
             }
         }
-        None => convert(Log::open(source, options)?, options, &partial)?,
+        None => convert(log.again()?, &partial)?,
     }
     let text = serde_json::to_string_pretty(replayed).expect("the document has only string keys");
     std::fs::write(out.join(REPLAY), text + "\n").map_err(failed)?;
@@ -95,7 +90,7 @@ pub fn save(
 }
 
 /// Every number is written in full, so that it reads back the same.
-fn convert(mut log: Log, options: &Options, path: &Path) -> Result<(), InputError> {
+fn convert(mut log: Log, path: &Path) -> Result<(), InputError> {
     let failed = |error: io::Error| cannot_write(path, &error);
     let [has_temperature, has_ambient] = log.has_temperatures();
     let plain = [
@@ -105,17 +100,14 @@ fn convert(mut log: Log, options: &Options, path: &Path) -> Result<(), InputErro
         ("Ambient Temperature / degC", has_ambient),
         ("State of Charge / %", log.has_state_of_charge()),
     ];
-    let registers = options.gauge.iter().flat_map(|gauge| gauge.registers);
+    let registers = log.gauge().into_iter().flat_map(|gauge| gauge.registers);
     let columns: Vec<(String, bool)> = (plain.iter().map(|(name, has)| ((*name).to_owned(), *has)))
         .chain(registers.map(|register| (heading(register), log.has_register(register.name))))
         .collect();
     let names: Vec<&str> = columns.iter().filter(|it| it.1).map(|it| &*it.0).collect();
     let mut file = BufWriter::new(File::create(path).map_err(failed)?);
     writeln!(file, "Test Time / s,{}", names.join(",")).map_err(failed)?;
-    let mut sample = Sample::default();
-    while log.next_sample(&mut sample)? {
-        write_row(&mut file, &sample, &columns).map_err(failed)?;
-    }
+    log.read_ahead(|sample| write_row(&mut file, sample, &columns).map_err(failed))?;
     file.flush().map_err(failed)
 }
 

@@ -1,13 +1,40 @@
-//! What JUnit and Markdown both say about a run.
+//! What several reports say about a run, in the same words.
 
 use gaugerig_models::units::{AmpHours, Percent, Unit};
 
 use crate::bench::Uncertainty;
-use crate::diff::{Kind, RunResult};
+use crate::diff::phases::{Kind as PhaseKind, Phase};
+use crate::diff::{Check, Kind, RunResult, Verdict, Worst};
 use crate::trace::{Instrument, Trace};
 
 pub const SIMULATED: &str =
     "This run was simulated: it tests the sequence and the harness, not a real gauge.";
+
+pub const CONFIRMED_OFF: &str = "The outputs are confirmed off.";
+pub const NOT_CONFIRMED_OFF: &str = "Not every output is confirmed off: check the bench.";
+
+/// Whether the run was cut short, and may have left an output on.
+pub fn may_be_live(result: &RunResult) -> bool {
+    result.verdict >= Verdict::Aborted && result.safe != Some(true)
+}
+
+/// The rule and the source of the first check that gave a run another verdict than a pass.
+pub fn decisive_rule(result: &RunResult) -> Option<String> {
+    let decides = |it: &&Check| it.verdict == result.verdict && it.verdict != Verdict::Pass;
+    let Check { rule, source, .. } = result.checks.iter().find(decides)?;
+    let source = source.as_ref().map(|source| format!(" ({source})")).unwrap_or_default();
+    Some(format!("Rule: {}{source}.", rule.as_ref()?))
+}
+
+/// The checks that have a margin in per cent, with it: the nearest to its limit first.
+pub fn margins(result: &RunResult) -> Vec<(f64, &Check, &Worst)> {
+    let mut margins = Vec::from_iter(result.checks.iter().filter_map(|check| {
+        let worst = check.worst.as_ref()?;
+        Some((worst.margin_pct?, check, worst))
+    }));
+    margins.sort_by(|a, b| a.0.total_cmp(&b.0));
+    margins
+}
 
 /// Tells a run from the others of a plan: "Learning cycle, rate=C/5, bq27210, unit A17 (simulated)".
 pub fn label(result: &RunResult) -> String {
@@ -25,6 +52,14 @@ pub fn kind(kind: Kind) -> &'static str {
         Kind::Accuracy => "accuracy",
         Kind::Expect => "expect",
         Kind::Snapshot => "snapshot",
+    }
+}
+
+pub fn phase_name(phase: &Phase) -> &'static str {
+    match phase.kind {
+        PhaseKind::Charge => "Charge",
+        PhaseKind::Discharge => "Discharge",
+        PhaseKind::Rest => "Rest",
     }
 }
 

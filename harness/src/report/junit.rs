@@ -99,9 +99,8 @@ fn ending(result: &RunResult) -> TestCaseStatus {
 
 fn remarks(result: &RunResult) -> impl Iterator<Item = String> {
     let verdict = format!("{}: {}", super::terminal::outcome(result), result.message);
-    let unsafe_bench = result.verdict >= Verdict::Aborted && result.safe != Some(true);
     let notes = [
-        unsafe_bench.then_some("Not every output is confirmed off: check the bench."),
+        facts::may_be_live(result).then_some(facts::NOT_CONFIRMED_OFF),
         result.simulated.then_some(facts::SIMULATED),
     ];
     let notes = notes.into_iter().flatten().map(str::to_owned);

@@ -46,16 +46,8 @@ fn section(result: &RunResult) -> Vec<String> {
         format!("## {}: {}", outcome(result), markdown(&facts::label(result))),
         markdown(&result.message),
     ];
-    let first = result.checks.iter().find(|it| it.verdict == result.verdict);
-    if let Some(Check { rule: Some(rule), source, verdict, .. }) = first
-        && *verdict != Verdict::Pass
-    {
-        let source = source.as_ref().map(|source| format!(" ({source})")).unwrap_or_default();
-        blocks.push(markdown(&format!("Rule: {rule}{source}.")));
-    }
-    if result.verdict >= Verdict::Aborted && result.safe != Some(true) {
-        blocks.push("**Not every output is confirmed off: check the bench.**".to_owned());
-    }
+    blocks.extend(facts::decisive_rule(result).map(|rule| markdown(&rule)));
+    blocks.extend(facts::may_be_live(result).then(|| format!("**{}**", facts::NOT_CONFIRMED_OFF)));
     blocks.extend(result.simulated.then(|| format!("> {}", facts::SIMULATED)));
     blocks
         .extend(result.trace.warnings.iter().map(|it| format!("> **Warning:** {}", markdown(it))));
@@ -96,13 +88,7 @@ fn not_passed(result: &RunResult) -> Vec<String> {
 }
 
 fn margins(result: &RunResult) -> String {
-    let figures = result.checks.iter().filter_map(|check| {
-        let worst = check.worst.as_ref()?;
-        Some((worst.margin_pct?, check, worst))
-    });
-    let mut figures = Vec::from_iter(figures);
-    figures.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let rows = figures.into_iter().take(MOST_MARGINS);
+    let rows = facts::margins(result).into_iter().take(MOST_MARGINS);
     let rows =
         rows.map(|(share, check, worst)| [name(check), worst.to_string(), format!("{share:.0} %")]);
     table(&["Nearest to its limit", "Worst", "Margin"], rows)

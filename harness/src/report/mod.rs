@@ -18,6 +18,8 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
+pub use text::printable;
+
 use crate::diff::RunResult;
 use crate::input::InputError;
 use crate::recording::RESULT;
@@ -43,8 +45,8 @@ pub fn save_reports(result: &RunResult, folder: &Path) -> io::Result<()> {
 /// Writes a file whole, or not at all.
 pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
     let partial = path.with_added_extension("partial");
-    std::fs::write(&partial, contents).inspect_err(|_| _ = std::fs::remove_file(&partial))?;
-    std::fs::rename(partial, path)
+    let saved = std::fs::write(&partial, contents).and_then(|()| std::fs::rename(&partial, path));
+    saved.inspect_err(|_| _ = std::fs::remove_file(&partial))
 }
 
 /// Reads the `result.json` of a run's folder.
@@ -66,9 +68,4 @@ pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T, Inp
         return Err(InputError::new(cause).remedy("use a newer gaugerig"));
     }
     serde_json::from_value(document).map_err(damaged)
-}
-
-/// Text from a file or an instrument, with nothing in it that a terminal would obey.
-pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && c != '\n', "?")
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use gaugerig_models::gauge::Stage;
 use gaugerig_models::units::{AmpHours, Seconds};
 
+use super::facts;
 use crate::clock::stamp;
 use crate::diff::phases::{self, Phase};
 use crate::diff::{Check, Kind, RunResult, SnapshotOutcome, SnapshotState, Verdict};
@@ -13,7 +14,7 @@ use crate::recording::import::LogSummary;
 const WIDTH: usize = 100;
 
 /// Of a longer list, the screen shows this many. `result.json` has them all.
-const MOST_LINES: usize = 24;
+pub(super) const MOST_LINES: usize = 24;
 
 const QUESTIONS: [(Kind, &str); 4] = [
     (Kind::Measurement, "Does the gauge measure right? (against the bench)"),
@@ -111,11 +112,7 @@ fn log_lines(log: &LogSummary) -> Vec<Line> {
 }
 
 fn phase_line(phase: &Phase) -> Line {
-    let kind = match phase.kind {
-        phases::Kind::Charge => "charge",
-        phases::Kind::Discharge => "discharge",
-        phases::Kind::Rest => "rest",
-    };
+    let kind = facts::phase_name(phase).to_lowercase();
     let mut text = format!("{kind:<9}  {:<12}", Seconds((phase.end_s - phase.start_s).round()));
     if phase.kind != phases::Kind::Rest {
         text += &format!("{:>12}", AmpHours::from_milli(phase.charge_mah));
@@ -199,23 +196,18 @@ fn verdict(page: &mut Page, result: &RunResult) {
     let indent = " ".repeat(lead.len());
     // Unwrapped, for those who search a CI log.
     page.0 += &format!("{lead}{}\n", result.message);
-    let first =
-        result.checks.iter().find(|it| it.verdict == result.verdict && it.verdict != Verdict::Pass);
-    if let Some(Check { rule: Some(rule), source, .. }) = first {
-        let source = source.as_ref().map(|source| format!(" ({source})")).unwrap_or_default();
-        page.line(&indent, &format!("Rule: {rule}{source}."));
+    if let Some(rule) = facts::decisive_rule(result) {
+        page.line(&indent, &rule);
     }
-    if result.verdict >= Verdict::Aborted {
-        let state = match result.safe {
-            Some(true) => "The outputs are confirmed off.",
-            _ => "Not every output is confirmed off: check the bench.",
-        };
-        page.line(&indent, state);
+    if facts::may_be_live(result) {
+        page.line(&indent, facts::NOT_CONFIRMED_OFF);
+    } else if result.verdict >= Verdict::Aborted {
+        page.line(&indent, facts::CONFIRMED_OFF);
     }
     for warning in &result.trace.warnings {
         page.0 += &format!("{indent}Warning: {warning}.\n");
     }
     if result.simulated {
-        page.line(&indent, super::facts::SIMULATED);
+        page.line(&indent, facts::SIMULATED);
     }
 }

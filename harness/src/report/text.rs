@@ -1,9 +1,32 @@
 //! Other people's text, made to stay text.
 
+/// Text from a file or an instrument, with nothing in it that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "?")
+}
+
+/// Puts a sign in place of each character that would be unseen, or would reorder its neighbours.
+pub fn visible(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '\n' | '\t' => shown.push(c),
+            // Unicode's Control Pictures are in the order of ASCII.
+            '\0'..='\x1f' => shown.extend(char::from_u32(0x2400 + u32::from(c))),
+            '\x7f' => shown.push('␡'),
+            '\u{80}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+                shown.extend(c.escape_unicode());
+            }
+            _ => shown.push(c),
+        }
+    }
+    shown
+}
+
 /// On one line, with a visible stand-in for each character that XML forbids, a terminal obeys, or
 /// that reorders the text round it.
 pub fn plain(text: &str) -> String {
-    let one_line = super::page::visible(text).replace('\n', "␊").replace('\t', "␉");
+    let one_line = visible(text).replace('\n', "␊").replace('\t', "␉");
     one_line.replace(['\u{2028}', '\u{2029}', '\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 

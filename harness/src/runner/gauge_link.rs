@@ -6,7 +6,7 @@ use gaugerig_models::gauge::{
 use gaugerig_models::units::Quantity;
 
 use super::Halt;
-use super::replayed::GaugePast;
+use super::recovered::GaugePast;
 use crate::bench::Bench;
 use crate::recording::{Ending, EventKind};
 use crate::rig::{Kind, Rig};
@@ -25,17 +25,6 @@ pub struct GaugeLink {
     loads: bool,
     /// Whether this run may have left it in programming mode.
     pub eeprom_open: bool,
-}
-
-impl From<BusError> for Halt {
-    fn from(error: BusError) -> Self {
-        match error {
-            BusError::Violation { rule, message } => {
-                Self { violated: Some(rule), ..Self::new(Ending::Failed, message) }
-            }
-            _ => Self::new(Ending::Error, format!("gauge: {error}")),
-        }
-    }
 }
 
 pub fn bus(bench: &mut Bench) -> Result<&mut dyn Bus, BusError> {

@@ -1,11 +1,11 @@
 //! The `always` conditions of every step that is running, checked at every sample.
 
-use gaugerig_models::units::{Seconds, Unit};
+use gaugerig_models::units::Seconds;
 
 use super::Halt;
 use super::sampler::Sampler;
 use super::steps::FRESH_READINGS;
-use crate::diff::{GAP, Verdict, Worst};
+use crate::diff::{GAP, Verdict, Worst, figure};
 use crate::recording::EventKind;
 use crate::recording::bookmark::Mark;
 use crate::sequence::{Condition, Step};
@@ -25,10 +25,8 @@ pub struct Invariant<'a> {
 
 /// Why a condition is neither passed nor failed.
 pub fn too_near(worst: Option<&Worst>) -> String {
-    let figures = worst.map(|it| {
-        let doubt = format!("{} {}", Unit::ONE.show(it.uncertainty, 2), it.unit);
-        format!(": {it}, and the bench is good to {}", doubt.trim_end())
-    });
+    let figures = worst
+        .map(|it| format!(": {it}, and the bench is good to {}", figure(it.uncertainty, &it.unit)));
     format!("lies inside the bench's uncertainty{}", figures.unwrap_or_default())
 }
 

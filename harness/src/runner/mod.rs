@@ -5,6 +5,7 @@ mod eeprom;
 mod export;
 mod following;
 mod gauge_link;
+mod halt;
 mod interlock;
 mod invariants;
 mod offset;
@@ -13,110 +14,31 @@ mod outage;
 mod outlook;
 mod pulses;
 mod recorder;
-mod replayed;
+mod recovered;
 mod resuming;
 mod sampler;
 mod steps;
 mod timed;
+mod watcher;
 
 use std::future::poll_fn;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::pin;
 use std::task::Poll;
 
-use gaugerig_models::units::Seconds;
-
 use gauge_link::GaugeLink;
+pub use halt::Halt;
 pub use recorder::Recorder;
-pub use replayed::Replayed;
+pub use recovered::Recovered;
 use sampler::Sampler;
+pub use watcher::{Answer, Progress, Request, Watcher};
 
 use crate::bench::{Bench, BenchError};
 use crate::clock::Clock;
 use crate::diff::RunResult;
-use crate::recording::{Ending, EventKind, Sample};
+use crate::recording::{Ending, EventKind};
 use crate::rig::Rig;
-use crate::sequence::{Program, Step};
-
-/// Is told how a run goes.
-pub trait Watcher {
-    fn step(&mut self, _at: Seconds, _step: &Step) {}
-    fn sample(&mut self, _progress: &Progress<'_>) {}
-    /// The operator is to do something. `answer` is then called at each sample.
-    fn ask(&mut self, _request: &Request<'_>) {}
-    fn answer(&mut self) -> Answer {
-        Answer::Nobody
-    }
-    /// Comes before the switching off, which takes time that the process may not have.
-    fn tripped(&mut self, _message: &str) {}
-    /// The outputs are confirmed off, and the links are about to close, which may block.
-    fn closing(&mut self) {}
-
-    /// The run is done with the bench. `safe` says whether the outputs are confirmed off.
-    fn released(&mut self, _ending: Ending, _safe: bool) {}
-}
-
-pub struct Request<'a> {
-    pub text: &'a str,
-    pub timeout: Seconds,
-    /// A false answer could ruin a real part, so piped input must not give one.
-    pub in_person: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Answer {
-    Done,
-    NotYet,
-    /// No answer can ever come.
-    Nobody,
-}
-
-pub struct Progress<'a> {
-    pub sample: &'a Sample,
-    /// Counted from 1, with the number of steps in all.
-    pub step: (usize, usize),
-    /// A rough figure.
-    pub left: Seconds,
-    pub state_of_charge: Option<gaugerig_models::units::Percent>,
-}
-
-/// Why a run ends before its last step.
-#[derive(Debug)]
-pub struct Halt {
-    ending: Ending,
-    message: String,
-    /// The rule that the gauge broke on the bus, if that is the reason.
-    violated: Option<&'static gaugerig_models::gauge::Rule>,
-}
-
-impl Halt {
-    fn new(ending: Ending, message: impl Into<String>) -> Self {
-        Self { ending, message: message.into(), violated: None }
-    }
-
-    fn announce_if_tripped(&self, watcher: &mut dyn Watcher) {
-        if self.ending == Ending::Tripped {
-            watcher.tripped(&self.message);
-        }
-    }
-
-    pub fn suspended(cause: &str) -> Self {
-        Self::new(Ending::Suspended, format!("Suspended by {cause}; `gaugerig resume` goes on"))
-    }
-}
-
-/// From the name of what asked the run to stop.
-impl From<&str> for Halt {
-    fn from(cause: &str) -> Self {
-        Self::new(Ending::Interrupted, format!("Interrupted by {cause}"))
-    }
-}
-
-impl From<BenchError> for Halt {
-    fn from(error: BenchError) -> Self {
-        Self::new(Ending::Error, error.to_string())
-    }
-}
+use crate::sequence::Program;
 
 /// One run.
 pub struct Job<'a> {

@@ -2,11 +2,11 @@
 
 use std::io;
 
-use gaugerig_models::gauge::Gauge;
+use gaugerig_models::gauge::{Gauge, Readings};
 use gaugerig_models::units::{AmpHours, Seconds};
 
 use super::Halt;
-use super::replayed::Past;
+use super::recovered::Past;
 use crate::bench::{Bench, BenchError, Simulation};
 use crate::diff::{self, Diff, Role, RunResult};
 use crate::recording::{self, Ending, Event, EventKind, GaugeHeader, Header, Sample, Writer};
@@ -21,18 +21,13 @@ pub struct Recorder {
     writer: Option<Writer>,
     /// On a real clock, each sample goes to the file at once.
     unbuffered: bool,
-    pub diff: Diff,
+    /// Made at its first use, by when the bench has had its say in the header.
+    diff: Option<Diff>,
     /// Of the last sample.
     at: Seconds,
     started: bool,
     /// Of a run that is resumed, until the runner takes it up.
     pub(super) past: Option<Box<Past>>,
-}
-
-impl From<io::Error> for Halt {
-    fn from(error: io::Error) -> Self {
-        Self::new(Ending::Error, format!("cannot write the recording: {error}"))
-    }
 }
 
 impl Recorder {
@@ -70,7 +65,7 @@ impl Recorder {
         };
         let gauge = setup.map(|setup| setup.part);
         Self {
-            diff: Diff::new(&header, None, diff::RUN_REST),
+            diff: None,
             header,
             gauge,
             writer,
@@ -88,8 +83,28 @@ impl Recorder {
         at: Seconds,
         past: Past,
     ) -> Self {
-        let (writer, past) = (Some(writer), Some(past.into()));
+        let (writer, diff, past) = (Some(writer), Some(diff), Some(past.into()));
         Self { header, gauge: None, writer, unbuffered: true, diff, at, started: true, past }
+    }
+
+    pub(super) fn diff(&mut self) -> &mut Diff {
+        match self.diff {
+            Some(ref mut diff) => diff,
+            None => self.diff.insert(self.new_diff()),
+        }
+    }
+
+    fn new_diff(&self) -> Diff {
+        let gauge = self.gauge.map(|gauge| (gauge, Role::Follows));
+        let mut diff = Diff::new(&self.header, gauge, diff::RUN_REST);
+        if self.writer.is_some() {
+            diff.plot();
+        }
+        diff
+    }
+
+    pub(super) fn model(&self) -> &Readings {
+        self.diff.as_ref().map_or(&diff::NO_READINGS, Diff::model)
     }
 
     pub fn is_resumed(&self) -> bool {
@@ -125,11 +140,6 @@ impl Recorder {
 
     fn write_header(&mut self) -> Result<(), Halt> {
         self.started = true;
-        let gauge = self.gauge.map(|gauge| (gauge, Role::Follows));
-        self.diff = Diff::new(&self.header, gauge, diff::RUN_REST);
-        if self.writer.is_some() {
-            self.diff.plot();
-        }
         self.event(EventKind::Started(Box::new(self.header.clone())))
     }
 
@@ -140,7 +150,7 @@ impl Recorder {
         step: u64,
     ) -> Result<(), Halt> {
         self.at = sample.at;
-        self.diff.sample(sample);
+        self.diff().sample(sample);
         if let Some(writer) = &mut self.writer {
             writer.sample(sample, charge, step)?;
             if self.unbuffered {
@@ -153,7 +163,7 @@ impl Recorder {
     pub(super) fn event(&mut self, kind: EventKind) -> Result<(), Halt> {
         let event = Event { at: self.at, kind };
         tracing::debug!(at = event.at.0, event = ?event.kind);
-        self.diff.event(&event);
+        self.diff().event(&event);
         Ok(self.writer.iter_mut().try_for_each(|writer| writer.event(&event))?)
     }
 
@@ -192,9 +202,10 @@ impl Recorder {
         if let Err(halt) = header.and(ended).and(synced) {
             let message = format!("{message}. Then: {}", halt.message);
             let kind = EventKind::Ended { ending: Ending::Error, message, safe };
-            self.diff.event(&Event { at: self.at, kind });
+            let at = self.at;
+            self.diff().event(&Event { at, kind });
         }
-        let mut result = self.diff.finish();
+        let mut result = self.diff.take().unwrap_or_else(|| self.new_diff()).finish();
         match self.writer.map(|writer| Digest::of_recording(writer.folder())).transpose() {
             Ok(digests) => result.trace.recording = digests.unwrap_or_default(),
             Err(error) => result.trace.warnings.push(format!("The recording has no hash: {error}")),

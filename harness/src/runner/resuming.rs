@@ -3,7 +3,7 @@
 use gaugerig_models::units::{Amps, Percent, Seconds, Volts};
 
 use super::Halt;
-use super::replayed::Past;
+use super::recovered::Past;
 use super::sampler::Sampler;
 use crate::bench::Drive;
 use crate::diff::GAP;

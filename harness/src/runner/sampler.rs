@@ -143,7 +143,7 @@ impl<'a> Sampler<'a> {
             step_time: end.0 - start.0,
             gauge: &self.sample.gauge,
             latches: &self.latches,
-            model: self.recorder.diff.model(),
+            model: self.recorder.model(),
             captures: &self.captures,
             doubts: &self.doubts,
         }
@@ -242,10 +242,10 @@ impl<'a> Sampler<'a> {
             tracing::warn!("{message}");
             self.recorder.event(EventKind::Warning { message })?;
         }
-        if let Some(message) = self.recorder.diff.take_obstacle() {
+        if let Some(message) = self.recorder.diff().take_obstacle() {
             return Err(Halt::new(Ending::Failed, message));
         }
-        if self.program.judging.fail_fast && self.recorder.diff.has_failed() {
+        if self.program.judging.fail_fast && self.recorder.diff().has_failed() {
             return Err(Halt::new(Ending::Failed, "Stopped at the first failure"));
         }
         Ok(silence)

@@ -44,7 +44,7 @@ pub async fn run(sampler: &mut Sampler<'_>, rig: &Rig) -> Result<(), Halt> {
     sampler.rest().await?;
     let end = sampler.sample.at + Seconds::MINUTE;
     sampler.tick().await?;
-    while sampler.recorder.diff.unsettled() && sampler.sample.at < end {
+    while sampler.recorder.diff().unsettled() && sampler.sample.at < end {
         sampler.tick().await?;
     }
     outcome

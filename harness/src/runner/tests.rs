@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use gaugerig_models::units::Celsius;
+use gaugerig_models::units::{Celsius, Seconds};
 use gaugerig_sim::Truth;
 use tokio::sync::Notify;
 
@@ -10,7 +10,7 @@ use super::*;
 use crate::bench::{Simulation, simulate};
 use crate::diff::Verdict;
 use crate::input::Source;
-use crate::sequence::Sequence;
+use crate::sequence::{Sequence, Step};
 
 const EVERY_KIND_OF_STEP: &str = "
 name: Everything

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::Path;
+use std::thread::{Builder, JoinHandle};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
@@ -10,7 +11,7 @@ use sha2::{Digest as _, Sha256};
 use super::Trace;
 use crate::diff::RunResult;
 use crate::input::Source;
-use crate::recording::{EVENTS, RESULT, SAMPLES};
+use crate::recording::{self, EVENTS, RESULT, SAMPLES};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Digest {
@@ -31,7 +32,7 @@ impl Digest {
     }
 
     /// Under its own name, without the folder.
-    pub fn of_file(path: &Path) -> io::Result<Self> {
+    fn of_file(path: &Path) -> io::Result<Self> {
         let mut hash = Sha256::new();
         io::copy(&mut BufReader::with_capacity(1 << 16, File::open(path)?), &mut hash)?;
         let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -41,9 +42,33 @@ impl Digest {
     /// Of a run's samples, events and captures. They are read back once they are whole, so that sampling
     /// pays nothing, and it does not matter how many processes wrote them.
     pub fn of_recording(folder: &Path) -> io::Result<Vec<Self>> {
-        let captures = crate::recording::captures(folder)?;
+        let captures = recording::captures(folder)?;
         let names = [SAMPLES, EVENTS].into_iter().chain(captures.iter().map(String::as_str));
         names.map(|name| Self::of_file(&folder.join(name))).collect()
+    }
+}
+
+/// The hashes of a log, or of a run's or a replay's folder, taken on a thread while it is judged.
+pub struct Hashing(io::Result<JoinHandle<io::Result<Vec<Digest>>>>);
+
+impl Hashing {
+    pub fn start(log: &Path) -> Self {
+        let log = log.to_owned();
+        Self(Builder::new().spawn(move || {
+            if let Some(folder) = recording::run_folder(&log) {
+                return Digest::of_recording(folder);
+            }
+            let file = if log.is_dir() { log.join(SAMPLES) } else { log };
+            // A pipe is refused as a log, and a device may never end.
+            if !file.metadata()?.is_file() {
+                return Err(io::ErrorKind::InvalidInput.into());
+            }
+            Ok(vec![Digest::of_file(&file)?])
+        }))
+    }
+
+    pub fn finish(self) -> io::Result<Vec<Digest>> {
+        self.0?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 

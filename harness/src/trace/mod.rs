@@ -1,16 +1,17 @@
 //! Traceability: what was tested, with what, and from which files.
 
+mod config;
 mod digest;
 mod origin;
 
 use std::collections::BTreeMap;
 
-use gaugerig_models::gauge::{Config, Gauge};
 use gaugerig_models::units::{Ohms, Percent, Seconds};
 use jiff::{SignedDuration, Timestamp, tz::TimeZone};
 use serde::{Deserialize, Serialize};
 
-pub use digest::{Digest, warn_if_altered, warn_if_altered_since};
+pub use config::{listed, shown};
+pub use digest::{Digest, Hashing, warn_if_altered, warn_if_altered_since};
 pub use origin::Origin;
 
 use crate::bench::Uncertainty;
@@ -177,23 +178,6 @@ impl Trace {
             Some((&**name, &**before, &**after))
         })
     }
-}
-
-/// A configuration for people. Reports travel, so the keys that unseal a gauge stay out of it.
-pub fn listed(gauge: &dyn Gauge, config: &Config) -> BTreeMap<String, String> {
-    let is_key = |name: &str| {
-        let parameter = gauge.description().parameter(name);
-        parameter.is_some_and(|it| it.summary.split(' ').any(|word| word == "key"))
-    };
-    let stored = config.stored.keys().filter(|name| !is_key(name));
-    stored.map(|name| (name.clone(), shown(gauge, config, name))).collect()
-}
-
-/// One of the values that `config` stores, as TI's tools would show it.
-pub fn shown(gauge: &dyn Gauge, config: &Config, name: &str) -> String {
-    let listing = gauge.description().parameter(name).and_then(|it| it.listing);
-    let value = gauge.get(config, name).filter(|_| listing.is_some_and(|it| !it.hex));
-    value.map_or_else(|| format!("{:#04x}", config.stored[name]), |value| value.to_string())
 }
 
 #[cfg(test)]

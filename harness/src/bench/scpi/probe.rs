@@ -75,7 +75,7 @@ pub async fn find_terminator(endpoint: &Endpoint) -> Option<Terminator> {
     None
 }
 
-/// Queries a second, to the line server of `benches/round-trips`.
+/// Queries a second, to the line server of `benches/speed`.
 pub async fn query_rate(at: &Address, count: u32, set_first: bool) -> Result<f64, BenchError> {
     let device = Device { role: "server", model: "any", channel: 1, at };
     let mut session = Session::new(Endpoint::new(device, 0, None));

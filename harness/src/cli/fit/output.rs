@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::cli::{print, print_json};
 use crate::fit::wording::Undetermined;
 use crate::input::InputError;
-use crate::report::{page, printable};
+use crate::report::{printable, write_whole};
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
@@ -61,7 +61,7 @@ impl OutputArgs {
             }
         }
         if let Some(path) = self.report() {
-            page::save(&path, &report()).map_err(|error| InputError::unwritable(&path, &error))?;
+            write_whole(&path, report()).map_err(|error| InputError::unwritable(&path, &error))?;
             lines.push(format!("Report: {}", path.display()));
         }
         Ok(())

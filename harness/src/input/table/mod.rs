@@ -1,12 +1,13 @@
 //! Delimited text as people save it, a row at a time.
 
 mod row;
+mod splitter;
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 pub use row::Row;
-use row::{SPACES, Splitter};
+use splitter::{SPACES, Splitter};
 
 use super::text::{self, Lines};
 use super::{InputError, Source};

@@ -2,17 +2,12 @@
 
 use std::ops::Range;
 
-use csv_core::ReadFieldResult;
-
-/// Stands for any run of spaces and tabs.
-pub(super) const SPACES: u8 = b' ';
-
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     /// The line as written, followed by the contents of its fields if it has quotes.
     pub(super) text: String,
-    written: usize,
-    fields: Vec<Range<usize>>,
+    pub(super) written: usize,
+    pub(super) fields: Vec<Range<usize>>,
     pub(super) line: u64,
     pub(super) ended: bool,
     pub(super) decimal_comma: bool,
@@ -20,8 +15,13 @@ pub struct Row {
 
 impl Row {
     /// Trimmed, and empty past the end of the row.
+    #[inline]
     pub fn field(&self, column: usize) -> &str {
-        self.fields.get(column).map_or("", |range| self.text[range.clone()].trim())
+        let field = self.fields.get(column).map_or("", |range| &self.text[range.clone()]);
+        match field.as_bytes() {
+            [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => field,
+            _ => field.trim(),
+        }
     }
 
     pub fn fields(&self) -> impl Iterator<Item = &str> {
@@ -47,13 +47,19 @@ impl Row {
     }
 
     /// A finite number in the table's notation, or a hexadecimal one after `0x`.
+    #[inline]
     pub fn number(&self, column: usize) -> Option<f64> {
         let bytes = self.text.as_bytes().get(self.fields.get(column)?.clone())?;
         let point = if self.decimal_comma { b',' } else { b'.' };
-        short_decimal(bytes, point).or_else(|| self.any_number(self.field(column)))
+        short_decimal(bytes, point).or_else(|| self.any_number(column))
     }
 
-    fn any_number(&self, field: &str) -> Option<f64> {
+    fn any_number(&self, column: usize) -> Option<f64> {
+        let field = self.field(column);
+        // No number has a colon, and every time of day has.
+        if field.is_empty() || field.bytes().any(|byte| byte == b':') {
+            return None;
+        }
         let plain = || field.parse().ok();
         let number = match self.decimal_comma && field.contains('.') {
             true => self.unusual_number(field).or_else(plain),
@@ -103,86 +109,23 @@ impl Row {
 
 /// The quick way for nearly every field of a log. Fifteen digits and their power of ten are both
 /// exact in an `f64`, so their quotient is what `str::parse` gives.
+#[inline]
 fn short_decimal(field: &[u8], point: u8) -> Option<f64> {
+    const POWERS: [f64; 15] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
     let (sign, digits) = field.strip_prefix(b"-").map_or((1.0, field), |digits| (-1.0, digits));
-    if digits.len() > 15 || !digits.last()?.is_ascii_digit() {
+    if digits.len() > POWERS.len() || digits.is_empty() {
         return None;
     }
-    let (mut whole, mut divisor, mut step) = (0_i64, 1_i64, 1);
-    for byte in digits {
-        match byte {
-            b'0'..=b'9' => (whole, divisor) = (whole * 10 + i64::from(byte - b'0'), divisor * step),
-            _ if *byte == point && step == 1 => step = 10,
+    let (mut whole, mut decimals) = (0_i64, 0);
+    for (at, byte) in digits.iter().enumerate() {
+        match byte.wrapping_sub(b'0') {
+            digit @ 0..=9 => whole = whole * 10 + i64::from(digit),
+            _ if *byte == point && decimals == 0 && at + 1 < digits.len() => {
+                decimals = digits.len() - at - 1;
+            }
             _ => return None,
         }
     }
-    Some(sign * whole as f64 / divisor as f64)
-}
-
-pub(super) struct Splitter {
-    pub delimiter: u8,
-    quoted: csv_core::Reader,
-    contents: Vec<u8>,
-}
-
-impl Splitter {
-    pub fn new(delimiter: u8) -> Self {
-        let quoted = csv_core::ReaderBuilder::new()
-            .delimiter(delimiter)
-            .terminator(csv_core::Terminator::Any(b'\n'))
-            .build();
-        Self { delimiter, quoted, contents: Vec::new() }
-    }
-
-    /// Finds the fields of `row.text`. False if a quote is still open at its end.
-    pub fn split(&mut self, row: &mut Row) -> bool {
-        row.written = row.text.len();
-        row.fields.clear();
-        let (delimiter, spaced) = (self.delimiter, self.delimiter == SPACES);
-        let mut start = 0;
-        for (at, byte) in row.text.bytes().enumerate() {
-            if byte == delimiter || (spaced && byte == b'\t') {
-                if !spaced || at > start {
-                    row.fields.push(start..at);
-                }
-                start = at + 1;
-            } else if byte == b'"' {
-                row.fields.clear();
-                return self.split_quoted(row);
-            }
-        }
-        if !spaced || row.written > start {
-            row.fields.push(start..row.written);
-        }
-        true
-    }
-
-    fn split_quoted(&mut self, row: &mut Row) -> bool {
-        self.quoted.reset();
-        self.contents.resize(row.written + 2, 0);
-        row.text.push('\n');
-        let mut input = row.text.as_bytes();
-        let mut length = 0;
-        let closed = loop {
-            // A space after the delimiter would hide the quote from the parser.
-            let padding = input.iter().take_while(|byte| **byte == b' ').count();
-            let (result, read, wrote) =
-                self.quoted.read_field(&input[padding..], &mut self.contents[length..]);
-            input = &input[padding + read..];
-            let ReadFieldResult::Field { record_end } = result else { break false };
-            row.fields.push(row.written + length..row.written + length + wrote);
-            length += wrote;
-            if record_end {
-                break true;
-            }
-        };
-        row.text.pop();
-        if closed {
-            // Only ASCII bytes were taken out, so this is as valid as the line was.
-            row.text.push_str(&String::from_utf8_lossy(&self.contents[..length]));
-        } else {
-            row.fields.clear();
-        }
-        closed
-    }
+    Some(sign * whole as f64 / POWERS[decimals])
 }

@@ -1,5 +1,6 @@
 //! Reads a run folder or another tool's log as a stream of samples.
 
+mod ahead;
 #[cfg(test)]
 mod cycler_tests;
 mod dialect;
@@ -18,6 +19,7 @@ mod tests;
 mod time;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use gaugerig_models::gauge::Description;
 use gaugerig_models::units::Amps;
@@ -44,6 +46,7 @@ pub struct Options {
 
 pub struct Log {
     stream: Stream,
+    gauge: Option<&'static Description>,
     /// The names of the gauge's registers that have a column.
     registers: Vec<&'static str>,
     has_state_of_charge: bool,
@@ -55,7 +58,7 @@ impl Log {
     /// open.
     pub fn open(path: &Path, options: &Options) -> Result<Self, InputError> {
         let is_folder = path.is_dir();
-        let path = &if is_folder { path.join("samples.bdf.csv") } else { path.to_owned() };
+        let path = &if is_folder { path.join(super::SAMPLES) } else { path.to_owned() };
         refuse_unreadable(path, is_folder)?;
         let choices: Vec<_> =
             options.columns.iter().map(|text| Choice::parse(text)).collect::<Result<_, _>>()?;
@@ -127,21 +130,36 @@ impl Log {
         let described = options.gauge.iter().flat_map(|gauge| gauge.registers);
         let names = described.zip(&registers).filter_map(|(r, column)| column.map(|_| r.name));
         Ok(Self {
+            gauge: options.gauge,
             registers: names.collect(),
             has_state_of_charge: survey.spread(Role::Soc).median().is_some(),
             rest_below,
-            stream: Stream::new(
-                path,
-                rows,
-                Plan { layout, time, readings, registers, screen },
+            stream: Stream::open(Arc::new(Plan {
+                path: path.clone(),
+                choices,
+                layout,
+                time,
+                readings,
+                registers,
+                screen,
                 summary,
-            ),
+            }))?,
         })
+    }
+
+    /// The same log from its start, read as it was settled.
+    pub fn again(&self) -> Result<Self, InputError> {
+        Ok(Self { stream: self.stream.again()?, registers: self.registers.clone(), ..*self })
     }
 
     /// Puts the next sample in `sample`. False at the end of the log.
     pub fn next_sample(&mut self, sample: &mut Sample) -> Result<bool, InputError> {
         self.stream.next(sample)
+    }
+
+    /// Whose registers the samples have.
+    pub fn gauge(&self) -> Option<&'static Description> {
+        self.gauge
     }
 
     /// In series.

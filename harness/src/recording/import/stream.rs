@@ -1,11 +1,12 @@
 //! The second pass over a log: rows become samples, in order of time, and are counted.
 
 use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use gaugerig_models::units::{Amps, Celsius, Percent, Seconds, Volts};
 
-use super::layout::Layout;
+use super::layout::{Choice, Layout};
 use super::registers::RegisterColumn;
 use super::role::{Role, Scale};
 use super::rows::Rows;
@@ -24,6 +25,8 @@ const UNIX_TIME: f64 = 1e9;
 
 /// How each row is read.
 pub struct Plan {
+    pub path: PathBuf,
+    pub choices: Vec<Choice>,
     pub layout: Layout,
     pub time: (usize, TimeForm),
     /// In the order of the summary's columns, after the time.
@@ -31,12 +34,13 @@ pub struct Plan {
     pub registers: Vec<Option<RegisterColumn>>,
     /// `None` for our own recordings, which are taken as written.
     pub screen: Option<Screen>,
+    /// With nothing counted yet.
+    pub summary: LogSummary,
 }
 
 pub struct Stream {
-    path: PathBuf,
     rows: Rows,
-    plan: Plan,
+    plan: Arc<Plan>,
     row: Row,
     window: VecDeque<Record>,
     /// Kept for its buffer.
@@ -60,10 +64,10 @@ fn tidy(value: f64) -> f64 {
 }
 
 impl Stream {
-    pub fn new(path: &Path, rows: Rows, plan: Plan, summary: LogSummary) -> Self {
-        Self {
-            path: path.to_owned(),
-            rows,
+    pub fn open(plan: Arc<Plan>) -> Result<Self, InputError> {
+        Ok(Self {
+            rows: Rows::open(&plan.path, &plan.choices)?,
+            summary: plan.summary.clone(),
             has_step_time: plan.layout.has_step_time(),
             resumptions: 0,
             plan,
@@ -74,8 +78,11 @@ impl Stream {
             last_read_at: 0.0,
             last: [None; 6],
             noted_wrap: None,
-            summary,
-        }
+        })
+    }
+
+    pub fn again(&self) -> Result<Self, InputError> {
+        Self::open(self.plan.clone())
     }
 
     pub fn next(&mut self, sample: &mut Sample) -> Result<bool, InputError> {
@@ -117,7 +124,7 @@ impl Stream {
             self.summary.rows_skipped += 1;
             return;
         };
-        let (row, plan) = (&self.row, &self.plan);
+        let (row, plan) = (&self.row, &*self.plan);
         let failed = plan.layout.failed_read(row);
         let read = |column: usize, value: Option<f64>| match value {
             Some(value) if !failed => Reading::Value(value),
@@ -201,16 +208,17 @@ impl Stream {
         }
         let (from, to) = (Seconds(last), Seconds(record.at));
         let cause = format!("the time goes back here, from {from} to {to}, and stays back");
-        Err(text::error_at(&self.path, record.line, &self.line_text(record.line), cause).remedy(
-            "put the oldest row first, split a file that holds several logs, or take another \
+        Err(text::error_at(&self.plan.path, record.line, &self.line_text(record.line), cause)
+            .remedy(
+                "put the oldest row first, split a file that holds several logs, or take another \
              column with `--column time=NAME`",
-        ))
+            ))
     }
 
     /// Read again, as it is needed only for an error.
     fn line_text(&self, number: u64) -> String {
         let mut line = String::new();
-        if let Ok(mut lines) = text::open(&self.path) {
+        if let Ok(mut lines) = text::open(&self.plan.path) {
             while lines.number() < number && lines.read(&mut line).unwrap_or(false) {}
         }
         line

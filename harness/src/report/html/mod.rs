@@ -96,13 +96,21 @@ fn signatures() -> Markup {
     }
 }
 
-/// A table of at most `MOST_ROWS` of `rows`, which says what it left out.
 fn table(headings: &[&str], rows: impl IntoIterator<Item = Markup>) -> Markup {
+    shortened_table(headings, rows, "result.json has")
+}
+
+/// At most `MOST_ROWS` of `rows`. It ends by saying how many more there are, "which" `elsewhere`.
+fn shortened_table(
+    headings: &[&str],
+    rows: impl IntoIterator<Item = Markup>,
+    elsewhere: &str,
+) -> Markup {
     let mut rows = rows.into_iter();
     let shown = html! { @for row in rows.by_ref().take(MOST_ROWS) { (row) } };
     let more = rows.count();
     html! {
         (page::table(headings, shown))
-        @if more > 0 { p.dim { "And " (more) " more, which result.json has." } }
+        @if more > 0 { p.dim { "And " (more) " more, which " (elsewhere) "." } }
     }
 }

@@ -8,8 +8,9 @@ use maud::{Markup, html};
 use super::verdict::QUESTIONS;
 use super::{MOST_ROWS, length, panels, table};
 use crate::clock::stamp;
-use crate::diff::phases::{Kind as PhaseKind, Phase};
-use crate::diff::{Check, Kind, RunResult, Verdict};
+use crate::diff::phases::Kind as PhaseKind;
+use crate::diff::{Check, Kind, RunResult, Verdict, figure};
+use crate::report::facts::phase_name;
 use crate::report::page::{self, badge, prose, text};
 
 /// A link that zooms the plots to `at`, and goes to the one that has this `id`.
@@ -100,11 +101,6 @@ fn check_row(result: &RunResult, check: &Check, times: usize) -> Markup {
     }
 }
 
-pub fn figure(value: f64, unit: &str) -> String {
-    let number = gaugerig_models::units::Unit::ONE.show(value, 2);
-    format!("{number} {unit}").trim_end().to_owned()
-}
-
 pub fn not_judged(result: &RunResult) -> Markup {
     html! {
         @if !result.not_judged.is_empty() {
@@ -129,14 +125,6 @@ pub fn findings(result: &RunResult) -> Markup {
             h2 { "Findings" }
             (table(&["At>", "Rule", "What happened, or narrowly did not"], rows))
         }
-    }
-}
-
-pub fn phase_name(phase: &Phase) -> &'static str {
-    match phase.kind {
-        PhaseKind::Charge => "Charge",
-        PhaseKind::Discharge => "Discharge",
-        PhaseKind::Rest => "Rest",
     }
 }
 

@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use crate::diff::plots::{Row, Spans, Step, thinned};
 use crate::diff::{RunResult, Verdict};
-use crate::report::page::{self, Chart, visible};
+use crate::report::page::{self, Chart};
+use crate::report::text::visible;
 
 /// So many checks that did not pass get a line across the charts.
 const MOST_FAILURES: usize = 1000;

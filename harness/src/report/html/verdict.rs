@@ -6,7 +6,7 @@ use super::tables::moment;
 use super::{MOST_ROWS, context, panels};
 use crate::clock::stamp;
 use crate::diff::{Check, Kind, RunResult, Verdict};
-use crate::report::facts::SIMULATED;
+use crate::report::facts::{self, SIMULATED};
 use crate::report::page::{self, badge, prose, text};
 use crate::report::terminal::outcome;
 
@@ -78,8 +78,8 @@ fn ending(result: &RunResult) -> Markup {
                 ", in the step " code { (text(step)) }
             }
             ". "
-            @if result.safe == Some(true) { "The outputs are confirmed off." }
-            @else { b { "Not every output is confirmed off: check the bench." } }
+            @if facts::may_be_live(result) { b { (facts::NOT_CONFIRMED_OFF) } }
+            @else { (facts::CONFIRMED_OFF) }
         }
     }
 }
@@ -128,12 +128,8 @@ fn explanation(result: &RunResult, check: &Check) -> Markup {
 
 /// How narrow a pass was, and what it does not cover.
 fn reservations(result: &RunResult) -> Markup {
-    let figures = result.checks.iter().filter_map(|check| {
-        let worst = check.worst.as_ref()?;
-        Some((worst.margin_pct?, check, worst))
-    });
     html! {
-        @if let Some((_, check, worst)) = figures.min_by(|a, b| a.0.total_cmp(&b.0)) {
+        @if let Some((_, check, worst)) = facts::margins(result).first() {
             p { "Nearest to its limit: " b { (text(&check.name)) } ", " (text(&worst.to_string())) "." }
         }
         @if !result.not_judged.is_empty() {

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use maud::{Markup, Render, html};
 use serde::Serialize;
 
-use super::text::{data, visible};
+use super::text::data;
+use crate::report::text::visible;
 
 /// `page.css` has this many.
 const COLOURS: usize = 6;

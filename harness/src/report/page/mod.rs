@@ -3,15 +3,12 @@
 mod chart;
 mod text;
 
-use std::io;
-use std::path::Path;
-
 use base64::prelude::{BASE64_STANDARD, Engine};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sha2::{Digest, Sha256};
 
 pub use chart::{Axis, Chart, Style};
-pub use text::{data, prose, text, visible};
+pub use text::{data, prose, text};
 
 use super::terminal::word;
 use crate::diff::Verdict;
@@ -25,7 +22,7 @@ pub const CHART_SCRIPT: &str = include_str!("chart.js");
 pub const PACKED_PLOTLY: &str = include_str!(concat!(env!("OUT_DIR"), "/plotly.js.z.b64"));
 
 /// Goes wherever `PACKED_PLOTLY` goes, since packing hides the library's own notice.
-pub const PLOTLY_NOTICE: &str =
+const PLOTLY_NOTICE: &str =
     "Plots by plotly.js, copyright 2012-2025 Plotly, Inc., under the MIT licence.";
 
 const SIMULATED: &str = "SIMULATED: no real gauge was tested";
@@ -109,17 +106,6 @@ fn policy(scripts: &[&str]) -> String {
         "default-src 'none'; script-src blob:{hashes}; style-src 'unsafe-inline'; \
          img-src data: blob:; base-uri 'none'; form-action 'none'"
     )
-}
-
-/// Writes a page whole or not at all.
-pub fn save(path: &Path, page: &str) -> io::Result<()> {
-    let mut partial = path.as_os_str().to_owned();
-    partial.push(".partial");
-    let saved = std::fs::write(&partial, page).and_then(|()| std::fs::rename(&partial, path));
-    if saved.is_err() {
-        let _ = std::fs::remove_file(&partial);
-    }
-    saved
 }
 
 /// The class that gives an element the verdict's colours.

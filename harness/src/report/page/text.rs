@@ -3,6 +3,8 @@
 use maud::{Markup, PreEscaped, html};
 use serde::Serialize;
 
+use crate::report::text::visible;
+
 /// Text from a file or an instrument, for an element or an attribute.
 pub fn text(text: &str) -> Markup {
     html! { (visible(text)) }
@@ -27,24 +29,6 @@ pub fn css_string(text: &str) -> String {
         false => format!("\\{:06x}", u32::from(c)),
     };
     format!("'{}'", visible(text).chars().map(escape).collect::<String>())
-}
-
-/// Puts a sign in place of each character that would be unseen, or would reorder its neighbours.
-pub fn visible(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        match c {
-            '\n' | '\t' => shown.push(c),
-            // Unicode's Control Pictures are in the order of ASCII.
-            '\0'..='\x1f' => shown.extend(char::from_u32(0x2400 + u32::from(c))),
-            '\x7f' => shown.push('␡'),
-            '\u{80}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-                shown.extend(c.escape_unicode());
-            }
-            _ => shown.push(c),
-        }
-    }
-    shown
 }
 
 /// JSON for a script to read. No string in it can end the element.

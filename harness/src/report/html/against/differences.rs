@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::diff::phases::Kind as PhaseKind;
 use crate::diff::{Kind, RunResult, Verdict};
-use crate::report::html::tables::phase_name;
+use crate::report::facts::phase_name;
 
 /// Each pair is A's and then B's. `None` is lacking from that run.
 #[derive(Serialize)]

@@ -1,21 +1,21 @@
 //! Two runs over each other.
 
 mod differences;
+mod terminal;
 
 use maud::{Markup, html};
 
 pub use differences::Differences;
 use differences::{Figure, paired};
+pub use terminal::terminal;
 
 use super::panels::{self, MEASURED, is_telling};
-use super::tables::figure;
 use super::timeline::{Timeline, bars, chart, panel, points};
 use super::verdict::framed;
-use super::{MOST_ROWS, heading_facts, length, shell};
+use super::{heading_facts, length, shell};
 use crate::diff::plots::{Compared, Flag, Plots, Row};
-use crate::diff::{RunResult, Verdict};
-use crate::report::page::{self, Chart, Style, badge, prose, text};
-use crate::report::terminal::{outcome, word};
+use crate::diff::{RunResult, Verdict, figure};
+use crate::report::page::{Chart, Style, badge, prose, text};
 
 pub const FILE: &str = "comparison.html";
 
@@ -77,38 +77,6 @@ pub fn render(runs: [&RunResult; 2], names: [&str; 2], differences: &Differences
     shell(&title, runs.iter().any(|run| run.simulated), body)
 }
 
-/// The same for a terminal, with the figures that differ.
-pub fn terminal(runs: [&RunResult; 2], names: [&str; 2], differences: &Differences) -> String {
-    const MOST_LINES: usize = 24;
-    let mut lines = Vec::new();
-    for ((run, name), side) in runs.iter().zip(names).zip(SIDES) {
-        lines.push(format!("{side}  {name}: {}  {}", outcome(run), run.message));
-        lines.extend(run.trace.warnings.iter().map(|it| format!("   Warning: {it}.")));
-    }
-    let mut section = |title: &str, rows: Vec<[String; 3]>| {
-        lines.push(format!("\n{title}{}", if rows.is_empty() { ": none" } else { " (A, then B)" }));
-        lines.extend(
-            rows.iter().take(MOST_LINES).map(|[name, a, b]| format!("  {name}: {a} | {b}")),
-        );
-        let more = rows.len().saturating_sub(MOST_LINES);
-        lines.extend((more > 0).then(|| format!("  … and {more} more, which --json gives")));
-    };
-    let verdict = |it: Option<Verdict>| it.map_or("not judged", word).to_owned();
-    let checks =
-        differences.checks.iter().map(|it| [it.name.clone(), verdict(it.a), verdict(it.b)]);
-    section("Checks that came out differently", checks.collect());
-    let value = |it: &Option<String>| it.as_deref().unwrap_or(LACKING).to_owned();
-    let setup = differences.setup.iter().map(|it| [it.name.clone(), value(&it.a), value(&it.b)]);
-    section("Differences in the set-up", setup.collect());
-    let mut figures = Vec::from_iter(&differences.figures);
-    figures.sort_by_key(|it| !it.stands_out());
-    let figures = figures.into_iter().map(|it| (it, it.cells()));
-    let figures =
-        figures.filter(|(_, [a, b, _])| a != b).map(|(it, [a, b, _])| [it.name.clone(), a, b]);
-    section("Key figures that differ", figures.collect());
-    crate::report::printable(&lines.join("\n"))
-}
-
 impl Figure {
     fn stands_out(&self) -> bool {
         self.a.zip(self.b).is_none_or(|(a, b)| (a - b).abs() > a.abs().max(b.abs()) / 100.0)
@@ -127,12 +95,8 @@ impl Figure {
     }
 }
 
-fn table(headings: &[&str], rows: impl ExactSizeIterator<Item = Markup>) -> Markup {
-    let more = rows.len().saturating_sub(MOST_ROWS);
-    html! {
-        (page::table(headings, html! { @for row in rows.take(MOST_ROWS) { (row) } }))
-        @if more > 0 { p.dim { "And " (more) " more, which --json gives." } }
-    }
+fn table(headings: &[&str], rows: impl Iterator<Item = Markup>) -> Markup {
+    super::shortened_table(headings, rows, "--json gives")
 }
 
 fn overlay(runs: [&RunResult; 2], plots: [&Plots; 2]) -> Markup {

@@ -69,7 +69,7 @@ impl GaugePast {
     }
 }
 
-pub struct Replayed {
+pub struct Recovered {
     header: Header,
     diff: Diff,
     part: Option<&'static dyn Gauge>,
@@ -78,7 +78,7 @@ pub struct Replayed {
     past: Past,
 }
 
-impl Replayed {
+impl Recovered {
     pub fn read(folder: &Path, program: &Program, rig: &Rig) -> Result<Self, InputError> {
         let (header, mut events) = EventReader::open(folder)?;
         let part = rig.gauge.as_ref().filter(|_| program.uses_gauge).map(|it| it.part);
