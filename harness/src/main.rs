@@ -7,6 +7,8 @@ mod daemon;
 mod diff;
 mod exit;
 mod fit;
+#[cfg(test)]
+mod fuzz;
 mod input;
 mod launch;
 mod plan;

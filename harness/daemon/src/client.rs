@@ -148,23 +148,10 @@ impl Client {
     }
 
     /// Hands a job's events to `each` until the stream ends. `after` is the id of the last seen.
-    pub fn follow(&self, id: JobId, after: &str, mut each: impl FnMut(Event)) -> Result<()> {
+    pub fn follow(&self, id: JobId, after: &str, each: impl FnMut(Event)) -> Result<()> {
         let path = format!("/v1/jobs/{id}/events?after={}", escaped(after));
         let body = self.call(Method::GET, &path, &[], SILENCE)?.1;
-        let mut event = Event::default();
-        for line in BufReader::new(body.into_reader()).lines() {
-            let line = line.map_err(broken)?;
-            match line.split_once(": ") {
-                Some(("event", name)) => event.name = name.into(),
-                Some(("id", id)) => event.id = Some(id.into()),
-                Some(("data", data)) => event.data += data,
-                None if line.is_empty() && !event.name.is_empty() => {
-                    each(std::mem::take(&mut event));
-                }
-                _ => {}
-            }
-        }
-        Ok(())
+        read_events(BufReader::new(body.into_reader()), each)
     }
 
     fn ask<T: DeserializeOwned>(&self, method: Method, path: &str) -> Result<T> {
@@ -218,6 +205,29 @@ impl Client {
             // A proxy's, whose daemon may be restarting.
             Err(_) => Error::Unreachable(format!("{url} answered {status}, and is no daemon")),
         })
+    }
+}
+
+/// Hands each whole event of the stream to `each`.
+pub fn read_events(mut stream: impl BufRead, mut each: impl FnMut(Event)) -> Result<()> {
+    let (mut event, mut line) = (Event::default(), String::new());
+    loop {
+        line.clear();
+        let room = LARGEST_DOCUMENT - event.data.len() as u64;
+        let length = stream.by_ref().take(room).read_line(&mut line).map_err(broken)?;
+        let Some(line) = line.strip_suffix('\n').map(|it| it.trim_end_matches('\r')) else {
+            let cause = format!("an event of the daemon is over {} MiB", LARGEST_DOCUMENT >> 20);
+            return if length as u64 == room { Err(Error::Local(cause)) } else { Ok(()) };
+        };
+        match line.split_once(": ") {
+            Some(("event", name)) => event.name = name.into(),
+            Some(("id", id)) => event.id = Some(id.into()),
+            Some(("data", data)) => event.data += data,
+            None if line.is_empty() && !event.name.is_empty() => {
+                each(std::mem::take(&mut event));
+            }
+            _ => {}
+        }
     }
 }
 

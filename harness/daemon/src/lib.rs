@@ -18,7 +18,7 @@ mod token;
 mod web;
 mod webhook;
 
-pub use bundle::MOST_FILES;
+pub use bundle::{MOST_FILES, check as check_bundle};
 pub use http::Tls;
 pub use queue::Vetted;
 pub use serve::{StartError, serve};

@@ -6,8 +6,6 @@ use std::time::Duration;
 use gaugerig_models::units::{Ohms, Seconds, Volts};
 
 use crate::devices::{Gate, I2cBus, Rack};
-use crate::faults::{Effect, Fault, fault};
-use crate::link::habits::Habit;
 use crate::physics::pgm::{Circuit, Waveform};
 use crate::setup::FixtureSetup;
 
@@ -35,35 +33,6 @@ pub enum Flaw {
     OpenContact,
     Stray,
 }
-
-const fn row(name: &'static str, flaw: Flaw, summary: &'static str) -> (Fault, Effect) {
-    (fault(name, summary), Effect::Fixture(flaw))
-}
-
-const fn scope(name: &'static str, habit: Habit, summary: &'static str) -> (Fault, Effect) {
-    (fault(name, summary), Effect::Scope(habit))
-}
-
-#[rustfmt::skip]
-pub static FIXTURE_FAULTS: [(Fault, Effect); 17] = [
-    row("pgm-low", Flaw::Low, "The shaping stage loses a tenth of the supply's voltage"),
-    row("pgm-high", Flaw::High, "The 21 V supply gives a tenth more than it shows"),
-    row("pgm-short", Flaw::Short, "The PGM pulse ends after 5 ms"),
-    row("pgm-long", Flaw::Long, "The PGM pulse lasts 130 ms"),
-    row("pgm-steep", Flaw::Steep, "The shaping stage has a quarter of its capacitance"),
-    row("pgm-slow", Flaw::Slow, "The shaping stage has twice its capacitance"),
-    row("pgm-ringing", Flaw::Ringing, "The shaping stage has an inductance, and rings"),
-    row("pgm-doubled", Flaw::Doubled, "Each trigger gives two PGM pulses"),
-    row("pgm-dead", Flaw::Dead, "The generator's cable is off, so that no pulse comes"),
-    row("pgm-stuck-high", Flaw::StuckHigh, "The shaping stage passes the supply without a gate"),
-    row("pgm-sags", Flaw::HeavyPart, "The pulse is good on the dummy load, and too low on the part"),
-    row("pgm-open", Flaw::OpenContact, "The switch never connects the part"),
-    row("pgm-stray", Flaw::Stray, "The relay's coil sets off a pulse of 2 ms as it pulls in"),
-    scope("cut-waveform", Habit::CutWaveform, "Every other waveform of the scope stops half-way"),
-    scope("mute-scope", Habit::Mute, "The scope takes commands, and never answers"),
-    scope("scope-swallows", Habit::Swallows, "The scope leaves every 97th query unanswered"),
-    scope("leaky-scope", Habit::LeakyLinks, "The scope keeps VXI-11 links that are not destroyed"),
-];
 
 /// How the fixture really stands.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -13,14 +13,12 @@ pub mod gauge;
 mod link;
 mod physics;
 mod setup;
-mod usb_faults;
 pub mod usbtmc;
 mod world;
 
 pub use bench::Bench;
-pub use faults::bench_faults;
+pub use faults::{bench_faults, usb_quirk};
 pub use link::Carrier;
 use physics::pgm::Waveform;
 pub use setup::{DeviceSetup, FixtureSetup, GaugeSetup, Leads, Setup};
-pub use usb_faults::usb_quirk;
 pub use world::{Switched, Truth};

@@ -91,7 +91,7 @@ impl World {
             habits: Habits::default(),
             watchers: Vec::new(),
         };
-        world.start_faults(|effect| matches!(effect, Effect::Habit(_, habit) if habit.is_innate()));
+        world.start_faults(|effect| matches!(effect, Effect::Link(_, habit) if habit.is_innate()));
         world.start_faults(|effect| matches!(effect, Effect::Fixture(_) | Effect::Scope(_)));
         // The gauge is on the cell from the start, so it is never read before it has seen it.
         world.bus.advance(Seconds::ZERO, world.terminals(Amps::ZERO));
@@ -133,7 +133,7 @@ impl World {
         self.fixture.iter_mut().for_each(|fixture| fixture.turned_to_part = Some(to_part));
     }
 
-    pub fn framing_on(&self, device: usize, carrier: Carrier) -> Framing {
+    pub fn framing(&self, device: usize, carrier: Carrier) -> Framing {
         self.rack.framing(device, carrier)
     }
 
@@ -143,7 +143,7 @@ impl World {
     }
 
     /// Hands one whole message to a device, and appends its reply, if any.
-    pub fn deliver_on(
+    pub fn deliver(
         &mut self,
         device: usize,
         carrier: Carrier,
@@ -230,7 +230,7 @@ impl World {
     fn start_faults(&mut self, is_due: fn(&mut Effect) -> bool) {
         for effect in self.dormant.extract_if(.., is_due) {
             match effect {
-                Effect::Habit(role, habit) => {
+                Effect::Link(role, habit) => {
                     let device = self.rack.holder(role).expect(CHECKED);
                     self.habits.begin(device, habit, self.now);
                     if habit == Habit::Rebooted {

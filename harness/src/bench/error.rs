@@ -91,6 +91,15 @@ impl Problem {
         Self::passing(format!("the connection was lost: {error}"), "check its power and its cable")
     }
 
+    pub fn hung_up() -> Self {
+        Self::lost("the instrument closed it")
+    }
+
+    /// What answers at the address is not the rig's model.
+    pub fn impostor(cause: impl Into<String>) -> Self {
+        Self::fatal(cause, "correct the rig's `at` or `model`")
+    }
+
     /// The worse trouble that this one leads to.
     pub fn means(self, trouble: &str, remedy: &'static str) -> Self {
         Self { cause: format!("{trouble}: {}", self.cause), remedy, fatal: true, ..self }

@@ -8,12 +8,15 @@ mod chamber;
 mod drive;
 mod error;
 mod fixture;
+#[cfg(test)]
+mod fuzz;
 mod gauge_bus;
 mod link;
 mod meters;
 pub mod profile;
 mod recovery;
 mod scpi;
+mod secure;
 mod simulation;
 mod sized_faults;
 mod survey;
@@ -31,8 +34,9 @@ pub use error::BenchError;
 pub use gauge_bus::open_gauge_bus;
 pub use link::trace;
 pub use scpi::probe::query_rate;
+pub use secure::secure;
 pub use simulation::{Simulation, simulate};
-pub use survey::{Survey, Surveyed, secure, survey};
+pub use survey::{Survey, Surveyed, survey};
 pub use uncertainty::Uncertainty;
 
 use self::adapter::Adapter;

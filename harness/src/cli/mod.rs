@@ -4,6 +4,8 @@ mod check;
 mod config;
 mod daemon;
 mod fit;
+#[cfg(test)]
+mod fuzz;
 mod gauge;
 mod init;
 mod jobs;

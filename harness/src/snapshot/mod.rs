@@ -3,6 +3,8 @@
 mod align;
 mod figures;
 mod file;
+#[cfg(test)]
+mod fuzz;
 mod outline;
 #[cfg(test)]
 mod tests;

@@ -4,11 +4,10 @@ use fastrand::Rng;
 use gaugerig_models::gauge::Terminals;
 
 use super::scpi::{
-    Arguments, Commands, Error, ErrorCode, ErrorQueue, Instrument, Result, Status, Tree, range_for,
-    scientific, spelt,
+    Arguments, Commands, ErrorCode, ErrorQueue, Instrument, Result, Scpi, Status, range_for,
+    scientific, speaks_scpi, spelt,
 };
 use super::{Device, I2cBus, Site};
-use crate::link::Framing;
 use crate::physics::meter::{Accuracy, Tolerance};
 use crate::setup::Leads;
 
@@ -185,13 +184,8 @@ fn add_commands(commands: &mut Commands<Dmm>) {
 }
 
 impl Device for Dmm {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Dmm> = Tree::new(add_commands));
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
     }
 
     fn observe(&mut self, cell: Terminals) {
@@ -199,20 +193,12 @@ impl Device for Dmm {
     }
 }
 
-impl scpi::Device for Dmm {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Dmm, add_commands);
 
 impl Instrument for Dmm {
     const IDENTITY: &str =
         "Keysight Technologies,34461A,MY00000002,A.03.03-03.15-03.03-00.52-04-03";
     const ERRORS: ErrorQueue = ErrorQueue::Signed;
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         self.panel = PANEL;

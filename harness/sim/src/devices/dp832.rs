@@ -2,7 +2,7 @@
 
 use gaugerig_models::units::{Amps, Volts};
 
-use super::scpi::{Arguments, Commands, Error, Instrument, Result, Status, Tree};
+use super::scpi::{Arguments, Commands, Instrument, Result, Scpi, Status, speaks_scpi};
 use super::{Device, I2cBus, Site};
 use crate::link::Framing;
 use crate::physics::Step;
@@ -47,17 +47,12 @@ fn defaults(channel: usize) -> Settings {
 }
 
 impl Device for Dp832 {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn serial_framing(&self) -> Framing {
         Framing::EndedBy(b"\r\n")
     }
 
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Dp832> = Tree::new(add_commands));
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
     }
 
     fn advance(&mut self, step: Step) {
@@ -78,20 +73,12 @@ impl Device for Dp832 {
     }
 }
 
-impl scpi::Device for Dp832 {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Dp832, add_commands);
 
 impl Instrument for Dp832 {
     const IDENTITY: &str = "RIGOL TECHNOLOGIES,DP832,DP8C000000001,00.01.14";
     // Here a bare `SOUR` is the selected channel, but the crate takes it for `SOUR1`.
     const RESPELT: &[(&str, &str)] = &[("SOUR1", "SOUR01"), ("SOURCE1", "SOURCE01")];
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         self.selected = 0;

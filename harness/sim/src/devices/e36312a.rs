@@ -3,10 +3,10 @@
 use gaugerig_models::units::{Amps, Volts};
 
 use super::scpi::{
-    Arguments, Commands, Error, ErrorCode, ErrorQueue, Instrument, Result, Status, Tree, scientific,
+    Arguments, Commands, ErrorCode, ErrorQueue, Instrument, Result, Scpi, Status, scientific,
+    speaks_scpi,
 };
 use super::{Device, I2cBus, Site};
-use crate::link::Framing;
 use crate::physics::Step;
 use crate::physics::meter::Accuracy;
 use crate::physics::supply::{Protection, Rating, Regulation, Settings, Supply};
@@ -161,13 +161,8 @@ fn add_protection(commands: &mut Commands<E36312a>) {
 }
 
 impl Device for E36312a {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<E36312a> = Tree::new(add_commands));
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
         self.channels.iter_mut().for_each(Channel::apply);
     }
 
@@ -189,19 +184,11 @@ impl Device for E36312a {
     }
 }
 
-impl scpi::Device for E36312a {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(E36312a, add_commands);
 
 impl Instrument for E36312a {
     const IDENTITY: &str = "Keysight Technologies,E36312A,MY00000001,2.1.3-1.0.4-1.14";
     const ERRORS: ErrorQueue = ErrorQueue::Signed;
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         self.selected = 0;

@@ -3,10 +3,10 @@
 use gaugerig_models::units::Seconds;
 
 use super::scpi::{
-    Arguments, Commands, Error, ErrorCode, ErrorQueue, Instrument, Result, Status, Tree, scientific,
+    Arguments, Commands, ErrorCode, ErrorQueue, Instrument, Result, Scpi, Status, scientific,
+    speaks_scpi,
 };
 use super::{Device, Gate, I2cBus, Site};
-use crate::link::Framing;
 
 const OWN_RESISTANCE: f64 = 50.0;
 const OPEN_CIRCUIT: f64 = 9.9e37;
@@ -179,13 +179,8 @@ fn add_channel<const N: usize>(commands: &mut Commands<Generator>, roots: [&str;
 }
 
 impl Device for Generator {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Generator> = Tree::new(add_commands));
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
     }
 
     fn take_gate(&mut self, channel: usize) -> Gate {
@@ -193,19 +188,11 @@ impl Device for Generator {
     }
 }
 
-impl scpi::Device for Generator {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Generator, add_commands);
 
 impl Instrument for Generator {
     const IDENTITY: &str = "Agilent Technologies,33522B,MY00000001,3.03-1.19-2.00-52-00";
     const ERRORS: ErrorQueue = ErrorQueue::Signed;
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         self.channels = [RESET; 2];

@@ -41,7 +41,9 @@ use crate::physics::supply::Supply;
 use crate::setup::Leads;
 
 trait Device: Send {
-    fn framing(&self) -> Framing;
+    fn framing(&self) -> Framing {
+        Framing::Line
+    }
 
     /// Acts on one whole message, and appends the reply, if there is one.
     fn receive(&mut self, message: &[u8], bus: &mut I2cBus, replies: &mut Vec<u8>);

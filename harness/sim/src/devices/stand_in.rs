@@ -7,9 +7,8 @@ use gaugerig_models::gauge::Terminals;
 use gaugerig_models::units::{Amps, Ohms, Volts, Watts};
 
 use super::loads::PULSES;
-use super::scpi::{Arguments, Commands, Error, ErrorCode, Instrument, Result, Status, Tree};
+use super::scpi::{Arguments, Commands, ErrorCode, Instrument, Result, Scpi, Status, speaks_scpi};
 use super::{Device, I2cBus, Site};
-use crate::link::Framing;
 use crate::physics::load::{self, Demand, Load, Stops};
 use crate::physics::meter::Accuracy;
 use crate::physics::supply::{self, Protection, Supply};
@@ -144,13 +143,8 @@ fn add_commands(commands: &mut Commands<StandIn>) {
 }
 
 impl Device for StandIn {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<StandIn> = Tree::new(add_commands));
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
     }
 
     fn observe(&mut self, cell: Terminals) {
@@ -170,18 +164,10 @@ impl Device for StandIn {
     }
 }
 
-impl scpi::Device for StandIn {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(StandIn, add_commands);
 
 impl Instrument for StandIn {
     const IDENTITY: &str = "GAUGERIG,STAND-IN,0,1";
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         self.supply.iter_mut().for_each(|supply| supply.settings.on = false);

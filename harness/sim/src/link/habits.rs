@@ -2,9 +2,6 @@
 
 use std::time::Duration;
 
-use crate::devices::Role::{self, Chamber, Charger, Load};
-use crate::faults::{Effect, Fault, fault};
-
 const UNPLUGGED_FOR: Duration = Duration::from_secs(120);
 /// After a reboot: until it takes connections, and until it listens.
 const BOOTING_FOR: Duration = Duration::from_secs(10);
@@ -26,28 +23,6 @@ pub enum Habit {
     FragileLan,
     LeakyLinks,
 }
-
-const fn row(name: &'static str, role: Role, habit: Habit, text: &'static str) -> (Fault, Effect) {
-    (fault(name, text), Effect::Habit(role, habit))
-}
-
-#[rustfmt::skip]
-pub static LINK_FAULTS: [(Fault, Effect); 14] = [
-    row("unplugged-load", Load, Habit::Unplugged, "The load's data cable is out for two minutes"),
-    row("unplugged-charger", Charger, Habit::Unplugged, "The charger's is out for two minutes"),
-    row("unplugged-chamber", Chamber, Habit::Unplugged, "The chamber's is out for two minutes"),
-    row("rebooted-load", Load, Habit::Rebooted, "The load resets, and is deaf for 20 s"),
-    row("rebooted-charger", Charger, Habit::Rebooted, "The charger resets, and is deaf for 20 s"),
-    row("late-load", Load, Habit::LateReply, "One reply of the load comes just before the next"),
-    row("late-chamber", Chamber, Habit::LateReply, "One of the chamber comes just before the next"),
-    row("cut-reply", Load, Habit::CutReply, "One reply of the load stops half-way"),
-    row("mute-load", Load, Habit::Mute, "The load takes commands, and never answers"),
-    row("slow-load", Load, Habit::Slow, "The load drops what comes within 20 ms of a command"),
-    row("swallowed-queries", Load, Habit::Swallows, "The load leaves every 97th query unanswered"),
-    row("wrong-mode", Load, Habit::WrongMode, "The load reports another mode than it is in"),
-    row("fragile-lan", Load, Habit::FragileLan, "A VXI-11 read with no query kills the load's LAN"),
-    row("leaky-links", Load, Habit::LeakyLinks, "The load keeps VXI-11 links that are not destroyed"),
-];
 
 impl Habit {
     /// Whether the instrument is like that from the start, rather than struck in mid-run.

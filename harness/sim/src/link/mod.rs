@@ -74,7 +74,7 @@ pub async fn carry(
     if carrier == Carrier::Vxi11 {
         return Box::pin(vxi11::carry(bench, device, stream)).await;
     }
-    let framing = bench.world().framing_on(device, carrier);
+    let framing = bench.world().framing(device, carrier);
     let mut received = Vec::with_capacity(1024);
     let mut replies = Vec::new();
     loop {
@@ -85,12 +85,17 @@ pub async fn carry(
         if let Some((length, _)) = stale.filter(|(_, since)| since.elapsed() > FRAME_GAP) {
             received.drain(..length);
         }
-        let Some(used) = answer(&bench, device, carrier, &received, &mut replies) else {
-            return Ok(());
-        };
-        received.drain(..used);
-        stream.write_all(&replies).await?;
-        replies.clear();
+        loop {
+            replies.clear();
+            let Some(used) = answer(&bench, device, carrier, &received, &mut replies) else {
+                return Ok(());
+            };
+            received.drain(..used);
+            stream.write_all(&replies).await?;
+            if replies.len() < LONGEST_MESSAGE {
+                break;
+            }
+        }
         match carrier {
             _ if received.len() < LONGEST_MESSAGE => {}
             Carrier::Serial => received.clear(),
@@ -99,7 +104,8 @@ pub async fn carry(
     }
 }
 
-/// Answers each whole message, and returns how many bytes they took. `None` is to hang up.
+/// Answers whole messages until enough waits to be sent, and returns how many bytes they took.
+/// `None` is to hang up.
 fn answer(
     bench: &Bench,
     device: usize,
@@ -111,10 +117,12 @@ fn answer(
     if carrier != Carrier::Serial && world.is_down(device) {
         return None;
     }
-    let framing = world.framing_on(device, carrier);
+    let framing = world.framing(device, carrier);
     let mut used = 0;
-    while let Some(message) = framing.first_message(&received[used..]) {
-        world.deliver_on(device, carrier, message, replies);
+    while replies.len() < LONGEST_MESSAGE
+        && let Some(message) = framing.first_message(&received[used..])
+    {
+        world.deliver(device, carrier, message, replies);
         used += message.len();
     }
     if let Framing::EndedBy(end) = framing {

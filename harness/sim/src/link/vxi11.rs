@@ -160,7 +160,7 @@ impl Server {
             // The instrument's status byte, and "a reply is waiting".
             13 => {
                 let mut reply = Vec::new();
-                self.bench.world().deliver_on(self.device, Carrier::Vxi11, b"*STB?\n", &mut reply);
+                self.bench.world().deliver(self.device, Carrier::Vxi11, b"*STB?\n", &mut reply);
                 let byte: u32 = String::from_utf8_lossy(&reply).trim().parse().unwrap_or_default();
                 encode(&[0, byte | u32::from(!link.output.is_empty()) << 4])
             }
@@ -201,7 +201,10 @@ impl Link {
         if end || self.input.ends_with(b"\n") || self.input.len() > LONGEST_MESSAGE {
             let mut world = bench.world();
             for message in self.input.split_inclusive(|byte| *byte == b'\n') {
-                world.deliver_on(device, Carrier::Vxi11, message, &mut self.output);
+                // Nobody can read before the write ends, so what follows a full buffer is lost.
+                if self.output.len() < LONGEST_MESSAGE {
+                    world.deliver(device, Carrier::Vxi11, message, &mut self.output);
+                }
             }
             self.asked = self.input.contains(&b'?');
             self.input.clear();

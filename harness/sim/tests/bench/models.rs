@@ -83,3 +83,33 @@ async fn the_34461a_overloads_and_forgets_its_set_up_on_conf() {
     assert_eq!((meter.try_ask("READ?").await, meter.error().await), (None, -214));
     assert_near(meter.number("MEAS:VOLT:DC?").await, 3.7, 0.0002);
 }
+
+#[tokio::test(start_paused = true)]
+async fn replies_that_overflow_the_output_queue_are_a_deadlock() {
+    let (_, mut meter) = alone("keysight-34461a");
+    meter.set(&["SAMP:COUN 10000"]).await;
+    let reply = meter.ask(&"READ?;".repeat(1000)).await;
+    assert_eq!((reply.split(',').count(), meter.error().await), (10_000, -430));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_client_that_does_not_read_holds_up_its_later_commands() {
+    let (bench, mut smu) = alone("keithley-2400");
+    smu.set(&[":OUTP:SMOD HIMP", ":SOUR:VOLT 4.2", ":TRIG:COUN 2500", ":OUTP ON"]).await;
+    smu.send(":READ?\n:READ?\n:OUTP OFF").await;
+    wait(1.0).await;
+    assert!(bench.truth().charger_on);
+    // Each reading has five fields of 14 bytes.
+    assert!(smu.read(2 * 2500 * 5 * 14).await.is_some());
+    assert_eq!(smu.ask(":OUTP?").await, "0");
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_ds1054zs_block_follows_its_header_and_comes_once_in_a_message() {
+    let (_, mut scope) = alone("rigol-ds1054z");
+    scope.set(&[":WAV:STOP 3"]).await;
+    scope.send(":WAV:DATA?;STOP?;DATA?").await;
+    let reply = scope.read(17).await.unwrap();
+    assert_eq!((&reply[..11], &reply[14..]), (&b"#9000000003"[..], &b";3\n"[..]));
+    assert_eq!(scope.error().await, -430);
+}

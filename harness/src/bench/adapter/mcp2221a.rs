@@ -27,7 +27,7 @@ const MORE_DATA: u8 = 0x54;
 const LAST_DATA: u8 = 0x55;
 const TIMED_OUT: [u8; 6] = [0x12, 0x17, 0x23, 0x44, 0x52, 0x62];
 
-pub struct Mcp2221a {
+struct Mcp2221a {
     reports: Reports,
     /// The last reply.
     report: Report,

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use async_trait::async_trait;
 use gaugerig_models::units::{Celsius, Seconds};
 
-use super::{Controller, Measured, another_instrument, is_plausible};
+use super::{Controller, Measured, is_plausible};
 use crate::bench::error::{Problem, quoted};
 use crate::bench::link::Endpoint;
 use crate::bench::scpi::Session;
@@ -92,7 +92,7 @@ impl Controller for Espec {
             [_, .., controller, highest] if temperature(highest).is_some() => {
                 Ok(format!("Espec {}, {firmware}", controller.replace(char::is_control, " ")))
             }
-            _ => Err(another_instrument(format!("`TYPE?` gave {}", quoted(&kind)))),
+            _ => Err(Problem::impostor(format!("`TYPE?` gave {}", quoted(&kind)))),
         }
     }
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use async_trait::async_trait;
 use gaugerig_models::units::{Celsius, Kelvins};
 
-use super::{Controller, Degrees, Measured, another_instrument, is_plausible, stays_off};
+use super::{Controller, Degrees, Measured, is_plausible, switch_on};
 use crate::bench::error::Problem;
 use crate::bench::link::{Endpoint, Modbus};
 use crate::rig::ChamberSetup;
@@ -96,7 +96,7 @@ impl Controller for F4 {
     async fn identify(&mut self) -> Result<String, Problem> {
         let [model] = self.modbus.read(MODEL).await?;
         if model != THE_F4 {
-            return Err(another_instrument(format!(
+            return Err(Problem::impostor(format!(
                 "its model is {model}, and an F4's is {THE_F4}"
             )));
         }
@@ -135,8 +135,6 @@ impl Controller for F4 {
     }
 
     async fn start(&mut self) -> Result<(), Problem> {
-        let Some((event, runs)) = self.power else { return Ok(()) };
-        self.modbus.write(event, &[runs]).await?;
-        if self.modbus.read(event).await? == [runs] { Ok(()) } else { Err(stays_off()) }
+        switch_on(&mut self.modbus, self.power).await
     }
 }

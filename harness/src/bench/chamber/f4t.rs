@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use async_trait::async_trait;
 use gaugerig_models::units::Celsius;
 
-use super::{Controller, Degrees, Measured, another_instrument, is_plausible, stays_off};
+use super::{Controller, Degrees, Measured, is_plausible, switch_on};
 use crate::bench::error::{Problem, quoted};
 use crate::bench::link::{Endpoint, Modbus};
 use crate::rig::ChamberSetup;
@@ -91,7 +91,7 @@ impl Controller for F4t {
         let bytes = words.iter().flat_map(|word| word.to_be_bytes());
         let part: String = bytes.filter(u8::is_ascii_graphic).map(char::from).collect();
         if !part.starts_with("F4T") {
-            return Err(another_instrument(format!("its part number is {}", quoted(&part))));
+            return Err(Problem::impostor(format!("its part number is {}", quoted(&part))));
         }
         self.learn_degrees().await?;
         Ok(format!("Watlow {part}"))
@@ -121,8 +121,6 @@ impl Controller for F4t {
     }
 
     async fn start(&mut self) -> Result<(), Problem> {
-        let Some((event, runs)) = self.power else { return Ok(()) };
-        self.modbus.write(event, &[runs]).await?;
-        if self.modbus.read(event).await? == [runs] { Ok(()) } else { Err(stays_off()) }
+        switch_on(&mut self.modbus, self.power).await
     }
 }

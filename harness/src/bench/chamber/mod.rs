@@ -10,7 +10,7 @@ use async_trait::async_trait;
 use gaugerig_models::units::{Celsius, Kelvins, Seconds};
 
 use super::error::{BenchError, Problem};
-use super::link::Endpoint;
+use super::link::{Endpoint, Modbus};
 use crate::clock::Clock;
 use crate::rig::{Carrier, ChamberSetup, Controller as Model};
 
@@ -161,10 +161,12 @@ fn is_plausible(temperature: Celsius) -> bool {
     (-150.0..=500.0).contains(&temperature.0)
 }
 
-fn another_instrument(cause: String) -> Problem {
-    Problem::fatal(cause, "correct the rig's `at` or `model`")
-}
-
-fn stays_off() -> Problem {
-    Problem::fatal("its power event does not switch", "check the rig's `power_event`")
+/// `power` is a Watlow's power event: its register, and the value that runs the chamber.
+async fn switch_on(modbus: &mut Modbus, power: Option<(u16, u16)>) -> Result<(), Problem> {
+    let Some((event, runs)) = power else { return Ok(()) };
+    modbus.write(event, &[runs]).await?;
+    if modbus.read(event).await? == [runs] {
+        return Ok(());
+    }
+    Err(Problem::fatal("its power event does not switch", "check the rig's `power_event`"))
 }

@@ -61,7 +61,7 @@ impl Lines {
 
     async fn receive(&mut self) -> Result<(), Problem> {
         match self.stream.read_buf(&mut self.unread).await.map_err(Problem::lost)? {
-            0 => Err(Problem::lost("the instrument closed it")),
+            0 => Err(Problem::hung_up()),
             _ => Ok(()),
         }
     }

@@ -1,6 +1,8 @@
 //! The links to instruments: byte streams, and links that carry whole messages.
 
 pub mod block;
+mod channel;
+mod endpoint;
 mod lines;
 mod modbus;
 mod rpc;
@@ -8,21 +10,15 @@ pub mod serial;
 pub mod trace;
 mod vxi11;
 
-use std::fmt::{Debug, Display};
-use std::sync::Arc;
+use std::fmt::Debug;
 use std::time::Duration;
 
-use async_trait::async_trait;
-use tokio::io::{AsyncRead, AsyncWrite, DuplexStream};
-use tokio::net::TcpStream;
+use tokio::io::{AsyncRead, AsyncWrite};
 
-pub use lines::Lines;
+pub use channel::{Channel, Messages};
+pub use endpoint::Endpoint;
+use lines::Lines;
 pub use modbus::Modbus;
-
-use self::vxi11::Vxi11;
-use super::error::{BenchError, Problem, who};
-use super::usb::{self, Pipes, Usbtmc};
-use crate::rig::{Carrier, Device, Link, LinkSettings};
 
 /// How long an instrument may take over one exchange. It is never scaled with bench time.
 pub const PATIENCE: Duration = Duration::from_millis(1500);
@@ -35,171 +31,3 @@ pub trait Duplex: AsyncRead + AsyncWrite + Send + Unpin + Debug {}
 impl<T: AsyncRead + AsyncWrite + Send + Unpin + Debug> Duplex for T {}
 
 pub type Stream = Box<dyn Duplex>;
-
-/// A link that marks the end of each message by itself: VXI-11 or USBTMC.
-///
-/// The caller gives each call [`PATIENCE`], and may drop it half-way. After that, or after an error,
-/// it calls [`Self::clear`] before it reads again, and opens a new link if that fails. It reads only
-/// when a reply is due.
-#[async_trait]
-pub trait Messages: Send {
-    /// One whole message, with its terminator.
-    async fn write(&mut self, message: &[u8]) -> Result<(), Problem>;
-
-    /// Appends one whole reply, of at most `most` bytes.
-    async fn read_up_to(&mut self, reply: &mut Vec<u8>, most: usize) -> Result<(), Problem>;
-
-    async fn read(&mut self, reply: &mut Vec<u8>) -> Result<(), Problem> {
-        self.read_up_to(reply, LONGEST_REPLY).await
-    }
-
-    /// Device clear: the instrument drops its unread input and its unsent replies.
-    async fn clear(&mut self) -> Result<(), Problem>;
-}
-
-/// An open link to an instrument that speaks text.
-pub enum Channel {
-    Lines(Lines),
-    Messages(Box<dyn Messages>),
-}
-
-/// Makes a new link to an instrument in this process.
-pub type Dial = Arc<dyn Fn(Carrier) -> DuplexStream + Send + Sync>;
-
-/// The way to one instrument.
-#[derive(Clone)]
-pub struct Endpoint {
-    who: String,
-    role: &'static str,
-    pub link: Link,
-    pub carrier: Carrier,
-    /// A driver whose protocol fixes any of these sets them before it connects.
-    pub settings: LinkSettings,
-    pub(super) simulated: Option<Dial>,
-    /// Kept from one opening to the next.
-    usb: Option<Arc<dyn Pipes>>,
-}
-
-impl Endpoint {
-    pub fn new(device: Device<'_>, index: usize, simulator: Option<&gaugerig_sim::Bench>) -> Self {
-        let dial = |simulator: gaugerig_sim::Bench| -> Dial {
-            Arc::new(move |carrier| simulator.connect_by(index, carrier))
-        };
-        Self {
-            who: who(device),
-            role: device.role,
-            link: device.at.link.clone(),
-            carrier: device.at.carrier,
-            settings: device.at.settings(),
-            usb: usb::instrument(&device.at.link, simulator.map(|it| (it, index))),
-            simulated: simulator.cloned().map(dial),
-        }
-    }
-
-    pub fn blame(&self, problem: Problem) -> BenchError {
-        problem.of(&self.who)
-    }
-
-    /// No answer, with the remedy that suits the link.
-    pub fn silent(&self, question: impl Display) -> Problem {
-        match self.carrier {
-            Carrier::Serial => serial::silent(question, &self.settings),
-            Carrier::Socket | Carrier::Vxi11 => Problem::silent(question, PATIENCE),
-        }
-    }
-
-    /// A new byte stream: a socket, or a serial port with [`Self::settings`].
-    pub async fn connect(&self) -> Result<Stream, Problem> {
-        match &self.link {
-            Link::Sim => self.simulate(),
-            Link::Socket { host, port } => Box::pin(self.socket(host, *port)).await,
-            Link::Serial { port } => {
-                Ok(trace::wrap(self.role, serial::open(port, &self.settings)?))
-            }
-            link => Err(Problem::fatal(
-                format!("this link ({}) is not supported yet", link.name()),
-                "use a socket, VXI-11, USB or a serial port, as docs/links.md shows",
-            )),
-        }
-    }
-
-    /// A new link for text, of whichever kind the address names.
-    pub async fn open_channel(&self) -> Result<Channel, Problem> {
-        if let Some(pipes) = &self.usb {
-            return Ok(Channel::Messages(Box::new(Usbtmc::open(self.role, pipes.clone()).await?)));
-        }
-        let messages: Box<dyn Messages> = match (&self.link, self.carrier) {
-            (Link::Vxi11 { host, port, device }, _) => {
-                let port = match port {
-                    Some(port) => *port,
-                    None => vxi11::find_port(self.socket(host, vxi11::PORTMAPPER).await?).await?,
-                };
-                Box::new(Vxi11::open(self.socket(host, port).await?, device).await?)
-            }
-            (Link::Sim, Carrier::Vxi11) => {
-                vxi11::find_port(self.simulate()?).await?;
-                Box::new(Vxi11::open(self.simulate()?, "inst0").await?)
-            }
-            _ => return Ok(Channel::Lines(Lines::new(self.connect().await?))),
-        };
-        Ok(Channel::Messages(messages))
-    }
-
-    fn simulate(&self) -> Result<Stream, Problem> {
-        let dial = self.simulated.as_ref().ok_or_else(|| {
-            Problem::fatal("it exists only inside a run", "name a real or a served rig")
-        })?;
-        Ok(trace::wrap(self.role, dial(self.carrier)))
-    }
-
-    async fn socket(&self, host: &str, port: u16) -> Result<Stream, Problem> {
-        let connected = tokio::time::timeout(PATIENCE, TcpStream::connect((host, port))).await;
-        let connected = connected.unwrap_or_else(|_| Err(std::io::ErrorKind::TimedOut.into()));
-        let stream = connected.map_err(|error| {
-            let remedy = "check that it is switched on, that host and port are those on its \
-                panel, and that no other program is connected to it";
-            Problem::passing(format!("cannot connect to port {port}: {error}"), remedy)
-        })?;
-        // Without this, a query that follows a setting waits 40 ms for an acknowledgement.
-        stream.set_nodelay(true).map_err(Problem::lost)?;
-        Ok(trace::wrap(self.role, stream))
-    }
-}
-
-impl Channel {
-    /// `message` has its terminator.
-    pub async fn write(&mut self, message: &[u8]) -> Result<(), Problem> {
-        match self {
-            Self::Lines(lines) => lines.write(message).await,
-            Self::Messages(link) => link.write(message).await,
-        }
-    }
-
-    /// Replaces `reply` with the first line of the next reply, without its end.
-    pub async fn read(&mut self, reply: &mut Vec<u8>) -> Result<(), Problem> {
-        reply.clear();
-        match self {
-            Self::Lines(lines) => lines.read(reply).await,
-            Self::Messages(link) => {
-                link.read(reply).await?;
-                reply.truncate(memchr::memchr2(b'\r', b'\n', reply).unwrap_or(reply.len()));
-                Ok(())
-            }
-        }
-    }
-
-    /// Replaces `data` with that of the next reply, which is a block of at most `most` bytes.
-    pub async fn read_block(&mut self, data: &mut Vec<u8>, most: usize) -> Result<(), Problem> {
-        data.clear();
-        let link = match self {
-            Self::Lines(lines) => return lines.read_block(data, most).await,
-            Self::Messages(link) => link,
-        };
-        link.read_up_to(data, most + block::OVERHEAD).await?;
-        let range = block::data_of(data, most)?.filter(|range| range.end <= data.len());
-        let range = range.ok_or_else(|| Problem::lost("a block of data was cut short"))?;
-        data.truncate(range.end);
-        data.drain(..range.start);
-        Ok(())
-    }
-}

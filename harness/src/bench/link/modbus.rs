@@ -119,9 +119,7 @@ impl Modbus {
         let silent = |_| self.endpoint.silent(format_args!("register {register} of unit {unit}"));
         let reply = reply.map_err(silent)?.map_err(|error| match error {
             // At the end of a stream the crate gives whichever error the thread last met.
-            Error::Transport(error) if error.raw_os_error().is_some() => {
-                Problem::lost("the instrument closed it")
-            }
+            Error::Transport(error) if error.raw_os_error().is_some() => Problem::hung_up(),
             Error::Transport(error) => Problem::lost(error),
             Error::Protocol(_) => self.astray(register),
         })?;

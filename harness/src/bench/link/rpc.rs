@@ -44,7 +44,7 @@ impl Rpc {
         self.queue(procedure, words, data);
         while !self.unsent.is_empty() {
             match self.stream.write(&self.unsent).await.map_err(Problem::lost)? {
-                0 => return Err(Problem::lost("the instrument closed it")),
+                0 => return Err(Problem::hung_up()),
                 sent => drop(self.unsent.drain(..sent)),
             }
         }
@@ -92,7 +92,7 @@ impl Rpc {
             }
             self.unread.reserve(256);
             if self.stream.read_buf(&mut self.unread).await.map_err(Problem::lost)? == 0 {
-                return Err(Problem::lost("the instrument closed it"));
+                return Err(Problem::hung_up());
             }
         }
     }

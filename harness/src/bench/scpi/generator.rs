@@ -13,8 +13,6 @@ pub struct Generator {
     commands: profile::Generator,
     session: Session,
     values: Values,
-    /// Another instrument at this address gets no commands.
-    impostor: bool,
 }
 
 impl Generator {
@@ -30,13 +28,12 @@ impl Generator {
                 ("width", setup.width.0),
                 ("period", setup.width.0 * 2.0),
             ],
-            impostor: false,
         }
     }
 
     /// Leaves it switched off. Gives its identity.
     pub async fn open(&mut self) -> Result<String, BenchError> {
-        let identity = greet(&mut self.session, &self.profile, &mut self.impostor).await;
+        let identity = greet(&mut self.session, &self.profile).await;
         // One that does not answer may still listen.
         let off = self.off().await;
         self.session.blame(identity).and_then(|identity| off.map(|()| identity))
@@ -44,8 +41,7 @@ impl Generator {
 
     pub async fn off(&mut self) -> Result<(), BenchError> {
         let (session, profile::Generator { off, state, .. }) = (&mut self.session, &self.commands);
-        let off = switch_off_surely((!self.impostor).then_some(session), off, state, &self.values);
-        let off = off.await;
+        let off = switch_off_surely(Some(session), off, state, &self.values).await;
         self.session.blame(off)
     }
 

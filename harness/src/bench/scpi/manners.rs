@@ -11,17 +11,12 @@ const MOST_QUEUED_ERRORS: usize = 64;
 
 /// Its identity, if it is the instrument of the profile and meets its requirements. Notes whether
 /// it is another one.
-pub async fn greet(
-    session: &mut Session,
-    profile: &Profile,
-    impostor: &mut bool,
-) -> Result<String, Problem> {
-    let identity = session.ask("*IDN?").await?;
-    let capitals = identity.to_uppercase();
-    *impostor = !profile.identity.value.iter().all(|word| capitals.contains(&word.to_uppercase()));
-    if *impostor {
-        let cause = format!("it says that it is {}", quoted(identity));
-        return Err(Problem::fatal(cause, "correct the rig's `at` or `model`"));
+pub async fn greet(session: &mut Session, profile: &Profile) -> Result<String, Problem> {
+    let identity = session.ask("*IDN?").await?.to_owned();
+    let (capitals, words) = (identity.to_uppercase(), &profile.identity.value);
+    session.impostor = !words.iter().all(|word| capitals.contains(&word.to_uppercase()));
+    if session.impostor {
+        return Err(Problem::impostor(format!("it says that it is {}", quoted(&identity))));
     }
     let identity = identity.replace(char::is_control, " ");
     for requirement in &profile.require {
@@ -30,8 +25,10 @@ pub async fn greet(
     Ok(identity)
 }
 
-pub fn impostor() -> Problem {
-    Problem::fatal("another instrument answers at its address", "correct the rig's `at` or `model`")
+/// The session, unless another instrument answers on it.
+pub fn genuine(session: Option<&mut Session>) -> Result<&mut Session, Problem> {
+    let session = session.filter(|it| !it.impostor);
+    session.ok_or_else(|| Problem::impostor("another instrument answers at its address"))
 }
 
 /// Sends the commands, and asks whether the output is off.
@@ -55,16 +52,16 @@ pub async fn switch_off(
     Ok(())
 }
 
-/// The same, on a second connection if the first one fails. An impostor has no session.
+/// The same, on a second connection if the first one fails.
 pub async fn switch_off_surely(
     session: Option<&mut Session>,
     off: &ScalarOrList,
     state: &Text,
     values: &[(&str, f64)],
 ) -> Result<(), Problem> {
-    let outcome = match session {
-        None => Err(impostor()),
-        Some(session) => match switch_off(session, off, state, values).await {
+    let outcome = match genuine(session) {
+        Err(problem) => Err(problem),
+        Ok(session) => match switch_off(session, off, state, values).await {
             Ok(()) => Ok(()),
             Err(_) => switch_off(session, off, state, values).await,
         },

@@ -25,7 +25,7 @@ impl Meter {
 
     async fn prepare(&mut self) -> Result<String, Problem> {
         let (session, profile) = (&mut self.session, &self.setup.profile);
-        let identity = greet(session, profile, &mut false).await?;
+        let identity = greet(session, profile).await?;
         let range = self.setup.range().map_or(0.0, |range| range.up_to.0.0);
         prepare_afresh(session, profile, self.setup.settings(), &[("range", range)]).await?;
         self.prepared = true;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use gaugerig_models::units::{Amps, Seconds, Volts};
 
-use super::manners::{check_errors, drain_errors, greet, prepare, switch_off_surely};
+use super::manners::{check_errors, drain_errors, genuine, greet, prepare, switch_off_surely};
+use super::output::{Output, find_mode, plan};
 use super::session::{Session, number};
 use super::setting::{Values, apply, fill};
-use super::{Output, find_mode, plan};
 use crate::bench::error::{BenchError, Problem, quoted, who};
 use crate::bench::link::Endpoint;
 use crate::bench::profile::{ModeName, Profile};
@@ -23,7 +23,6 @@ pub struct Rails {
     profile: Arc<Profile>,
     /// `None` if the supply is the charger's box: one box gets one conversation.
     own: Option<Session>,
-    impostor: bool,
     /// The stage's, then any relay's.
     rails: Vec<Rail>,
 }
@@ -34,7 +33,6 @@ impl Rails {
             who: who(setup.supply.device()),
             profile: setup.supply.profile.clone(),
             own: own.map(Session::new),
-            impostor: false,
             rails: [setup.rail].into_iter().chain(setup.relay).collect(),
         }
     }
@@ -45,16 +43,13 @@ impl Rails {
 
     /// With `charger`, if it needs that.
     pub fn reach<'a>(&'a mut self, charger: Option<&'a mut Output>) -> Supply<'a> {
-        let session = match &mut self.own {
-            Some(own) => (!self.impostor).then_some(own),
-            None => charger.filter(|it| !it.impostor).map(|it| &mut it.session),
-        };
+        let session = self.own.as_mut().or(charger.map(|it| &mut it.session));
         Supply { who: &self.who, profile: &self.profile, session, rails: &self.rails }
     }
 
     /// A supply of its own: leaves the fixture's channels off, and gives its identity.
     pub async fn open(&mut self) -> Option<Result<String, BenchError>> {
-        let identity = greet(self.own.as_mut()?, &self.profile, &mut self.impostor).await;
+        let identity = greet(self.own.as_mut()?, &self.profile).await;
         let off = self.reach(None).off().await;
         Some(identity.map_err(|it| it.of(&self.who)).and_then(|identity| off.map(|()| identity)))
     }
@@ -63,7 +58,6 @@ impl Rails {
 pub struct Supply<'a> {
     who: &'a str,
     profile: &'a Profile,
-    /// `None` if another instrument answers at its address.
     session: Option<&'a mut Session>,
     rails: &'a [Rail],
 }
@@ -152,6 +146,6 @@ impl Supply<'_> {
     }
 
     fn session(&mut self) -> Result<&mut Session, Problem> {
-        self.session.as_deref_mut().ok_or_else(super::manners::impostor)
+        genuine(self.session.as_deref_mut())
     }
 }

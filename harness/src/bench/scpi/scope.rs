@@ -66,7 +66,7 @@ impl Scope {
 
     /// Gives its identity.
     pub async fn open(&mut self) -> Result<String, BenchError> {
-        let identity = greet(&mut self.session, &self.profile, &mut false).await;
+        let identity = greet(&mut self.session, &self.profile).await;
         self.session.blame(identity)
     }
 

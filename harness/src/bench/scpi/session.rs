@@ -28,6 +28,9 @@ enum Reply {
 
 pub struct Session {
     pub endpoint: Endpoint,
+    /// Whether it was not the profile's instrument when it was last greeted. Its driver then sends
+    /// it no commands: they could mean anything to it.
+    pub impostor: bool,
     channel: Option<Channel>,
     /// Whether the last exchange was finished, or the link has been cleared since.
     sound: bool,
@@ -55,6 +58,7 @@ impl Session {
     pub fn identified_by(identity_query: String, endpoint: Endpoint) -> Self {
         Self {
             endpoint,
+            impostor: false,
             channel: None,
             sound: true,
             in_step: true,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use gaugerig_models::units::{AmpHours, Amps, Ohms, Seconds, Volts, Watts};
 
-use super::scpi::{Error, Instrument, Status, Tree};
+use super::scpi::{Instrument, Scpi, Status, speaks_scpi};
 use super::{Device, I2cBus, Site};
 use crate::link::Framing;
 use crate::physics::load::{Demand, Load, Rating, Settings, Stops};
@@ -167,17 +167,12 @@ impl Dl3021 {
 }
 
 impl Device for Dl3021 {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn serial_framing(&self) -> Framing {
         Framing::EndedBy(b"\r\n")
     }
 
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Dl3021> = Tree::new(commands::add));
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
         self.load.settings = self.panel.settings();
     }
 
@@ -186,20 +181,12 @@ impl Device for Dl3021 {
     }
 }
 
-impl scpi::Device for Dl3021 {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Dl3021, commands::add);
 
 impl Instrument for Dl3021 {
     const IDENTITY: &str = "RIGOL TECHNOLOGIES,DL3021,DL3A000000001,00.01.05.00.01";
     // The crate holds keywords to the standard's twelve letters.
     const RESPELT: &[(&str, &str)] = &[("DISCHARGINGTIME", "DISCHARGTIME")];
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         self.panel = Panel::new();

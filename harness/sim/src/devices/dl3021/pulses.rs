@@ -6,6 +6,7 @@ use std::time::Duration;
 use gaugerig_models::units::Amps;
 
 use super::{Dl3021, Mode, SLOWEST_SLEW};
+use crate::devices::loads::PATTERNS;
 use crate::devices::scpi::{Arguments, Commands, ErrorCode, Instrument, Result};
 use crate::physics::transient::{Pattern, State, Transient};
 
@@ -34,21 +35,7 @@ pub fn add(commands: &mut Commands<Dl3021>) {
 }
 
 fn add_shape(commands: &mut Commands<Dl3021>) {
-    commands.set(&format!("{ROOT}:MODE"), |it, arguments| {
-        it.load.transient.pattern = arguments.choice(&[
-            ("CONTinuous", Pattern::Continuous),
-            ("PULSe", Pattern::Single),
-            ("TOGGle", Pattern::Toggle),
-        ])?;
-        Ok(())
-    });
-    commands.query(&format!("{ROOT}:MODE"), |it, _| {
-        Ok(match it.load.transient.pattern {
-            Pattern::Continuous => "CONT",
-            Pattern::Single => "PULS",
-            Pattern::Toggle => "TOGG",
-        })
-    });
+    commands.keyword(&format!("{ROOT}:MODE"), PATTERNS, |it| &mut it.load.transient.pattern);
     let mut add_level = |name: &str, field: fn(&mut Transient) -> &mut Amps| {
         commands.set(&format!("{ROOT}:{name}"), move |it, arguments| {
             let level = arguments.number(0.0..=it.panel.page(Mode::Current).range)?;

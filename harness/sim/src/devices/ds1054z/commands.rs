@@ -1,7 +1,7 @@
 //! The commands of the DS1054Z.
 
-use super::super::scpi::{Commands, ErrorCode};
 use super::{Scope, Sweep};
+use crate::devices::scpi::{Commands, ErrorCode};
 
 const INPUTS: &[(&str, usize)] = &[
     ("CHAN1", 0),
@@ -26,12 +26,6 @@ pub fn add(commands: &mut Commands<Scope>) {
     add_waveform(commands);
 }
 
-/// A setting of which only the default is simulated.
-fn only(commands: &mut Commands<Scope>, header: &str, keyword: &'static str) {
-    commands.set(header, move |_, arguments| arguments.choice(&[(keyword, ())]));
-    commands.query(header, move |_, _| Ok(keyword.replace(char::is_lowercase, "")));
-}
-
 fn add_channel<const N: usize>(commands: &mut Commands<Scope>) {
     let header = |rest: &str| format!("CHANnel{}:{rest}", N + 1);
     commands.flag(&header("DISPlay"), |it| &mut it.settings.channels[N].shown);
@@ -52,8 +46,8 @@ fn add_acquisition(commands: &mut Commands<Scope>) {
             it.trigger(it.now, None);
         }
     });
-    only(commands, "ACQuire:TYPE", "NORMal");
-    only(commands, "TIMebase:MODE", "MAIN");
+    commands.only("ACQuire:TYPE", "NORMal");
+    commands.only("TIMebase:MODE", "MAIN");
     commands.number("TIMebase:[MAIN]:SCALe", 5e-9..=50.0, |it| &mut it.settings.time_scale);
     commands.number("TIMebase:[MAIN]:OFFSet", -300.0..=500.0, |it| &mut it.settings.time_offset);
     commands.set("ACQuire:MDEPth", |it, arguments| {
@@ -74,8 +68,8 @@ fn add_acquisition(commands: &mut Commands<Scope>) {
 }
 
 fn add_trigger(commands: &mut Commands<Scope>) {
-    only(commands, "TRIGger:MODE", "EDGE");
-    only(commands, "TRIGger:COUPling", "DC");
+    commands.only("TRIGger:MODE", "EDGE");
+    commands.only("TRIGger:COUPling", "DC");
     commands.keyword("TRIGger:EDGe:SOURce", INPUTS, |it| &mut it.settings.trigger_source);
     let slopes = &[("POSitive", true), ("NEGative", false)];
     commands.keyword("TRIGger:EDGe:SLOPe", slopes, |it| &mut it.settings.rising);
@@ -85,7 +79,7 @@ fn add_trigger(commands: &mut Commands<Scope>) {
 
 fn add_waveform(commands: &mut Commands<Scope>) {
     commands.keyword("WAVeform:SOURce", INPUTS, |it| &mut it.settings.source);
-    only(commands, "WAVeform:FORMat", "BYTE");
+    commands.only("WAVeform:FORMat", "BYTE");
     commands
         .keyword("WAVeform:MODE", &[("NORMal", false), ("RAW", true)], |it| &mut it.settings.raw);
     commands.set("WAVeform:STARt", |it, arguments| {

@@ -7,9 +7,8 @@ use std::time::Duration;
 use fastrand::Rng;
 use gaugerig_models::units::Seconds;
 
-use super::scpi::{Error, ErrorCode, Instrument, Result, Status, Tree};
+use super::scpi::{ErrorCode, Instrument, Result, Scpi, Status, speaks_scpi};
 use super::{Device, I2cBus, Site};
-use crate::link::Framing;
 use crate::physics::Step;
 use crate::physics::pgm::Waveform;
 
@@ -177,14 +176,17 @@ impl Scope {
 
     /// The header of the block. It is empty if the points cannot be read.
     fn data(&mut self) -> Result<String> {
+        if self.block.is_some() {
+            return Err(ErrorCode::QueryDeadlocked.into());
+        }
         let settings = &self.settings;
         let points = settings.first as usize - 1..settings.points().min(settings.last as usize);
         let readable = (self.is_stopped() || !settings.raw)
             && settings.channels[settings.source].shown
             && points.len() <= LONGEST_READ;
-        let block = Vec::from_iter(points.filter(|_| readable).map(|index| self.point(index)));
+        let block = Vec::from_iter(points.take_while(|_| readable).map(|index| self.point(index)));
         if !readable {
-            self.status.push(ErrorCode::ExecutionError.into());
+            self.status.report::<Self>(ErrorCode::ExecutionError.into());
         }
         Ok(format!("#9{:09}", self.block.insert(block).len()))
     }
@@ -214,17 +216,13 @@ impl Channel {
 }
 
 impl Device for Scope {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Scope> = Tree::new(commands::add));
-        TREE.with(|tree| tree.run(self, message, replies));
-        if let Some(block) = self.block.take() {
-            replies.pop();
-            replies.extend(block);
-            replies.push(b'\n');
+        let start = replies.len();
+        self.run(message, replies);
+        let header = replies[start..].iter().position(|byte| *byte == b'#');
+        if let Some((block, header)) = self.block.take().zip(header) {
+            let end = start + header + "#9000000000".len();
+            replies.splice(end..end, block);
         }
     }
 
@@ -251,18 +249,10 @@ impl Device for Scope {
     }
 }
 
-impl scpi::Device for Scope {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Scope, commands::add);
 
 impl Instrument for Scope {
     const IDENTITY: &str = "RIGOL TECHNOLOGIES,DS1054Z,DS1ZA000000001,00.04.04.SP4";
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         (self.settings, self.sweep) = (RESET, Sweep::Free);

@@ -8,7 +8,7 @@ use gaugerig_models::units::{Amps, Volts};
 pub use model2400::build as build_2400;
 pub use model2450::build as build_2450;
 
-use super::scpi::{Commands, Instrument, Tree, range_for, spelt};
+use super::scpi::{Commands, Instrument, range_for, spelt};
 use crate::physics::meter::Reading;
 use crate::physics::source_meter::{Output, SourceMeter};
 
@@ -171,10 +171,10 @@ trait Keithley: Instrument {
         u8::from(self.panel().source != function && self.apply().is_in_limit())
     }
 
-    fn obey(&mut self, tree: &Tree<Self>, message: &[u8], replies: &mut Vec<u8>) {
+    fn obey(&mut self, message: &[u8], replies: &mut Vec<u8>) {
         // They take a colon before a common command, which the standard does not allow.
         let message = String::from_utf8_lossy(message).replace(":*", "*");
-        tree.run(self, message.as_bytes(), replies);
+        self.run(message.as_bytes(), replies);
         self.apply();
     }
 }

@@ -4,7 +4,7 @@ use gaugerig_models::units::Seconds;
 
 use super::{FUNCTIONS, Function, Keithley, OVER_RANGE, Panel, add_shared};
 use crate::devices::scpi::{
-    Commands, Error, ErrorCode, Instrument, Result, Status, Tree, scientific, spelt,
+    Commands, Error, ErrorCode, Instrument, Result, Status, scientific, speaks_scpi, spelt,
 };
 use crate::devices::{Device, I2cBus, Site};
 use crate::link::Framing;
@@ -134,9 +134,7 @@ fn add_commands(commands: &mut Commands<Model2400>) {
         });
         commands.query(&format!("{limit}:TRIPped"), move |it, _| Ok(it.in_limit(function)));
         // Sweeps and lists are not simulated.
-        let mode = format!("SOURce:{name}:MODE");
-        commands.set(&mode, |_, arguments| arguments.choice(&[("FIXed", ())]));
-        commands.query(&mode, |_, _| Ok("FIX"));
+        commands.only(&format!("SOURce:{name}:MODE"), "FIXed");
     }
     commands.set("FORMat:ELEMents", |it, arguments| {
         let mut elements = [false; 5];
@@ -186,17 +184,12 @@ impl Keithley for Model2400 {
 }
 
 impl Device for Model2400 {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn serial_framing(&self) -> Framing {
         Framing::EndedBy(b"\r")
     }
 
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Model2400> = Tree::new(add_commands));
-        TREE.with(|tree| self.obey(tree, message, replies));
+        self.obey(message, replies);
     }
 
     fn advance(&mut self, step: Step) {
@@ -208,19 +201,11 @@ impl Device for Model2400 {
     }
 }
 
-impl scpi::Device for Model2400 {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Model2400, add_commands);
 
 impl Instrument for Model2400 {
     const IDENTITY: &str =
         "KEITHLEY INSTRUMENTS INC.,MODEL 2400,0000001,C30   Mar 17 2006 09:29:29/A02  /K/J";
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         (self.panel, self.sensing) = (Panel::default(), DEFAULTS);

@@ -2,10 +2,9 @@
 
 use super::{FUNCTIONS, Function, Keithley, OFF_STATES, Panel, add_shared};
 use crate::devices::scpi::{
-    Arguments, Commands, Error, ErrorQueue, Instrument, Result, Status, Tree, scientific, spelt,
+    Arguments, Commands, ErrorQueue, Instrument, Result, Status, scientific, speaks_scpi, spelt,
 };
 use crate::devices::{Device, I2cBus, Site};
-use crate::link::Framing;
 use crate::physics::meter::Accuracy;
 use crate::physics::source_meter::{Rating, SourceMeter};
 
@@ -136,13 +135,8 @@ impl Keithley for Model2450 {
 }
 
 impl Device for Model2450 {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Model2450> = Tree::new(add_commands));
-        TREE.with(|tree| self.obey(tree, message, replies));
+        self.obey(message, replies);
     }
 
     fn source_meter(&mut self) -> Option<&mut SourceMeter> {
@@ -150,19 +144,11 @@ impl Device for Model2450 {
     }
 }
 
-impl scpi::Device for Model2450 {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Model2450, add_commands);
 
 impl Instrument for Model2450 {
     const IDENTITY: &str = "KEITHLEY INSTRUMENTS,MODEL 2450,00000001,1.7.3c";
     const ERRORS: ErrorQueue = ErrorQueue::Stamped;
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         (self.panel, self.sensing) = (Panel::default(), DEFAULTS);

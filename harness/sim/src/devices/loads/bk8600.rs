@@ -7,9 +7,8 @@ use gaugerig_models::units::{Amps, Ohms, Watts};
 use super::{
     FUNCTIONS, Function, HIGH_RANGE, PANEL, PULSES, Panel, PlainLoad, add_shared, trigger,
 };
-use crate::devices::scpi::{Commands, Error, ErrorCode, Instrument, Status, Tree};
+use crate::devices::scpi::{Commands, ErrorCode, Instrument, Scpi, Status, speaks_scpi};
 use crate::devices::{Device, I2cBus, Site};
-use crate::link::Framing;
 use crate::physics::load::{Load, Rating, Stops};
 use crate::physics::meter::Accuracy;
 use crate::physics::transient::{Slew, State};
@@ -66,8 +65,7 @@ fn add_commands(commands: &mut Commands<Bk8600>) {
     commands.flag("[SOURce]:REMote:SENSe:[STATe]", |it| &mut it.panel.remote_sense);
     commands.keyword("[SOURce]:FUNCtion", FUNCTIONS, |it| &mut it.panel.function);
     // Lists are not simulated.
-    commands.set("[SOURce]:FUNCtion:MODE", |_, arguments| arguments.choice(&[("FIXed", ())]));
-    commands.query("[SOURce]:FUNCtion:MODE", |_, _| Ok("FIXED"));
+    commands.only("[SOURce]:FUNCtion:MODE", "FIXed");
     commands.set("[SOURce]:CURRent:RANGe", |it, arguments| {
         let low = arguments.number(0.0..=HIGH_RANGE.0)? <= RATING.low_range.0;
         it.own.range = if low { RATING.low_range } else { HIGH_RANGE };
@@ -110,19 +108,14 @@ impl PlainLoad for Bk8600 {
 }
 
 impl Device for Bk8600 {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Bk8600> = Tree::new(add_commands));
         let first = String::from_utf8_lossy(message).trim_start_matches([' ', ':']).to_uppercase();
         let harmless = first.trim().is_empty() || first.contains('?') || first.starts_with('*');
         if !(self.remote || harmless || first.starts_with("SYST")) {
             // The refusal shows in `*ESR?` alone.
             return self.status.flag(ErrorCode::ExecutionError.into());
         }
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
         let time = self.own.timer_on.then(|| Duration::from_secs(self.own.timer_s as u64));
         let stops = Stops { time, ..Stops::default() };
         self.load.settings = self.panel.settings(self.panel.demand(), self.own.range, stops);
@@ -134,19 +127,11 @@ impl Device for Bk8600 {
     }
 }
 
-impl scpi::Device for Bk8600 {
-    fn handle_error(&mut self, error: Error) {
-        self.status.push(error);
-    }
-}
+speaks_scpi!(Bk8600, add_commands);
 
 impl Instrument for Bk8600 {
     const IDENTITY: &str = "B&K Precision, 8600, 000000000000000001, 1.37-1.42";
     const LONG_KEYWORDS: bool = true;
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         (self.panel, self.own) = (PANEL, OWN);

@@ -43,6 +43,9 @@ impl Function {
     }
 }
 
+pub const PATTERNS: &[(&str, Pattern)] =
+    &[("CONTinuous", Pattern::Continuous), ("PULSe", Pattern::Single), ("TOGGle", Pattern::Toggle)];
+
 pub const PULSES: Transient = Transient {
     pattern: Pattern::Continuous,
     level_a: Amps::ZERO,
@@ -132,13 +135,8 @@ fn add_shared<D: PlainLoad>(commands: &mut Commands<D>) {
 
 /// Widths are in seconds.
 fn add_pulses<D: PlainLoad>(commands: &mut Commands<D>) {
-    let patterns = &[
-        ("CONTinuous", Pattern::Continuous),
-        ("PULSe", Pattern::Single),
-        ("TOGGle", Pattern::Toggle),
-    ];
     commands
-        .keyword(&format!("{TRANSIENT}:MODE"), patterns, |it| &mut it.input().transient.pattern);
+        .keyword(&format!("{TRANSIENT}:MODE"), PATTERNS, |it| &mut it.input().transient.pattern);
     type Side = fn(&mut Transient) -> (&mut Amps, &mut Duration);
     let sides: [(_, Side); 2] = [
         ("A", |it| (&mut it.level_a, &mut it.width_a)),

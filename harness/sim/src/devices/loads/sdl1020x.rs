@@ -8,10 +8,9 @@ use super::{
     FUNCTIONS, Function, HIGH_RANGE, PANEL, PULSES, Panel, PlainLoad, TRANSIENT, add_shared,
 };
 use crate::devices::scpi::{
-    Commands, Error, ErrorCode, ErrorQueue, Instrument, Status, Tree, range_for, spelt,
+    Commands, ErrorCode, ErrorQueue, Instrument, Scpi, Status, range_for, speaks_scpi, spelt,
 };
 use crate::devices::{Device, I2cBus, Site};
-use crate::link::Framing;
 use crate::physics::load::{Load, Rating, Stops};
 use crate::physics::meter::Accuracy;
 use crate::physics::transient::State;
@@ -184,19 +183,14 @@ impl PlainLoad for Sdl1020x {
 }
 
 impl Device for Sdl1020x {
-    fn framing(&self) -> Framing {
-        Framing::Line
-    }
-
     fn receive(&mut self, message: &[u8], _: &mut I2cBus, replies: &mut Vec<u8>) {
-        thread_local!(static TREE: Tree<Sdl1020x> = Tree::new(add_commands));
         if message.contains(&b'.') && !message.contains(&b'?') {
             self.numbers_set = (self.numbers_set + 1) % DROPS_ONE_IN;
             if self.numbers_set == 0 {
                 return;
             }
         }
-        TREE.with(|tree| tree.run(self, message, replies));
+        self.run(message, replies);
         self.apply();
     }
 
@@ -205,20 +199,12 @@ impl Device for Sdl1020x {
     }
 }
 
-impl scpi::Device for Sdl1020x {
-    fn handle_error(&mut self, error: Error) {
-        self.status.flag(error);
-    }
-}
+speaks_scpi!(Sdl1020x, add_commands);
 
 impl Instrument for Sdl1020x {
     const IDENTITY: &str = "Siglent Technologies,SDL1020X,SDL00000000001,1.1.1.23R4";
     const ERRORS: ErrorQueue = ErrorQueue::Absent;
     const LONG_KEYWORDS: bool = true;
-
-    fn status(&mut self) -> &mut Status {
-        &mut self.status
-    }
 
     fn reset(&mut self) {
         (self.panel, self.own) = (PANEL, OWN);

@@ -34,6 +34,12 @@ impl<D: Instrument> Commands<D> {
         });
         self.query(header, move |it, _| Ok(spelt::<D, T>(choices, *field(it))));
     }
+
+    /// A setting of which only the default is simulated.
+    pub fn only(&mut self, header: &str, keyword: &'static str) {
+        self.set(header, move |_, arguments| arguments.choice(&[(keyword, ())]));
+        self.query(header, move |_, _| Ok(spelt::<D, _>(&[(keyword, ())], ())));
+    }
 }
 
 /// The keyword of `chosen`, as the instrument answers it.

@@ -26,11 +26,13 @@ pub struct Status {
     errors: VecDeque<Error>,
     events: u8,
     enabled_events: u8,
+    /// The bytes of reply to the message in hand.
+    pub(super) queued: usize,
 }
 
 impl Status {
     pub fn at_power_on() -> Self {
-        Self { errors: VecDeque::new(), events: POWER_ON, enabled_events: 0 }
+        Self { errors: VecDeque::new(), events: POWER_ON, enabled_events: 0, queued: 0 }
     }
 
     /// Shows the error in `*ESR?` without queueing it.
@@ -38,8 +40,11 @@ impl Status {
         self.events |= error.esr_mask();
     }
 
-    pub fn push(&mut self, error: Error) {
+    pub fn report<D: Instrument>(&mut self, error: Error) {
         self.flag(error);
+        if D::ERRORS == ErrorQueue::Absent {
+            return;
+        }
         if self.errors.len() < QUEUE_LENGTH {
             self.errors.push_back(error);
         } else {

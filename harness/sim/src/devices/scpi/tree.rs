@@ -7,6 +7,9 @@ use scpi::tree::prelude::{Character, Command, Context, Node, Parameters, Respons
 
 use super::{Arguments, ErrorCode, Instrument, Result, status};
 
+/// In bytes. The replies to one message wait here until it has been run to its end.
+const OUTPUT_QUEUE: usize = 256 * 1024;
+
 type Action<D, T> = Box<dyn Fn(&mut D, &mut Arguments) -> Result<T>>;
 
 struct Handler<D> {
@@ -92,10 +95,10 @@ impl<D: Instrument> Tree<D> {
         Self(commands.leak())
     }
 
-    /// Runs one message up to its first error, which is queued and gets no reply.
     pub fn run(&self, device: &mut D, message: &[u8], replies: &mut Vec<u8>) {
         let message = respell(message.trim_ascii(), D::RESPELT);
         let mut reply = Vec::new();
+        device.status().queued = 0;
         // The error has gone to the device's queue already.
         let _ = self.0.run(&message, device, &mut Context::new(), &mut reply);
         // After an error the crate leaves the answers before it unterminated.
@@ -136,6 +139,10 @@ impl<D: Instrument> Command<D> for Handler<D> {
         mut response: ResponseUnit,
     ) -> Result<()> {
         let text = call(self.query.as_ref(), device, parameters)?;
+        device.status().queued += text.len();
+        if device.status().queued > OUTPUT_QUEUE {
+            return Err(ErrorCode::QueryDeadlocked.into());
+        }
         response.data(Character(text.as_bytes())).finish()
     }
 }

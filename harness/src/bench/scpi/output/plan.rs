@@ -2,9 +2,9 @@
 
 use gaugerig_models::units::{Amps, Seconds, Volts, Watts};
 
-use super::setting::Values;
 use crate::bench::error::Problem;
 use crate::bench::profile::{Mode, ModeName, Output};
+use crate::bench::scpi::setting::Values;
 use crate::bench::{Drive, Guard};
 use crate::rig::{OutputSetup, Role};
 

@@ -2,11 +2,11 @@
 
 use gaugerig_models::units::{Amps, Volts};
 
-use super::manners::check_errors;
-use super::session::{Session, number};
-use super::setting::{apply, fill};
 use super::{CONFIRM_EVERY, Output, State, tripped};
 use crate::bench::error::{BenchError, Problem, quoted};
+use crate::bench::scpi::manners::check_errors;
+use crate::bench::scpi::session::{Session, number};
+use crate::bench::scpi::setting::{apply, fill};
 use crate::rig::Role;
 
 /// More than this, from a source of 0 A, is no offset.
