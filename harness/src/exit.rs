@@ -7,9 +7,6 @@ use crate::diff::Verdict;
 use crate::input::InputError;
 use crate::report::stdout::print_json;
 
-pub const HELP: &str = "Exit codes: 0 pass, 1 the gauge or a snapshot failed, 2 bad input, \
-    3 bench error or safety trip, 4 inconclusive, 130 interrupted.";
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
     Pass = 0,

@@ -26,6 +26,7 @@ mod gauge_commands;
 mod gauge_flash;
 mod gauge_memory;
 mod guardian;
+mod help;
 mod instruments;
 mod judging;
 mod links;

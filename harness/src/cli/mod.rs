@@ -7,6 +7,7 @@ mod fit;
 #[cfg(test)]
 mod fuzz;
 mod gauge;
+mod help;
 mod init;
 mod jobs;
 mod list;
@@ -29,30 +30,32 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{FromArgMatches, Parser, Subcommand};
 use gaugerig_models::gauge::Gauge;
 use gaugerig_models::{GAUGES, find_gauge};
 use tracing::Level;
 
-use crate::exit::{self, Exit, Failure};
+use crate::exit::{Exit, Failure};
 use crate::input::{InputError, suggest};
 use crate::report::stderr;
 use crate::report::stdout::{print, print_json};
 
-/// Tests TI battery fuel gauges against a reference model, on a real or a simulated bench.
+const GLOBAL: &str = "Global options";
+
+/// Test TI battery fuel gauges against a reference model, on a real or a simulated bench
 #[derive(Parser)]
-#[command(version, after_help = exit::HELP)]
+#[command(version)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
     /// Print one JSON document on stdout
-    #[arg(long, global = true)]
+    #[arg(long, global = true, help_heading = GLOBAL)]
     json: bool,
     /// Log to stderr: -v steps, -vv events and outputs, -vvv everything
-    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    #[arg(short, long, global = true, help_heading = GLOBAL, action = clap::ArgAction::Count)]
     verbose: u8,
-    /// Record the bytes on each link to an instrument, for a bug report
-    #[arg(long, global = true, value_name = "FILE")]
+    /// Record the bytes to and from instruments in `run`, `resume`, `check`, `rig` and `gauge`
+    #[arg(long, global = true, help_heading = GLOBAL, value_name = "FILE")]
     trace: Option<PathBuf>,
 }
 
@@ -81,19 +84,19 @@ enum Command {
     Run(run::Args),
     /// Go on with a run or a job that was cut short
     Resume(resume::Args),
-    /// Validate sequences, and rehearse them on the rig's simulated twin
+    /// Validate sequences and plans, and rehearse them; opens no instrument
     Check(check::Args),
     /// Judge a run's folder, or another tool's log
     Replay(replay::Args),
-    /// Run jobs unattended, on any number of rigs
+    /// Run jobs unattended, on any number of rigs, and serve a live page
     Daemon(daemon::Args),
-    /// Give the daemon a sequence to run
+    /// Give the daemon a sequence or a plan to run
     Submit(submit::Args),
     /// Show the daemon's rigs and jobs, or follow one job
     Status(jobs::StatusArgs),
     /// Stop a job, and free its rig
     Cancel(jobs::JobArgs),
-    /// Say that what a job's prompt asks is done
+    /// Tell a job that what its prompt asks is done
     Answer(jobs::JobArgs),
     /// Delete jobs that have ended, with their files
     Remove(jobs::RemoveArgs),
@@ -109,10 +112,10 @@ enum Command {
     /// Show, convert, compare and calculate gauge configurations
     #[command(subcommand)]
     Config(config::Command),
-    /// Check a bench, or switch it off
+    /// Check a bench, switch it off, or put it back in service
     #[command(subcommand)]
     Rig(rig::Command),
-    /// Derive parameters from recordings
+    /// Derive a cell's model or a gauge's parameters from recordings
     Fit(fit::Args),
     /// Judge a scope's capture of the PGM pulse of a bq27010 or bq27210
     Pulse(pulse::Args),
@@ -122,9 +125,14 @@ enum Command {
     Init(init::Args),
     /// Print the JSON Schema of a kind of file, for editors
     Schema(schema::Args),
-    /// The simulated bench
+    /// Serve the simulated bench on sockets and ptys
     #[command(subcommand)]
     Sim(sim::Command),
+    /// Print the script with which a shell completes commands and options
+    Completions(help::completions::Args),
+    /// For packagers and maintainers: the man pages, and the reference in the manual
+    #[command(subcommand, hide = true)]
+    Docs(help::Command),
     /// For a guardian alone: one run
     #[command(hide = true)]
     Worker,
@@ -137,7 +145,8 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::from_arg_matches(&help::definition().get_matches());
+    let cli = cli.unwrap_or_else(|error| error.exit());
     let levels = [Level::WARN, Level::INFO, Level::DEBUG, Level::TRACE];
     // Nobody watches a daemon, so its log always says what became of each job.
     let verbosity =
@@ -151,6 +160,9 @@ pub fn main() -> ExitCode {
     if let Some(Err(error)) = cli.trace.as_deref().map(crate::bench::trace::start) {
         return Failure::from(error).report(cli.json).into();
     }
+    if cli.trace.is_some() && matches!(cli.command, Command::Daemon(_) | Command::Submit(_)) {
+        tracing::warn!("--trace does not reach the daemon's jobs; use it with `gaugerig run`");
+    }
     let trace = cli.trace.and_then(|file| std::path::absolute(file).ok());
     let flags = Flags { json: cli.json, verbose: cli.verbose, trace, all_to_stderr: false };
     let outcome: Result<Exit, Failure> = match cli.command {
@@ -161,6 +173,8 @@ pub fn main() -> ExitCode {
         Command::List(args) => list::run(&args, cli.json),
         Command::Init(args) => init::run(&args, cli.json),
         Command::Schema(args) => schema::run(&args),
+        Command::Completions(args) => help::completions::run(&args),
+        Command::Docs(command) => help::run(&command),
         Command::Sim(command) => sim::run(command, cli.json),
         Command::Rig(command) => rig::run(&command, &flags),
         Command::Run(args) => run::run(&args, &flags),

@@ -28,7 +28,7 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     env:
-      # Where gaugerig's source is, and the commit or tag that the benches have.
+      # Placeholders: put gaugerig's repository here, and the commit or tag that the benches have.
       GAUGERIG_GIT: https://git.example/gaugerig.git
       GAUGERIG_REV: v0.1.0
     steps:

@@ -22,7 +22,7 @@ rehearse:
   image: rust:1
   interruptible: true
   variables:
-    # Where gaugerig's source is, and the commit or tag that the benches have.
+    # Placeholders: put gaugerig's repository here, and the commit or tag that the benches have.
     GAUGERIG_GIT: https://git.example/gaugerig.git
     GAUGERIG_REV: v0.1.0
   cache:

@@ -66,3 +66,12 @@ fn create(path: &Path, text: &str) -> io::Result<bool> {
     file.write_all(text.as_bytes()).inspect_err(|_| _ = fs::remove_file(path))?;
     Ok(true)
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn both_workflows_install_this_version() {
+        let tag = concat!("GAUGERIG_REV: v", env!("CARGO_PKG_VERSION"), "\n");
+        assert_eq!(super::FILES.iter().filter(|(_, text)| text.contains(tag)).count(), 2);
+    }
+}
