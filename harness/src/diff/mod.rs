@@ -15,6 +15,8 @@ mod resets;
 mod result;
 pub mod soc_error;
 mod stand_in;
+#[cfg(test)]
+mod tests;
 mod verdict;
 mod worst;
 

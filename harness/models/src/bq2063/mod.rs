@@ -137,3 +137,6 @@ impl Gauge for Bq2063 {
         Box::new(firmware)
     }
 }
+
+#[cfg(test)]
+mod tests;

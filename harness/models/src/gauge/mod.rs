@@ -9,6 +9,8 @@ mod eeprom;
 mod flash_map;
 mod latch;
 mod model;
+#[cfg(test)]
+pub(crate) mod pair;
 mod plan;
 mod protocol;
 mod window;

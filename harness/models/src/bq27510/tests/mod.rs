@@ -2,22 +2,21 @@
 
 mod capacity;
 mod flags;
+mod followed;
+mod following;
 mod learning;
+mod obstacles;
 mod parameters;
+mod tables;
 
 use super::state::Mode;
 use super::{Bq27510G2, Firmware, control, registers as reg};
-use crate::gauge::{Config, Gauge, Note, Notes, Signal, Terminals};
-use crate::units::{Amps, Celsius, Ohms, Quantity, Seconds, Volts};
+use crate::gauge::{Config, Gauge, Note, Notes, Signal, Terminals, pair};
+use crate::units::{Amps, Celsius, Ohms, Seconds, Volts};
 
 /// Values are in each parameter's base unit.
 fn config(parameters: &[(&str, f64)]) -> Config {
-    let mut config = Bq27510G2.blank_config(Ohms(0.01));
-    for (name, value) in parameters {
-        let dimension = Bq27510G2.description().parameter(name).unwrap().dimension;
-        Bq27510G2.set(&mut config, name, Quantity::new(*value, dimension)).unwrap();
-    }
-    config
+    pair::config(&Bq27510G2, Ohms(0.01), parameters)
 }
 
 /// Falls from 4.2 V to 3.0 V in a straight line, as the default chemistry does. That has 200 mΩ at

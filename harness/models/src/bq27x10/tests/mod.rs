@@ -1,3 +1,4 @@
+mod bands;
 mod following;
 mod gauging;
 mod worked_examples;

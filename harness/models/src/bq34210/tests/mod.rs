@@ -1,21 +1,19 @@
 //! The manual's statements, on the firmware by itself.
 
 mod driver;
+mod followed;
+mod gauging;
+mod learn_phases;
 
 use super::eos::Phase;
 use super::*;
-use crate::gauge::{Notes, Signal, Terminals};
+use crate::gauge::{Notes, Signal, Terminals, pair};
 use crate::units::Amps;
 use registers as reg;
 
 /// Values are in base units.
 fn config(settings: &[(&str, f64)]) -> Config {
-    let mut config = BQ34210.blank_config(Ohms(0.01));
-    for (name, value) in settings {
-        let dimension = DESCRIPTION.parameter(name).unwrap().dimension;
-        BQ34210.set(&mut config, name, Quantity::new(*value, dimension)).unwrap();
-    }
-    config
+    pair::config(&BQ34210, Ohms(0.01), settings)
 }
 
 /// A gauge on a cell that is a source behind a resistor.

@@ -1,4 +1,5 @@
 mod equation;
+mod following;
 mod gauging;
 
 use super::{Firmware, Follower, Rules, Settings, Signals, State, Thresholds, Tolerances};
@@ -68,6 +69,8 @@ struct Pair {
     /// The rule of each expectation or window that the gauge missed for three seconds or more.
     broken: Vec<&'static str>,
     astray: u32,
+    /// The rule of each of the follower's findings.
+    findings: Vec<&'static str>,
 }
 
 impl Pair {
@@ -81,6 +84,7 @@ impl Pair {
             fault: |_| {},
             broken: Vec::new(),
             astray: 0,
+            findings: Vec::new(),
         }
     }
 
@@ -95,17 +99,30 @@ impl Pair {
         self
     }
 
-    fn judge(&mut self, input: Terminals) {
-        let (state, mut notes) = (self.gauge.state, Notes::default());
+    /// The follower starts afresh from the gauge's registers, as after a gap.
+    fn rejoin(&mut self) -> &mut Self {
+        self.follower.align(self.gauge.state.input, &self.shown());
+        self
+    }
+
+    fn shown(&self) -> Readings {
+        let state = self.gauge.state;
         let flags = [state.vdq(), state.edv[0], state.edv[2]].map(f64::from);
         let values = [self.rc(), self.fcc(), state.cycles.into()].into_iter().chain(flags);
-        let shown = Readings(values.map(Some).collect());
+        Readings(values.map(Some).collect())
+    }
+
+    fn judge(&mut self, input: Terminals) {
+        let (shown, mut notes) = (self.shown(), Notes::default());
         self.follower.observe(SECOND, input, &shown, &mut notes);
         self.follower.expect(&mut notes);
-        self.broken.extend(notes.events.iter().filter_map(|note| match note {
-            Note::Diverged { rule, .. } => Some(rule.name),
-            _ => None,
-        }));
+        for note in &notes.events {
+            match note {
+                Note::Diverged { rule, .. } => self.broken.push(rule.name),
+                Note::Finding { rule, .. } => self.findings.push(rule.name),
+                Note::Conformed { .. } => {}
+            }
+        }
         let mut expected = notes.expected.iter();
         let missed = expected.find(|it| (shown.get(it.signal).unwrap() - it.value).abs() > it.band);
         self.astray = missed.map_or(0, |_| self.astray + 1);
