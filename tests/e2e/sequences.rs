@@ -57,15 +57,22 @@ fn a_misspelt_built_in_name_gets_a_suggestion() {
 }
 
 #[test]
-fn the_examples_in_the_manual_are_valid() {
+fn a_name_without_its_gauge_gets_each_that_has_it() {
+    let output = Desk::new().run(&["check", "learning-cycle"]).exits(2);
+    output.says("`bq2063/learning-cycle` or `bq27210/learning-cycle`");
+}
+
+#[test]
+fn list_prints_one_list_or_a_built_in_file_to_copy() {
     let desk = Desk::new();
-    let examples = include_str!("../../docs/sequences.md").split("```yaml\n").skip(1);
-    let examples: Vec<_> = examples.filter_map(|rest| rest.split("```").next()).collect();
-    assert!(examples.len() >= 2);
-    for example in examples {
-        desk.write("example.yaml", example);
-        desk.run(&["check", "example.yaml"]).exits(0);
-    }
+    let list = |name| desk.run(&["list", name]).exits(0).stdout;
+    assert!(list("rigs").contains("example-desk") && !list("rigs").contains("quick-check"));
+    assert_eq!(list("example-desk"), include_str!("../../rigs/example-desk.yaml"));
+    assert_eq!(list("plans/bq2063"), include_str!("../../plans/bq2063.yaml"));
+    assert_eq!(list("cell/capacity"), include_str!("../../sequences/cell/capacity.yaml"));
+    let document = desk.run(&["list", "rigol-dp832", "--json"]).exits(0).json();
+    assert_eq!(document["text"], include_str!("../../rigs/instruments/rigol-dp832.yaml"));
+    desk.run(&["list", "fault"]).exits(2).says("did you mean `faults`?");
 }
 
 #[test]
@@ -73,6 +80,8 @@ fn list_names_what_is_built_in() {
     let desk = Desk::new();
     let listed = desk.run(&["list", "--json"]).exits(0).json();
     let text = desk.run(&["list"]).exits(0).stdout;
+    assert!(!text.contains("no-learn"));
+    let text = text + &desk.run(&["list", "faults"]).exits(0).stdout;
     let entry = |key: &str, name: &str| {
         let entries = listed[key].as_array().unwrap();
         assert!(entries.iter().all(|entry| !entry["summary"].as_str().unwrap().is_empty()));

@@ -25,8 +25,14 @@ impl Desk {
     }
 
     pub fn command(&self, args: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_gaugerig"));
-        command.args(args).current_dir(self.0.path()).env("GAUGERIG_LOCK_DIR", self.path(".locks"));
+        let mut command = self.program(env!("CARGO_BIN_EXE_gaugerig"));
+        command.args(args);
+        command
+    }
+
+    pub fn program(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).env("GAUGERIG_LOCK_DIR", self.path(".locks"));
         // No daemon but the test's own may be found.
         command.env("GAUGERIG_STATE", self.path(".state"));
         for name in ["GAUGERIG_URL", "GAUGERIG_TOKEN", "GAUGERIG_CA", "NOTIFY_SOCKET"] {

@@ -8,7 +8,7 @@ use gaugerig_daemon::settings::Size;
 use gaugerig_models::units::Seconds;
 
 use super::daemon::State;
-use super::submit::{Waiting, connect, headline, show};
+use super::submit::{Waiting, connect, headline, how_to_fetch, show};
 use super::{Exit, Failure, print, print_json};
 use crate::input::{InputError, quantity};
 use crate::report::printable;
@@ -173,7 +173,8 @@ fn details(job: &Job) -> String {
         ("Now", job.progress.as_ref().map(|_| doing(job))),
     ];
     let known = facts.map(|(name, it)| Some([name.to_owned(), it.filter(|it| !it.is_empty())?]));
-    format!("{}\n\n{}", headline(job), table(known.into_iter().flatten().collect()))
+    let facts = table(known.into_iter().flatten().collect());
+    format!("{}\n\n{}\n\n{}", headline(job), facts.trim_end(), how_to_fetch(job))
 }
 
 fn overview(status: &Status) -> String {

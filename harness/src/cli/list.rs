@@ -1,19 +1,24 @@
-//! `list`: what is built in, or the names that a sequence can use with one gauge.
+//! `list`: what is built in, one such file, or the names that a sequence can use with one gauge.
 
-use gaugerig_models::GAUGES;
 use gaugerig_models::gauge::{Basis, Description};
+use gaugerig_models::{GAUGES, find_gauge};
 use gaugerig_sim::gauge::{GaugeFault, PARTS};
 use serde_json::{Map, Value, json};
 
 use super::{Exit, Failure, print, print_json};
-use crate::input::{InputError, builtin};
+use crate::input::{InputError, builtin, suggest};
 use crate::{bench, plan, rig, sequence};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A gauge, such as bq27210: list its signals, parameters and commands instead
-    part: Option<String>,
+    /// One of those lists, such as `faults`; a gauge, for its signals, parameters and commands; or
+    /// a built-in sequence, plan, rig, instrument or configuration, for its YAML
+    name: Option<String>,
 }
+
+const FAULTS: &str = "faults";
+/// Where the built-in files are whose names leave out their folder.
+const FOLDERS: [&str; 5] = ["sequences", "rigs", "rigs/instruments", "rigs/gauges", "rigs/cells"];
 
 /// A key of the JSON document, a heading, and what stands under them.
 type Section = (&'static str, &'static str, Vec<Entry>);
@@ -43,20 +48,57 @@ impl Entry {
 }
 
 pub fn run(args: &Args, json: bool) -> Result<Exit, Failure> {
-    let sections = match &args.part {
-        None => built_in()?,
-        Some(part) => names_of(super::gauge_named(part)?.description()),
-    };
+    let is_faults = |(key, ..): &Section| key.ends_with(FAULTS);
+    match args.name.as_deref() {
+        None if json => show(&built_in()?, json),
+        // The faults are several screens, which would push the rest out of sight.
+        None => {
+            let (_, others): (Vec<_>, Vec<_>) = built_in()?.into_iter().partition(is_faults);
+            show(&others, json);
+            print(
+                "\n`gaugerig list faults` shows the faults, and `gaugerig list NAME` a file's YAML.",
+            );
+        }
+        Some(FAULTS) => show(&Vec::from_iter(built_in()?.into_iter().filter(is_faults)), json),
+        Some(name) => match (find_gauge(name), file(name)) {
+            (Some(gauge), _) => show(&names_of(gauge.description()), json),
+            (_, Some(text)) if json => {
+                print_json(&json!({ "format": 1, "name": name, "text": text }))
+            }
+            (_, Some(text)) => print(text),
+            (None, None) => show(&[section(name)?], json),
+        },
+    }
+    Ok(Exit::Pass)
+}
+
+fn show(sections: &[Section], json: bool) {
     if json {
         let mut document = json!({ "format": 1 });
-        for (key, _, entries) in &sections {
+        for (key, _, entries) in sections {
             document[key] = entries.iter().map(Entry::to_json).collect();
         }
         print_json(&document);
     } else {
         print(&sections.iter().map(table).collect::<Vec<_>>().join("\n"));
     }
-    Ok(Exit::Pass)
+}
+
+fn file(name: &str) -> Option<&'static str> {
+    let name = name.strip_suffix(".yaml").unwrap_or(name);
+    let in_folder = |folder: &&str| builtin::text(&format!("{folder}/{name}.yaml"));
+    FOLDERS.iter().find_map(in_folder).or_else(|| builtin::text(&format!("{name}.yaml")))
+}
+
+fn section(name: &str) -> Result<Section, InputError> {
+    let mut sections = built_in()?;
+    if let Some(index) = sections.iter().position(|(key, ..)| *key == name) {
+        return Ok(sections.swap_remove(index));
+    }
+    let entries = sections.iter().filter(|(key, ..)| !key.ends_with(FAULTS)).flat_map(|it| &it.2);
+    let known = sections.iter().map(|it| it.0).chain(entries.map(|it| it.name.as_str()));
+    Err(InputError::new(format!("there is no list, gauge or built-in file `{name}`"))
+        .remedy(suggest(name, known)))
 }
 
 fn built_in() -> Result<Vec<Section>, InputError> {

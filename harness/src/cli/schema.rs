@@ -12,9 +12,11 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Kind {
+    /// What to do to a cell and its gauge
     Sequence,
     /// A qualification plan
     Plan,
+    /// A bench's instruments, cell and limits
     Rig,
     /// A gauge's configuration
     Config,

@@ -21,7 +21,7 @@ pub struct Options {
     /// Set a parameter of the sequence
     #[arg(long = "set", value_name = "NAME=VALUE")]
     pub sets: Vec<String>,
-    /// Inject a fault into a simulated rig (`list` names them)
+    /// Inject a fault into a simulated rig (`list faults` names them)
     #[arg(long = "fault", value_name = "NAME")]
     pub faults: Vec<String>,
     /// Pick a simulated rig's noise and tolerances [default: 1]

@@ -20,14 +20,17 @@ type Result<T> = std::result::Result<T, InputError>;
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct File {
+    /// The version of this file form: 1.
     format: Option<Located<u32>>,
     /// Each is a rig file or a built-in name, alone or with labels. The default is `sim`.
     rigs: Option<Located<Vec<ScalarOrMap<Rig>>>>,
-    /// The address and the port. The default is 127.0.0.1:7427.
+    /// The address and the port; port 0 takes any. The default is 127.0.0.1:7427, or any port if
+    /// that is taken.
     listen: Option<Text>,
-    /// The names by which clients reach the daemon, besides loopback's.
+    /// The names by which clients reach the daemon, besides loopback's and the address in `listen`.
     #[serde(default)]
     hosts: Vec<Text>,
+    /// Off loopback, this or `allow_unencrypted` is required.
     tls: Option<TlsFiles>,
     /// Allows plain HTTP off loopback, where anyone on the network can read the tokens.
     #[serde(default)]
@@ -37,6 +40,7 @@ struct File {
     tokens: Vec<TokenFile>,
     /// A URL that is told when a job ends, trips or waits.
     webhook: Option<Text>,
+    /// On requests, the queue and the disk.
     #[serde(default)]
     limits: WrittenLimits,
 }
@@ -46,8 +50,9 @@ struct File {
 struct Rig {
     /// A rig file, or a built-in rig's name.
     rig: Text,
-    /// What jobs call it. The default is the rig's own name.
+    /// What jobs call it, in letters, digits and `-_.`. The default is the rig's own name.
     name: Option<Text>,
+    /// What `submit --label` chooses by.
     #[serde(default)]
     labels: Vec<Text>,
 }
@@ -64,25 +69,30 @@ struct TlsFiles {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct TokenFile {
-    /// A file that holds the token and nothing else.
+    /// A file that holds the token, of at least 16 characters, and nothing else.
     file: Text,
+    /// What it allows.
     access: Access,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct WrittenLimits {
-    /// The size of one request, with its bundle. The default is 8 MiB.
+    /// A larger request is refused. The default is 8 MiB. A bundle also has at most 1000 files.
     request: Option<Text>,
-    /// How many jobs may wait. The default is 1000.
+    /// With this many jobs waiting, a new one is refused. The default is 1000.
     queue: Option<Located<std::num::NonZeroUsize>>,
-    /// What all jobs may take on disk. The default is 100 GiB.
+    /// Once all jobs take this much, a new one is refused and queued ones wait. Running ones go on.
+    /// The default is 100 GiB.
     disk: Option<Text>,
-    /// What one job may take. The default is 10 GiB.
+    /// A run that takes more is stopped, as an error. Its size is measured once a second. The
+    /// default is 10 GiB.
     job: Option<Text>,
-    /// What the disk must have free for a job to be taken or started. The default is 100 MiB.
+    /// With less than this left on the disk, jobs are refused and wait as for `disk`. The default
+    /// is 100 MiB.
     free: Option<Text>,
-    /// How often a job resumes by itself after a crash. The default is 5.
+    /// How often a job resumes by itself after a crash, before it is `interrupted`. The default is
+    /// 5.
     resumes: Option<u32>,
 }
 

@@ -183,6 +183,13 @@ impl Check {
         }
     }
 
+    /// Its name, unless that is a condition which the message quotes anyway.
+    pub fn title(&self) -> Option<&str> {
+        let quoted =
+            self.kind == Kind::Expect && self.message.contains(&format!("`{}`", self.name));
+        (!quoted).then_some(&self.name)
+    }
+
     /// The run was resumed after a gap at this time, which bears on the check.
     pub fn doubt(&mut self, gap: Seconds) {
         self.verdict = Verdict::Inconclusive;

@@ -88,7 +88,8 @@ fn sum_up(checks: &[Check], names_gauge: bool) -> (Verdict, String) {
     };
     let message = match checks.iter().find(|check| check.verdict == worst) {
         Some(first) if worst != Verdict::Pass => {
-            format!("At {}, {}: {}", crate::clock::stamp(first.at), first.name, first.message)
+            let name = first.title().map(|name| format!("{name}: ")).unwrap_or_default();
+            format!("At {}, {name}{}", crate::clock::stamp(first.at), first.message)
         }
         _ if checks.len() == 1 => "The one check passed".to_owned(),
         _ => format!("All {} checks passed", checks.len()),

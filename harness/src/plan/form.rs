@@ -31,7 +31,8 @@ pub struct File {
 pub struct Requirement {
     /// What is required.
     pub text: Text,
-    /// The checks that decide it, by name or by kind. The default is every check.
+    /// The checks that decide it, by name or by kind: `measurement`, `conformance`, `accuracy`,
+    /// `expect`. The default is every check of a run that covers it.
     pub checks: Option<ScalarOrList>,
 }
 
@@ -46,7 +47,8 @@ pub struct Test {
     /// Parameters with a list of values each. Every combination is one run.
     #[serde(default)]
     pub vary: Entries<ScalarOrList>,
-    /// The IDs of the requirements that this test proves.
+    /// The IDs of the requirements that this test proves. Every requirement needs a test that
+    /// covers it.
     pub covers: ScalarOrList,
 }
 
@@ -55,7 +57,8 @@ pub struct Test {
 pub struct Unit {
     /// The unit's serial number.
     pub serial: Text,
-    /// The rig that holds it. The default is `--rig`.
+    /// For `run`, a rig file beside the plan (`.yaml` may be left out) or a built-in rig. For
+    /// `submit`, the daemon's rig of that name. The default is `--rig`.
     pub rig: Option<Text>,
     /// On a simulated rig, picks the unit's noise and tolerances.
     pub seed: Option<u64>,

@@ -48,6 +48,10 @@ pub fn render(result: &RunResult, folder: Option<&Path>) -> String {
     page.0.push('\n');
     verdict(&mut page, result);
     if let Some(folder) = folder {
+        let report = folder.join(super::html::FILE);
+        if report.is_file() {
+            page.0 += &format!("Report:  {}\n", report.display());
+        }
         page.0 += &format!("Results: {}\n", folder.display());
     }
     super::printable(&page.0)
@@ -142,8 +146,8 @@ fn check_lines(result: &RunResult, kind: Kind) -> Vec<Line> {
                 1 => " (and once more)".to_owned(),
                 times => format!(" (and {times} more times)"),
             };
-            let text = format!("{} at {}: {}{again}", check.name, stamp(check.at), check.message);
-            (lead(check.verdict), text)
+            let name = check.title().map(|name| format!("{name} ")).unwrap_or_default();
+            (lead(check.verdict), format!("{name}at {}: {}{again}", stamp(check.at), check.message))
         })
         .collect();
     let mut counted: Vec<(&str, usize)> = Vec::new();

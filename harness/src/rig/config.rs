@@ -22,6 +22,7 @@ use crate::ti_files::{self, Form, listing};
 pub struct ConfigFile {
     /// The version of this file form: 1.
     format: Option<Located<u32>>,
+    /// The gauge's part number.
     part: Text,
     /// The sense resistor that the parameters are scaled for. A bq34210-Q1 or bq2063 may leave it to the rig.
     sense: Option<Text>,

@@ -20,19 +20,25 @@ pub type Parameters = Entries<Text>;
 pub struct RigFile {
     /// The version of this file form: 1.
     pub format: Option<Located<u32>>,
+    /// The name in reports, and the daemon's name for it.
     pub name: Text,
+    /// What the bench is.
     pub description: Option<String>,
     pub cell: CellFile,
     pub limits: LimitsFile,
     /// Where the chamber goes back to after a run, and where a simulated bench starts. Default 25 °C.
     pub room: Option<Text>,
-    /// How long a run tries to reach an instrument that it has lost, before it stops. Default 10 min.
+    /// How long a run tries to reach an instrument that it has lost. Default 10 min; 0 s stops at
+    /// once.
     pub reconnect_for: Option<Text>,
     /// What becomes of a run when an instrument's calibration is overdue. Default: flag.
     #[serde(default)]
     pub overdue_calibration: Overdue,
+    /// By role. The cell's voltage is read from the voltmeter, or else the load, or else the
+    /// charger or source-meter.
     #[serde(default)]
     pub instruments: InstrumentsFile,
+    /// The gauge under test, and the adapter that reaches it.
     pub gauge: Option<GaugeFile>,
     pub pgm: Option<PgmFile>,
     /// Marks a rig whose addresses are those of `gaugerig sim serve`.
@@ -45,6 +51,7 @@ pub struct RigFile {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Alternative {
+    /// The gauge that a sequence names.
     pub gauge: GaugeFile,
     pub cell: CellFile,
     pub limits: LimitsFile,
@@ -57,11 +64,11 @@ pub struct Alternative {
 pub struct CellFile {
     /// What a simulation uses: a built-in cell, or a file from `gaugerig fit cell`. Default lg-m50.
     pub model: Option<Text>,
-    /// Sets the meaning of C rates, such as 5000 mAh.
+    /// Such as 5000 mAh. It sets the meaning of `C/2`, and a simulated cell is scaled to it.
     pub capacity: Text,
-    /// Default 1.
+    /// Cells in series, up to 100. Default 1.
     pub series: Option<Located<u32>>,
-    /// Default 1.
+    /// Cells in parallel, up to 100. Default 1.
     pub parallel: Option<Located<u32>>,
     /// The voltage to charge to. Default 4.2 V a cell, kept inside the limits.
     pub full: Option<Text>,
@@ -79,19 +86,24 @@ pub struct LimitsFile {
     pub voltage: ScalarOrList,
     /// The highest charge current.
     pub charge: Text,
-    /// The highest discharge current, without sign.
+    /// The highest discharge current, without sign. It also picks the load's range, and so its
+    /// accuracy.
     pub discharge: Text,
-    /// The lowest and the highest, such as [-10 °C, 55 °C], or `unmonitored`.
+    /// The lowest and the highest, such as [-10 °C, 55 °C], or `unmonitored`. A range needs a
+    /// chamber, a thermometer or a gauge to measure it.
     pub temperature: ScalarOrList,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct InstrumentsFile {
+    /// A power supply.
     pub charger: Option<OutputFile>,
+    /// An electronic load.
     pub load: Option<OutputFile>,
     /// Charger and load in one, in place of both.
     pub source_meter: Option<OutputFile>,
+    /// A thermal chamber.
     pub chamber: Option<ChamberFile>,
     /// A meter across the cell.
     pub voltmeter: Option<MeterFile>,
@@ -110,9 +122,9 @@ pub struct MeterFile {
     pub at: Text,
     #[serde(default)]
     pub link: LinkSettings,
-    /// An ammeter's shunt, such as 20 mΩ.
+    /// An ammeter needs it: the resistor in the cell's lead that it reads, such as 10 mΩ.
     pub shunt: Option<Text>,
-    /// A thermometer's kind of probe, such as pt100.
+    /// A thermometer needs it: on a 34461A, `pt100` (four wires) or `thermistor-5k` (two).
     pub probe: Option<Text>,
     /// Of the shunt (default 1 %) or the probe (default 0.5 K).
     pub tolerance: Option<Text>,
@@ -128,9 +140,10 @@ pub struct OutputFile {
     pub at: Text,
     #[serde(default)]
     pub link: LinkSettings,
-    /// Counted from 1. Default 1.
+    /// The one that is wired to the cell, counted from 1. Default 1.
     pub channel: Option<Located<u8>>,
-    /// Whether the instrument's sense terminals are wired to the cell. Default false.
+    /// Whether its sense terminals are wired to the cell. Without them, voltage readings include
+    /// the drop in the leads. Default false.
     pub remote_sense: Option<Located<bool>>,
     pub calibration: Option<CalibrationFile>,
 }
@@ -138,19 +151,22 @@ pub struct OutputFile {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ChamberFile {
+    /// One of the chambers that `gaugerig list` shows.
     pub model: Text,
     /// A VISA resource string, or `sim`.
     pub at: Text,
     #[serde(default)]
     pub link: LinkSettings,
-    /// The event output that powers the chamber: 1 to 8, or `none`. Default: 1 on an F4T.
+    /// The event output that powers the chamber: 1 to 8, or `none`. Its maker chooses the wiring,
+    /// so look it up. Default: 1 on an F4T, `none` on an F4.
     pub power_event: Option<Text>,
-    /// Whether the chamber runs while that event is off.
+    /// Whether the chamber runs while that event is off, as a TestEquity 115 does. Default false.
     #[serde(default)]
     pub power_inverted: bool,
     /// Its Modbus unit (default 1), or an Espec's address on RS-485 (default none).
     pub unit: Option<u8>,
-    /// The Modbus register of a temperature probe on the cell, such as 28906.
+    /// The Modbus register of a temperature probe on the cell: such as 28906 on an F4T; 104 or 108
+    /// on an F4.
     pub cell_probe: Option<u16>,
     pub calibration: Option<CalibrationFile>,
 }
@@ -180,19 +196,23 @@ pub enum Overdue {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct GaugeFile {
+    /// One of the gauges that `gaugerig list` shows.
     pub part: Text,
+    /// `mcp2221a`, `cp2112`, `ev2400`, `i2c-dev` or `hdq-uart`.
     pub adapter: Text,
     /// The adapter's VISA resource string, or /dev/i2c-N. Default: the only one on USB, or `sim` on such a rig.
     pub at: Option<Text>,
     /// The sense resistor, such as 20 mΩ.
     pub sense: Text,
-    /// Default 1 %.
+    /// The resistor's, which widens the band in which the gauge's current is judged. Default 1 %.
     pub sense_tolerance: Option<Text>,
-    /// What the gauge should hold: a file beside this one, a built-in name, or the parameters.
+    /// What the gauge should hold: a file beside this one (YAML, or one of TI's), a built-in name,
+    /// or a map of parameters.
     pub config: ScalarOrMap<Parameters>,
     /// Where the gauge keeps its parameters: a YAML map or a long .gg.csv beside this file.
     pub map: Option<Text>,
-    /// Whether writes that no source confirms may go to a real gauge.
+    /// Whether writes that no source confirms may go to a real gauge. A simulated one always takes
+    /// them. Default false.
     #[serde(default)]
     pub allow_unconfirmed: bool,
 }

@@ -14,19 +14,23 @@ use crate::input::quantity;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct LinkSettings {
-    /// Of a serial port, such as 9600.
+    /// Of a serial port, which has 8 data bits and no flow control. Default: the profile's, or
+    /// 9600.
     #[serde(deserialize_with = "within::<_, 50, 4_000_000>")]
     #[schemars(with = "Option<u32>")]
     pub baud: Option<u32>,
-    /// Of a serial port.
+    /// `none`, `even` or `odd`. Default: the profile's, or `none`.
     pub parity: Option<Parity>,
-    /// Of a serial port: 1 or 2.
+    /// 1 or 2. Default: the profile's, or 1.
     #[serde(deserialize_with = "within::<_, 1, 2>")]
     #[schemars(with = "Option<u32>")]
     pub stop_bits: Option<u32>,
-    /// What ends a command. A reply may end in any of them.
+    /// What ends a command: `lf`, `cr` or `crlf`. A reply may end in any of them. Default: on a
+    /// serial port the profile's, or else `lf`; `crlf` for an Espec. Set it too for a serial
+    /// instrument behind a TCP port server.
     pub terminator: Option<Terminator>,
-    /// How long to wait between commands, for an instrument that drops hasty ones, such as 50 ms.
+    /// The wait between commands, up to 1 s, for an instrument that drops hasty ones. Default:
+    /// none; 30 ms on Modbus RTU; 200 ms for an Espec.
     #[serde(deserialize_with = "pause")]
     #[schemars(with = "Option<String>")]
     pub pause: Option<Duration>,

@@ -19,6 +19,7 @@ use crate::ti_files::addresses::{self, Spot};
 pub struct MapFile {
     /// The version of this file form: 1.
     format: Option<Located<u32>>,
+    /// The gauge's part number.
     part: Text,
     /// Under the names that `gaugerig list PART` shows.
     parameters: BTreeMap<String, Located<SpotFile>>,

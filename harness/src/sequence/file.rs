@@ -41,12 +41,14 @@ pub(super) fn builtin_source(name: &str) -> Option<Source> {
 
 pub(super) fn not_found(name: &str, path: &Path) -> InputError {
     let builtin = builtin::sequences();
+    let namesakes = builtin.iter().filter(|full| full.ends_with(&format!("/{name}")));
+    let namesakes = Vec::from_iter(namesakes.map(|full| format!("`{full}`")));
     let remedy = if files::is_file(&path.with_added_extension("yaml")) {
         format!("did you mean `{name}.yaml`?")
     } else if path.extension().is_some() {
         "check the path; `gaugerig list` shows the built-in sequences".to_owned()
-    } else if let Some(full) = builtin.iter().find(|full| full.ends_with(&format!("/{name}"))) {
-        format!("did you mean `{full}`?")
+    } else if !namesakes.is_empty() {
+        format!("did you mean {}?", namesakes.join(" or "))
     } else {
         suggest(name, builtin)
     };

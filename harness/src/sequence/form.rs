@@ -22,14 +22,16 @@ pub struct File {
     pub name: Option<Text>,
     /// What the sequence tests.
     pub description: Option<Text>,
-    /// The gauge's part number. Left out for a cell alone.
+    /// The gauge's part number. The rig must have it, or a part with the same registers. Without
+    /// this key the rig's gauge is left alone.
     pub gauge: Option<Text>,
     /// Values that steps read as `$name`, and that `--set name=value` overrides.
     #[serde(default)]
     pub params: Entries<ScalarOrList>,
-    /// Narrows the rig's limits.
+    /// Narrows the rig's limits, and may not widen them.
     pub limits: Option<Located<Limits>>,
-    /// The time between samples, from 0.1 s to 5 s. The default is 1 s.
+    /// The time between samples, from 0.1 s to 5 s. The default is 1 s. No charge or discharge may
+    /// be shorter. With a gauge, a profile or a pulse slower than 20 Hz needs 2 s or less.
     pub sample_every: Option<Text>,
     /// How the reported state of charge is judged.
     pub judge: Option<Judge>,
@@ -118,13 +120,13 @@ pub enum Step {
 pub struct Chamber {
     /// The temperature to reach.
     pub to: Text,
-    /// How long to stay there before the next step.
+    /// How long to stay there before the next step. The default is 0.
     pub soak: Option<Text>,
     /// How near counts as there. The default is 1 K.
     pub within: Option<Text>,
     /// The longest time to get there. The default is 4 h.
     pub timeout: Option<Text>,
-    /// If true, a rig without a chamber skips this step.
+    /// If true, a rig without a chamber skips this step, with a note. Otherwise it refuses it.
     pub optional: Option<Text>,
 }
 
@@ -262,7 +264,7 @@ pub struct Prompt {
 pub struct Age {
     /// The rise, as a percentage of the present resistance.
     pub resistance: Text,
-    /// The present resistance, so that the operator is told which resistor to add.
+    /// The present resistance, so that the operator is told which series resistor to switch in.
     pub of: Option<Text>,
     /// How long to wait for the operator. The default is 1 h.
     pub timeout: Option<Text>,

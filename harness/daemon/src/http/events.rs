@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::Api;
-use crate::documents::{FORMAT, Job, JobId};
+use crate::documents::{FORMAT, Job, JobId, JobState};
 use crate::queue::{Change, Queue};
 use crate::recording::{EVENTS, tail};
 use crate::refused::{Refused, Result};
@@ -89,6 +89,12 @@ impl Cursor {
         // Read first and sent last, so that a job's end comes after all that it recorded.
         let job = queue.job(self.id)?;
         let mut events = Vec::new();
+        // Its start comes before what it recorded.
+        let was_queued = self.job.as_ref().is_some_and(|sent| sent.state == JobState::Queued);
+        if was_queued && job.state == JobState::Running {
+            events.push(event("job", &job));
+            self.job = Some(job.clone());
+        }
         tail(&queue.home.run(self.id).join(EVENTS), &mut self.offset, |line, end| {
             events.push(Event::default().event("recorded").id(end.to_string()).data(line));
             events.len() < MOST_AT_ONCE

@@ -49,7 +49,7 @@ pub struct Serve {
     /// Picks the noise and the tolerances
     #[arg(long, value_name = "N", default_value_t = crate::launch::DEFAULT_SEED)]
     seed: u64,
-    /// Inject a fault (see `gaugerig list`); may be repeated
+    /// Inject a fault (`list faults` names them); may be repeated
     #[arg(long = "fault", value_name = "NAME")]
     faults: Vec<String>,
     /// Offer an instrument on `socket`, `serial` or `vxi11` [default: as the rig reaches it]

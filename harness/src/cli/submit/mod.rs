@@ -106,6 +106,9 @@ impl Waiting {
             }
             stderr::flush();
             show(&job, json);
+            if !json {
+                super::print(&how_to_fetch(&job));
+            }
             return Ok(Exit::Pass);
         }
         let collected = session.collect(&job, self.out.as_deref(), &self.snapshots())?;
@@ -137,6 +140,10 @@ fn without_result(exit: Exit, message: &str, json: bool) -> Exit {
         false => super::print(message),
     }
     exit
+}
+
+pub fn how_to_fetch(job: &Job) -> String {
+    format!("`gaugerig status {} --wait` downloads its report, once it has ended.", job.id)
 }
 
 pub fn show(job: &Job, json: bool) {

@@ -89,7 +89,11 @@ fn explanation(result: &RunResult, check: &Check) -> Markup {
     let words = format!("{} {}", check.message, check.rule.as_deref().unwrap_or_default());
     let terms = context::terms(result, &words);
     html! {
-        p { "At " (stamp(check.at)) ", " b { (text(&check.name)) } ": " (prose(&check.message)) }
+        p {
+            "At " (stamp(check.at)) ", "
+            @if let Some(name) = check.title() { b { (text(name)) } ": " }
+            (prose(&check.message))
+        }
         dl.why {
             @if let Some(rule) = &check.rule {
                 dt { "Rule" }

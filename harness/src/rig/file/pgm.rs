@@ -11,11 +11,16 @@ use crate::rig::{LinkSettings, pgm};
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct PgmFile {
+    /// The source of the 21 V.
     pub supply: SupplyFile,
+    /// It gates the pulse. It is reset, on both channels, before a pulse is proved.
     pub generator: GeneratorFile,
+    /// It measures the pulse, with 12,000 points over 240 ms, at 5 V a division.
     pub scope: ScopeFile,
+    /// The resistor in series and the capacitor to ground that give the pulse its edges. They set
+    /// the supply's current limit, and the simulated edges.
     pub stage: StageFile,
-    /// The resistor that stands in for the part, such as 1.5 kΩ.
+    /// The resistor that stands in for the part, such as 1.5 kΩ. Only the simulation uses it.
     pub dummy_load: Text,
     /// Chooses between the dummy load and the part. Without it, an operator is asked to.
     pub relay: Option<RelayFile>,
@@ -26,12 +31,13 @@ pub struct PgmFile {
 pub struct SupplyFile {
     /// With `at`, for a supply of its own. Without the two, it is a channel of the charger.
     pub model: Option<Text>,
+    /// A VISA resource string, or `sim`.
     pub at: Option<Text>,
     #[serde(default)]
     pub link: LinkSettings,
-    /// Counted from 1.
+    /// A free one, counted from 1.
     pub channel: Located<u8>,
-    /// Default 21 V.
+    /// Its over-voltage protection is set 4 % above it. Default 21 V.
     pub voltage: Option<Text>,
     pub calibration: Option<CalibrationFile>,
 }
@@ -39,7 +45,9 @@ pub struct SupplyFile {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct GeneratorFile {
+    /// One of the instruments that `gaugerig list` shows, or a profile beside this file.
     pub model: Text,
+    /// A VISA resource string, or `sim`.
     pub at: Text,
     #[serde(default)]
     pub link: LinkSettings,
@@ -55,7 +63,9 @@ pub struct GeneratorFile {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct ScopeFile {
+    /// One of the instruments that `gaugerig list` shows, or a profile beside this file.
     pub model: Text,
+    /// A VISA resource string, or `sim`.
     pub at: Text,
     #[serde(default)]
     pub link: LinkSettings,
@@ -72,7 +82,9 @@ pub struct ScopeFile {
 #[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StageFile {
+    /// Such as 22 Ω.
     pub resistance: Text,
+    /// Such as 22 µF.
     pub capacitance: Text,
 }
 
