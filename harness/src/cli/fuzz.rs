@@ -51,7 +51,7 @@ fn any_run_to_resume() {
         scratch.files(&names, input);
         let _ = crate::recording::mend(scratch.path());
         accepted(|| {
-            let run = crate::runner::Replayed::read(scratch.path(), &program, &rig)?;
+            let run = crate::runner::Recovered::read(scratch.path(), &program, &rig)?;
             run.result(scratch.path());
             Ok(())
         })

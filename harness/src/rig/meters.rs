@@ -120,7 +120,7 @@ fn sensor(
     match (role, &file.shunt, &file.probe, &file.tolerance) {
         (MeterRole::Voltmeter, None, None, None) => Ok(Sensor::Cell),
         (MeterRole::Ammeter, Some(shunt), None, tolerance) => {
-            let read = |text| text.between(source, Percent::ZERO, Percent(20.0));
+            let read = |text: &Text| text.between(source, Percent::ZERO, Percent(20.0));
             let tolerance = tolerance.as_ref().map_or(Ok(Percent(1.0)), read)?;
             Ok(Sensor::Shunt { resistance: shunt.positive(source)?, tolerance })
         }
@@ -128,7 +128,7 @@ fn sensor(
             refuse(kind, &format!("knows no probe `{}`", kind.value), &suggest(&kind.value, probes))
         }
         (MeterRole::Thermometer, None, Some(kind), tolerance) => {
-            let read = |text| text.between(source, Kelvins::ZERO, Kelvins(10.0));
+            let read = |text: &Text| text.between(source, Kelvins::ZERO, Kelvins(10.0));
             let tolerance = tolerance.as_ref().map_or(Ok(Kelvins(0.5)), read)?;
             Ok(Sensor::Probe { kind: kind.value.clone(), tolerance })
         }

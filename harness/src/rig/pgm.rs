@@ -101,9 +101,9 @@ impl PgmSetup {
         feed.current = (feed.voltage / resistance * 1.1).max(Amps(0.05)).min(feed.rating.current);
         let relay = file.relay.as_ref().map(|it| rail(&it.channel, Some(&it.coil))).transpose()?;
 
-        let width = |text| text.between(source, Seconds(0.001), Seconds(0.5));
+        let width = |text: &Text| text.between(source, Seconds(0.001), Seconds(0.5));
         let gate = generator.high.as_ref().map(|it| it.between(source, Volts(2.0), Volts(10.0)));
-        let tolerance = |text| text.between(source, Percent::ZERO, Percent(20.0));
+        let tolerance = |text: &Text| text.between(source, Percent::ZERO, Percent(20.0));
         if let Some(probe) = scope.probe.as_ref().filter(|it| !(1..=1000).contains(&it.value)) {
             let error = probe.place(source).error("no probe has this ratio");
             return Err(error.remedy("write the one on the probe, such as 10"));
@@ -206,7 +206,7 @@ impl Rail {
             let error = place.error("this channel has another job already");
             return Err(error.remedy("give the cell, the stage and the relay one each"));
         }
-        let read = |text| text.between(source, Volts(3.0), Volts(30.0));
+        let read = |text: &Text| text.between(source, Volts(3.0), Volts(30.0));
         let voltage = voltage.map_or(Ok(Volts(21.0)), read)?;
         if voltage > rating.voltage {
             let cause = format!("this channel gives at most {}, not {voltage}", rating.voltage);

@@ -13,7 +13,7 @@ fn replay(
 ) -> Output {
     let rows = include_str!("../../stored/run-format-1/samples.bdf.csv").lines().skip(2);
     let rows = rows.map(|row| {
-        let cells = Vec::from_iter(row.split(',').map(|it| it.parse().unwrap_or(0.0)));
+        let cells = Vec::from_iter(row.split(',').map(|it| it.parse::<f64>().unwrap_or(0.0)));
         let (at, volt, ai, temp) =
             (cells[0], cells[7], current(cells[8].round()), temperature(cells[9]));
         format!("{at},{volt},{ai},{temp},{},{},{}\n", cells[10], cells[11], cells[12])

@@ -143,8 +143,8 @@ impl State {
                 so_far.leaked
             ),
             Spoiler::Cold => format!(
-                "it was {} during the discharge (needs {} or more)",
-                self.input.temperature, self.settings.low_temperature
+                "the temperature fell under {} during the discharge",
+                self.settings.low_temperature
             ),
             Spoiler::FastDrop => format!(
                 "the voltage was {} under the threshold at EDV2 (allows {FAST_DROP})",

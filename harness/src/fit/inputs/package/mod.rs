@@ -40,7 +40,7 @@ struct Package {
 
 /// Logs and run folders, with each package replaced by its logs.
 pub struct Inputs {
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     packages: Vec<Package>,
 }
 
