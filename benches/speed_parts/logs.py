@@ -8,7 +8,7 @@ from pathlib import Path
 from .bench import SHARED
 
 MILLION: int = 1_000_000
-EPOCH: datetime = datetime(2000, 1, 1)  # noqa: DTZ001 The logs' dates have no zone.
+EPOCH: datetime = datetime(2000, 1, 1)
 
 
 @dataclass(frozen=True)

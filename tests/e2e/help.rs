@@ -1,18 +1,8 @@
-//! `--help`, and the completions, man pages and reference that come from the same definitions.
+//! `--help`, and the completions and man pages that come from the same definitions.
 
 use std::process::Command;
 
 use crate::support::{Desk, Output};
-
-#[test]
-fn the_reference_in_the_manual_is_current() {
-    let generated = Desk::new().run(&["docs", "markdown"]).exits(0).stdout;
-    let saved = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/cli.md"));
-    assert!(
-        saved.unwrap() == generated,
-        "docs/cli.md is stale. Renew it: cargo run -- docs markdown > docs/cli.md"
-    );
-}
 
 #[test]
 fn a_commands_help_and_its_man_page_have_its_examples_and_exit_codes() {

@@ -1,4 +1,4 @@
-//! Feeds our parsers damaged copies of good input. docs/fuzzing.md lists the targets.
+//! Feeds our parsers damaged copies of good input. docs/files.md has the method.
 //!
 //! A target is a test named `any_…` that calls [`fuzz`]. Those that need a module's private parts
 //! are in a `fuzz.rs` of that module. A test of another name keeps something that was found.

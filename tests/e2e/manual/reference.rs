@@ -1,4 +1,4 @@
-//! Makes docs/reference from the schemas, the built-in files and the gauges' descriptions.
+//! Makes docs/reference from `--help`, the schemas, the built-in files and the gauges' descriptions.
 
 use gaugerig_models::GAUGES;
 use gaugerig_models::gauge::{Basis, Description};
@@ -22,7 +22,11 @@ const FILES: [(&str, &str, &str); 6] = [
 
 #[test]
 fn the_generated_pages_are_current() {
-    let mut pages = vec![("built-in", "Built-in files".to_owned(), built_in())];
+    let command_line = Desk::new().run(&["docs", "markdown"]).exits(0).stdout;
+    let mut pages = vec![
+        ("cli", "The command line".to_owned(), command_line),
+        ("built-in", "Built-in files".to_owned(), built_in()),
+    ];
     for (kind, title, guide) in FILES {
         let lead =
             format!("[The guide](../{guide}) has examples. A key in **bold** is required.\n");

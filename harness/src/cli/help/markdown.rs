@@ -1,15 +1,11 @@
-//! docs/cli.md.
+//! The command line's page of the manual.
 
 use clap::{Arg, Command};
 
 use super::notes::Terms;
 use super::{Notes, full_name, subcommands, usage, visible_commands};
 
-const HEAD: &str = "# The command line
-
-<!-- Generated: cargo run -- docs markdown > docs/cli.md -->
-
-`gaugerig COMMAND --help` says the same. A command that lists no exit codes of its own has those of
+const HEAD: &str = "`gaugerig COMMAND --help` says the same. A command that lists no exit codes of its own has those of
 `gaugerig`.";
 
 pub fn reference() -> String {

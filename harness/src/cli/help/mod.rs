@@ -22,7 +22,7 @@ pub enum Command {
         #[arg(value_name = "DIR")]
         folder: PathBuf,
     },
-    /// Print docs/cli.md
+    /// Print the text of docs/reference/cli.md
     Markdown,
 }
 
