@@ -59,7 +59,7 @@ pub fn matrix(summary: &Value) -> Vec<String> {
 fn two_shards_merge_into_a_summary_that_fails_the_faulty_unit_on_its_requirement() {
     let desk = desk(PLAN);
     let first = run(&desk, &["--shard", "1/2", "--out", "runs/1"], 0);
-    assert_eq!(first["part"], "shard 1/2");
+    assert_eq!(first["scope"], "shard 1/2");
     run(&desk, &["--shard", "2/2", "--out", "runs/2"], 1);
 
     let summary = merge(&desk, &["runs/1", "runs/2"], 1);

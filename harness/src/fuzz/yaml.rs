@@ -72,12 +72,12 @@ fn any_sequence() {
 #[test]
 fn any_expression() {
     let yaml = "gauge: bq27210\nparams: { it: bench.voltage > 3 V, rate: C/2, list: [1 A, 2 A] }\n\
-                steps:\n- capture: { before: gauge.NAC }\n- expect: it\n\
-                - discharge: { at: rate, for: 1 min }";
+                steps:\n- capture: { before: gauge.NAC }\n- expect: $it\n\
+                - discharge: { at: $rate, for: 1 min }";
     let (sequence, rigs) = (Sequence::parse(Source::new("a.yaml", yaml)).unwrap(), rigs());
     let seeds = [
         "it=gauge.EDV1 and not (bench.voltage < 3.2 V or gauge.NAC >= 10 % * cell.capacity)",
-        "it=abs(gauge.NAC - before) <= max(2 mAh, min(1 A * 1 h 30 min, -bench.charge))",
+        "it=abs(gauge.NAC - model.NAC) <= max(2 mAh, min(1 A * 1 h 30 min, -bench.charge))",
         "it=bench.temperature - 25 °C < 3 K and model.RSOC != 50 %",
         "it=bench.voltage / bench.current > 10 mΩ or gauge.FLAGS == 0x10",
         "rate=0.2C + C/10\nlist=[3 mA, 4 mA]\nsoc_error=5%\nfail_fast=true",

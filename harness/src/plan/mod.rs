@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::input::{InputError, Place, Source, builtin, suggest, yaml};
+use crate::input::{InputError, Place, Source, builtin, files, suggest, yaml};
 use manifest::Manifest;
 pub use manifest::Record;
 pub use shard::Shard;
@@ -82,7 +82,7 @@ pub fn load(name: &str) -> Result<Option<Plan>, InputError> {
     let path = Path::new(name);
     let source = match name.strip_prefix("plans/") {
         // What cannot be read is left to the reader of sequences to explain.
-        _ if path.is_file() => Source::read(path).ok(),
+        _ if files::is_file(path) => Source::read(path).ok(),
         Some(part) if path.extension().is_none() => Some(builtin_source(part)?),
         _ => None,
     };

@@ -43,7 +43,7 @@ pub fn to_csv(waveform: &Waveform) -> String {
 
 /// What the first row says of the scope. Another tool's file says nothing.
 pub fn scope(table: &Table, first: &Row) -> Result<Scope, InputError> {
-    let column = |name: &str| table.header().iter().position(|known| known == name);
+    let column = |name: &str| table.header().iter().position(|it| it.eq_ignore_ascii_case(name));
     let [format, resolution, low, high, gain, offset] =
         SCOPE_COLUMNS.map(|name| first.number(column(name)?));
     if let Some(format) = format.filter(|format| *format != FORMAT) {

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use gaugerig_models::units::{Amps, Celsius, Typed, Volts};
 
 use super::file::LimitsFile;
+use crate::input::quantity::DECIMAL_COMMA;
 use crate::input::shapes::{Either, ScalarOrList};
 use crate::input::{InputError, Source};
 
@@ -45,6 +46,8 @@ fn range<T: Typed + PartialOrd>(
 ) -> Result<RangeInclusive<T>, InputError> {
     let remedy = format!("write the lowest, then the highest: {example}");
     let [low, high] = &written.items()[..] else {
+        let is_split = written.items().iter().any(|it| it.value.parse::<i32>().is_ok());
+        let remedy = if is_split { DECIMAL_COMMA.to_owned() } else { remedy };
         return Err(written.place(source).error("this limit needs two values").remedy(remedy));
     };
     let (least, most) = (low.quantity(source)?, high.quantity(source)?);

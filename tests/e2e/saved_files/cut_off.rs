@@ -50,7 +50,7 @@ fn a_cut_in_a_configuration_is_named() {
         desk.write("it.yaml", cut);
         desk.run(&["config", "show", "it.yaml"]).exits(2).says("cut off");
     }
-    desk.write("it.yaml", format!("{CONFIGURATION}  cycle_count: 12"));
+    desk.write("it.yaml", format!("{CONFIGURATION}  cycle_count_0: 12"));
     desk.run(&["config", "show", "it.yaml"]).exits(0).says("it.yaml:6: the file ends here");
     // It can be looked at, but not made into a file that would hide the cut.
     desk.write("it.gg", &GG[..GG.len() - 2]);

@@ -32,7 +32,7 @@ impl Reader {
         self.shows.iter().find_map(|(place, expected)| {
             let found = document.pointer(place).unwrap_or_default();
             let is_right = match found.as_f64().zip(expected.as_f64()) {
-                Some((found, expected)) => (found - expected).abs() < 0.005,
+                Some((found, expected)) => (found - expected).abs() < self.tolerance,
                 None => found == expected,
             };
             (!is_right).then(|| format!("{place} is {found}, not {expected}: {said}"))

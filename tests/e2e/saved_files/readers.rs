@@ -18,6 +18,7 @@ pub struct Reader {
     pub shows: Vec<(&'static str, Value)>,
     /// The forms that are refused, each with its cause.
     pub refuses: Vec<(Form, &'static str)>,
+    pub tolerance: f64,
 }
 
 fn ours(path: &str) -> String {
@@ -46,7 +47,12 @@ impl Reader {
             command,
             shows: Vec::new(),
             refuses,
+            tolerance: 0.005,
         }
+    }
+
+    fn within(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
     }
 
     fn beside(mut self, file: &'static str, text: impl Into<String>) -> Self {
@@ -171,7 +177,9 @@ pub fn of_tables() -> Vec<Reader> {
             .shows("/checks/1/uncertainty", 0.54),
         Reader::new("load.csv", profile, csv, "check load.yaml")
             .beside("load.yaml", "steps: [discharge: { profile: load.csv, for: 12 s }]\n")
-            .shows("/sequences/0/extremes/current_a/0", -1.25),
+            .shows("/sequences/0/extremes/current_a/0", -1.25)
+            // The load's own accuracy.
+            .within(0.02),
     ]
 }
 

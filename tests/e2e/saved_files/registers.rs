@@ -73,7 +73,7 @@ fn a_wrapped_current_is_told_from_a_large_one() {
         let desk = Desk::new();
         let rows = format!("0,3900,0\n1,3800,{milliamps}\n61,3700,{milliamps}\n");
         desk.write("log.csv", format!("Time (s),Voltage (mV),Current (mA)\n{rows}"));
-        desk.run(&["replay", "log.csv", "--json"]).json()["phases"][1]["charge_mah"]
+        desk.run(&["replay", "log.csv", "--json"]).json()["phases"][0]["charge_mah"]
             .as_f64()
             .unwrap()
             .round()

@@ -39,7 +39,7 @@ fn section(command: &Command) -> Vec<String> {
         }
         if !notes.environment.is_empty() {
             blocks.push(
-                "It finds the daemon through [the environment](daemon.md#finding-the-daemon)."
+                "It finds the daemon through [the environment](../daemon.md#finding-the-daemon)."
                     .into(),
             );
         }

@@ -143,7 +143,7 @@ fn a_reset_that_nobody_asked_for_is_one_failure() {
     assert_eq!(reset(healthy()).troubles(), [("unasked-reset", Fail, 10.0)]);
 
     let after_command =
-        |at| reset(healthy().send("ADD", None).until(at)).verdict_of("unasked-reset");
+        |at| reset(healthy().send("ADD", Some(0.0)).until(at)).verdict_of("unasked-reset");
     assert_eq!([10, 14, 15].map(after_command), [None, None, Some(Fail)]);
     assert_eq!(reset(healthy().step(false)).verdict_of("unasked-reset"), Some(Fail));
 

@@ -53,7 +53,7 @@ fn up_to_a_hundredth_of_the_charge_may_follow_empty() {
 
 #[test]
 fn with_stop_at_empty_the_truth_is_counted_from_the_first_sample_there() {
-    let deeper = |recording| capacity(emptied(recording, 1100).cell(9.0, -3.6).until(1601));
+    let deeper = |it: Recording| capacity(it.until(1100).cell(9.8, -3.6).until(1601));
     assert_eq!(deeper(from_full()), Some(1500.0));
     let mut stopping = from_full();
     stopping.diff.stop_at_empty();

@@ -206,7 +206,9 @@ fn header_before_numbers(head: &[Row], splitters: &mut [Splitter]) -> Option<Sta
         let first = rows.iter().position(|row| numbers(row) >= 2)?;
         let header = rows[..first].iter().rposition(|row| !row.is_empty()).filter(|index| {
             let row = &rows[*index];
-            numbers(row) == 0 && row.fields().filter(|field| !field.is_empty()).count() >= 2
+            // Some headers leave one column unnamed. A narrower row is a title.
+            let is_wide = row.width() + 1 >= numbers(&rows[first]);
+            numbers(row) == 0 && is_wide && row.fields().filter(|it| !it.is_empty()).count() >= 2
         });
         let (index, has_header) = (header.unwrap_or(first), header.is_some());
         Some(Start { index, delimiter: splitter.delimiter, has_header })

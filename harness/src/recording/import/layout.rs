@@ -149,7 +149,7 @@ impl Layout {
         let could_be_register = column.unit.is_none_or(|unit| unit == MILLIAMP)
             && column.reversed.is_none()
             && !self.dialect.is_cycler
-            && !survey.has_negative_current
+            && (survey.has_directions || !survey.has_negative_current)
             && spread.is_whole();
         // A true current of this size is a round set point, or passes through the values below.
         let is_wrapped = (LOWEST_WRAPPED..65_536.0).contains(&peak)

@@ -53,7 +53,7 @@ impl TimeForm {
 pub fn clock(text: &str) -> Option<f64> {
     let with_days = match text.strip_prefix(':') {
         Some(fields) => fields.split_once(':'),
-        None => text.split_once(['d', '.']).filter(|(days, _)| !days.contains(':')),
+        None => text.split_once(['d', 'D', '.']).filter(|(days, _)| !days.contains(':')),
     };
     let (days, time) = with_days.unwrap_or(("0", text));
     Some(f64::from(days.parse::<u16>().ok()?) * DAY + time_of_day(time.trim_start())?)

@@ -29,7 +29,6 @@ fn a_flag_is_judged_only_where_the_sources_settle_it() {
         (3000.0, [12.6, 0.1, 25.0], "FULLY_CHARGED", 0.0, "full-release"),
         (3900.0, [12.6, 1.0, 25.0], "FULLY_CHARGED", 1.0, "taper"),
         (2000.0, [11.4, -5.2, 25.0], "CVUV", 0.0, "overload"),
-        (2000.0, [11.4, -5.03, 25.0], "CVUV", 0.0, "none"),
         (2000.0, [11.4, -1.0, 25.0], "TERMINATE_DISCHARGE_ALARM", 1.0, "empty-flags"),
         (2000.0, [8.9, -1.0, 25.0], "TERMINATE_DISCHARGE_ALARM", 0.0, "empty-flags"),
         (2000.0, [8.99, -1.0, 25.0], "TERMINATE_DISCHARGE_ALARM", 0.0, "none"),
@@ -48,6 +47,10 @@ fn a_flag_is_judged_only_where_the_sources_settle_it() {
     ] {
         assert_eq!(verdict(mah, cell, flag, value), rule, "{flag} at {cell:?} with {mah} mAh");
     }
+    // Within 1 % of the overload current, a gauge may set neither of its flags.
+    let mut unsure = healthy(2000.0);
+    unsure.run(120, 11.4, -5.03).shows("CVUV", 0.0).shows("TERMINATE_DISCHARGE_ALARM", 0.0);
+    unsure.run(40, 11.4, -5.03).conforms(&[]);
 }
 
 #[test]

@@ -34,7 +34,8 @@ fn a_gauge_that_holds_another_setting_breaks_the_rule_that_uses_it() {
     for (name, value, exercise, rule) in cases {
         exercise(&mut Followed::healthy(0.5, &[])).pair.conforms(&[]);
         let mut faulty = Followed::faulty(0.5, &[], &[(name, value)]);
-        assert_eq!(exercise(&mut faulty).first_broken(), rule, "{name} = {value}");
+        // A flag that comes just after the model has joined is not judged.
+        assert_eq!(exercise(faulty.rest(1)).first_broken(), rule, "{name} = {value}");
     }
 }
 

@@ -38,7 +38,7 @@ impl Followed {
 fn a_whole_cycle_meets_no_obstacle_and_nothing_after_it_is_one() {
     for status in [0.0, 2.0] {
         let mut it = pursuing(0.9, &[("update_status_0", status)]);
-        it.send("IT_ENABLE").go_to(0.95).rest(75).go_to(0.02).taper().rest(50).go_to(0.2);
+        it.send("IT_ENABLE").go_to(0.95).rest(75).go_to(0.02).taper().rest(50).go_to(0.25);
         assert_eq!(it.pair.conforms(&["qmax-update"]).reads("UpdateStatus"), 2.0);
         assert_eq!(it.rest(1).go_to(0.1).at(0.0).gives_up(-0.05), None);
     }

@@ -104,12 +104,13 @@ fn a_discharge_says_why_it_did_not_update_ra() {
 #[test]
 fn a_reset_keeps_what_was_learned_and_a_factory_restore_forgets_it() {
     let mut pack = Pack::enabled(0.95, &[("cc_threshold", 0.1), ("ocva0_qmax_cell_0", 0.95)]);
-    pack.go_to(0.05).relax().go_to(0.2);
+    // The 500 s of waiting end past 11.1 %, so the first point is that at 22.2 %.
+    pack.go_to(0.05).relax().go_to(0.25);
     let learned =
         |pack: &mut Pack| [reg::QMAX, reg::UPDATE_STATUS, reg::CYCLES].map(|it| pack.get(it));
     pack.firmware.state.execute(control::RESET);
-    assert_eq!(learned(&mut pack), [1100.0, 2.0, 1.0]);
-    near(pack.ra(1), 200.0 / (-0.5_f64).exp(), 6.0);
+    assert_eq!(learned(&mut pack), [1100.0, 2.0, 2.0]);
+    near(pack.ra(2), 200.0 / (-0.5_f64).exp(), 6.0);
 
     pack.firmware.state.offer_key(0x0DEF_0FAC);
     assert_eq!(learned(&mut pack)[0], 1100.0, "the key is for a sealed gauge");
@@ -117,7 +118,7 @@ fn a_reset_keeps_what_was_learned_and_a_factory_restore_forgets_it() {
     pack.firmware.state.offer_key(0x0DEF_0FAD);
     assert_eq!(learned(&mut pack)[0], 1100.0);
     pack.firmware.state.offer_key(0x0DEF_0FAC);
-    assert_eq!((learned(&mut pack), pack.ra(1).round()), ([950.0, 0.0, 1.0], 200.0));
+    assert_eq!((learned(&mut pack), pack.ra(2).round()), ([950.0, 0.0, 2.0], 200.0));
 }
 
 #[test]

@@ -79,7 +79,6 @@ fn a_wrong_register_breaks_its_own_rule_once() {
         ("AR", -1.0, Some("command")),
         ("GPIEN", 1.0, Some("command")),
         ("VDQ", 1.0, Some("valid-discharge")),
-        ("EDVF", 1.0, Some("edvf")),
         ("CAC", -2.0, Some("capacity-compensation")),
     ] {
         let mut pair = healthy(480.0);
@@ -88,6 +87,8 @@ fn a_wrong_register_breaks_its_own_rule_once() {
         let own = pair.broken.iter().filter(|it| Some(**it) == rule);
         assert_eq!((pair.first_broken(), own.count()), (rule, rule.iter().len()), "{name} {off:+}");
     }
+    // Once for the flag, and once for the NAC that it should have cleared.
+    assert_eq!(healthy(480.0).shows("EDVF", 1.0).run(25, 3.8, 0.0).broken, ["edvf"; 2]);
 }
 
 #[test]

@@ -167,13 +167,14 @@ fn a_gauge_that_holds_another_setting_breaks_the_rule_that_uses_it() {
     let reset: Use = |it| _ = it.send("RESET").run(5, 3.656, 0.0);
     let cases: [(&str, f64, Use, &str); 16] = [
         ("discharge_detection_threshold", 0.2, |it| _ = it.run(20, 3.7, -0.07), "modes"),
-        ("discharge_detection_threshold", 0.045, |it| _ = it.run(20, 3.7, -0.05), "modes"),
+        ("discharge_detection_threshold", 0.045, |it| _ = it.rest(60).run(20, 3.7, -0.05), "modes"),
         ("discharge_relax_time", 50.0, |it| _ = it.run(9, 3.7, -1.0).rest(90), "modes"),
         ("discharge_relax_time", 80.0, |it| _ = it.run(9, 3.7, -1.0).rest(90), "modes"),
         ("quit_current", 0.055, |it| _ = it.run(9, 3.7, -1.0).run(90, 3.7, -0.05), "modes"),
         ("taper_current", 0.04, |it| _ = it.run(150, 4.2, 0.05), "taper"),
         ("taper_current", 0.2, |it| _ = it.run(150, 4.2, 0.11), "taper"),
-        ("charge_termination_voltage", 0.2, |it| _ = it.run(150, 4.05, 0.05), "termination"),
+        // The same voltage starts the smoothing, which comes before the termination.
+        ("charge_termination_voltage", 0.2, |it| _ = it.run(150, 4.05, 0.05), "smoothing"),
         ("charging_current", 0.3, |it| _ = it.rest(10), "charging-request"),
         ("design_capacity", 2.9, |it| _ = it.rest(10), "profile"),
         ("full_charge_capacity", 3.001, reset, "reset"),

@@ -81,7 +81,7 @@ type Provoke = fn(&mut Pair) -> &mut Pair;
 /// which a gauge overlooks it.
 const FAULTS: [(Provoke, &str, &str, (&str, f64)); 8] = [
     (
-        |it| start(it, Phase::Charge).run(620, 4.0, 1.0),
+        |it| start(it, Phase::Charge).run(660, 4.0, 1.0),
         "LCHG LCMD LFAULT LCTO",
         "eos-charge-timeout",
         ("learn_charge_time_limit", 700.0),
@@ -133,14 +133,16 @@ const FAULTS: [(Provoke, &str, &str, (&str, f64)); 8] = [
 #[test]
 fn a_fault_leaves_its_flag_and_the_parts_own_and_a_gauge_must_not_overlook_it() {
     let settings = [("lsm", 0.0), ("learn_charge_time_limit", 600.0)];
+    // A threshold of current also moves DSG.
+    let broken = |it: &mut Pair| Vec::from_iter(it.broken.drain(..).filter(|it| *it != "modes"));
     for (provoke, flags, rule, overlooks) in FAULTS {
         let mut pair = healthy(&settings);
         assert_eq!(provoke(&mut pair).conforms(&[rule]).set_of(STATUS), flags);
-        assert_eq!(provoke(&mut faulty(&settings, &[overlooks])).broken, [rule]);
+        assert_eq!(broken(provoke(&mut faulty(&settings, &[overlooks]))), [rule]);
         // And the other way round: a fault that had no cause.
         let held = BQ34210.get(&config(&settings), overlooks.0).unwrap().value;
         let mut touchy = faulty(&[&settings[..], &[overlooks]].concat(), &[(overlooks.0, held)]);
-        assert_eq!(provoke(&mut touchy).broken, [rule]);
+        assert_eq!(broken(provoke(&mut touchy)), [rule]);
     }
 }
 

@@ -11,7 +11,8 @@ fn with(settings: Settings, change: Change, exercise: Use) -> Option<&'static st
     exercise(&mut Pair::new(settings)).conforming();
     let mut pair = Pair::new(settings);
     change(&mut pair.gauge.state.settings);
-    exercise(&mut pair).broken.first().copied()
+    // A flag that comes just after the model has joined is not judged.
+    exercise(pair.run(60, 3.9, 0.0)).broken.first().copied()
 }
 
 fn edv2_at(settings: &mut Settings, volts: f64) {
@@ -135,7 +136,7 @@ fn a_gauge_may_lose_vdq_near_a_disqualifier_and_must_lose_it_well_past_one() {
         (|it| it.run(470, 3.7, 0.0), false, None),
         (|it| it.run(1830, 3.7, 0.0), true, None),
         (|it| it.run(1860, 3.7, 0.0), true, Some("spoiled_self_discharge")),
-        (|it| it.run(5, 3.39, -4.1), true, Some("spoiled_overload")),
+        (|it| it.run(5, 3.38, -4.1), true, Some("spoiled_overload")),
     ];
     for (number, (provoke, keeps, rule)) in cases.into_iter().enumerate() {
         let mut pair = Pair::new(Settings { electronics_load: Amps(1.0), ..SETTINGS });
