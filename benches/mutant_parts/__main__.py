@@ -17,7 +17,7 @@ from .weave import Mutant
 # Of the harness's unit tests, those of the code that is mutated. Those of the models all count.
 HARNESS_TESTS: tuple[str, ...] = ("diff::", "runner::")
 MEMORY_BYTES: int = 4 << 30
-OUTCOMES: tuple[str, ...] = ("caught", "missed", "unreached", "constant", "unviable")
+OUTCOMES: tuple[str, ...] = ("caught", "missed", "unreached", "untried", "unviable")
 
 
 class Test(NamedTuple):
@@ -66,14 +66,14 @@ def part_of(mutant: Mutant) -> str:
 
 def main() -> None:
     files = listed()
-    programs, constant, unviable = build(files)
+    programs, untried, unviable = build(files)
     pattern = re.compile(sys.argv[1] if sys.argv[1:] else "")
     mutants = [it for file in files.values() for it in file if pattern.search(it.name)]
     reaching: dict[int, list[Test]] = defaultdict(list)
 
     def outcome(mutant: Mutant) -> str:
-        if mutant.number in constant | unviable:
-            return "constant" if mutant.number in constant else "unviable"
+        if mutant.number in untried | unviable:
+            return "untried" if mutant.number in untried else "unviable"
         tests = sorted(reaching[mutant.number])
         if all(passes(it, 2 + 10 * it.seconds, MUTANT=str(mutant.number)) for it in tests):
             return "missed" if tests else "unreached"

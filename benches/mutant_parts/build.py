@@ -51,8 +51,8 @@ def copy_tree(woven: dict[str, Woven]) -> None:
         if not (ROOT / name).is_file():
             continue
         text = bytes(woven[name].text) if name in woven else (ROOT / name).read_bytes()
-        if name in (f"{MODELS}/lib.rs", "harness/src/main.rs"):
-            text = b"#![allow(warnings, unconditional_panic, arithmetic_overflow)]\n" + text
+        if name == "Cargo.toml":
+            text = text.replace(b'unsafe_code = "forbid"', b'unconditional_panic = "allow"')
         if name == f"{MODELS}/lib.rs":
             text += Path(__file__).with_name("switch.rs").read_bytes()
         write_if_changed(TREE / name, text)
@@ -76,8 +76,8 @@ def culprits(messages: Iterator[dict[str, Any]], woven: dict[str, Woven]) -> set
 
 
 def build(files: dict[str, list[Mutant]]) -> tuple[list[tuple[str, Path]], set[int], set[int]]:
-    """The test programs with their folders, the mutants in constants, and the unviable ones."""
-    constant: set[int] = set()
+    """The test programs with their folders, the mutants with no switch, and the unviable."""
+    untried: set[int] = set()
     unviable: set[int] = set()
     while True:
         woven = {}
@@ -85,7 +85,7 @@ def build(files: dict[str, list[Mutant]]) -> tuple[list[tuple[str, Path]], set[i
             switch = "crate::mutant" if name.startswith(MODELS) else "gaugerig_models::mutant"
             left = [it for it in mutants if it.number not in unviable]
             woven[name], homeless = weave((ROOT / name).read_bytes(), left, switch)
-            constant.update(homeless)
+            untried.update(homeless)
         copy_tree(woven)
         if not (found := culprits(cargo("check"), woven)):
             break
@@ -97,6 +97,6 @@ def build(files: dict[str, list[Mutant]]) -> tuple[list[tuple[str, Path]], set[i
     tests = [it for it in messages if it.get("executable")]
     return (
         [(it["executable"], Path(it["manifest_path"]).parent) for it in tests],
-        constant,
+        untried,
         unviable,
     )

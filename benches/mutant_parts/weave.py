@@ -60,13 +60,16 @@ def is_constant(node: Node) -> bool:
 
 
 def host_of(mutant: Mutant, root: Node) -> Node | None:
-    """The node that holds the switch. The compiler's own arithmetic can hold none."""
+    """The node that holds the switch. A constant can hold none, nor can an `impl` type change."""
     above = ancestors(root.descendant_for_byte_range(mutant.start, mutant.end))
     if any(map(is_constant, above)):
         return None
     kind = {"FnValue": "function_item", "MatchArm": "match_arm", "StructField": "struct_expression"}
     if mutant.genre in kind:
         node = next(it for it in above if it.type == kind[mutant.genre])
+        returned = node.child_by_field_name("return_type")
+        if returned and b"impl " in (returned.text or b""):
+            return None
         inner = {"FnValue": "body", "MatchArm": "pattern"}.get(mutant.genre)
         return node.child_by_field_name(inner) if inner else node
     if mutant.genre == "MatchArmGuard":
@@ -109,7 +112,15 @@ def weave(source: bytes, mutants: list[Mutant], switch: str) -> tuple[Woven, lis
 
     def write(node: Node) -> None:
         mine, start, end = hosted.get(node.id, []), node.start_byte, node.end_byte
-        if not mine:
+        if node.type == "match_expression":
+            # With an arm behind a switch, the others may not cover every case.
+            began, arms = len(out.text), node.children[-1].children
+            patterns = [it.child_by_field_name("pattern") for it in arms]
+            numbers = [it.number for pattern in patterns if pattern for it in hosted[pattern.id]]
+            write_children(node.children[:-1], start, node.children[-1].start_byte)
+            put(b"", numbers, began)
+            write(node.children[-1])
+        elif not mine:
             write_children(node.children, start, end)
         elif mine[0].genre == "FnValue":
             out.text += b"{"

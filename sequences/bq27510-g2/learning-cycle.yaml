@@ -7,6 +7,7 @@ sample_every: 5 s
 params:
   temperature: 25 °C
   rate: C/5
+  last_rate: min($rate, 130 % * config.dsg_current_threshold)
   charge_rate: C/2
   charge_to: cell.full
   empty_to: config.terminate_voltage
@@ -20,6 +21,8 @@ steps:
 
   - note: Empty the cell, and rest until the gauge has read its voltage
   - discharge: { at: $rate, until: gauge.Voltage <= $empty_to, timeout: 2 * cell.capacity / $rate }
+  # A lighter load goes deeper, which widens the margin on the charge that Qmax needs.
+  - discharge: { at: $last_rate, until: gauge.Voltage <= $empty_to, timeout: 2 * cell.capacity / $rate }
   - rest: 1 min
   - if: { that: $enable, then: [send: IT_ENABLE, rest: 30 s] }
   - rest: { until: not gauge.VOK, for: $longest_rest }

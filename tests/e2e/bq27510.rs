@@ -124,7 +124,7 @@ fn cold_and_heat_stop_the_cycle() {
 
 #[test]
 fn a_rest_in_the_flat_band_stops_the_cycle() {
-    let steps = format!("- charge: {{ at: C/2, for: 50 min }}\n{}", with("empty_to: 3.71 V"));
+    let steps = format!("- charge: {{ at: C/2, for: 50 min }}\n{}", with("empty_to: 3.73 V"));
     spoiled(&steps, "flat-band", ["flat band", "empty or a full"], last("discharge", "end_s"));
 }
 
@@ -138,8 +138,8 @@ fn too_little_charge_stops_the_cycle() {
 
 #[test]
 fn a_charge_that_only_just_qualifies_is_not_blamed_on_the_gauge() {
-    let run = Desk::new().run(&["run", LEARNING, "--set", "temperature=15degC"]);
-    run.exits(1).says("too-little-charge");
+    let run = Desk::new().run(&["run", LEARNING, "--set", "temperature=10.5degC"]);
+    run.exits(4).says("too-little-charge");
 }
 
 #[test]

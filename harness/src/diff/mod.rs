@@ -249,9 +249,10 @@ impl Diff {
                 if let Some(obstacle) = conformance.obstacle().filter(|_| self.pursuing) {
                     let message = format!("{}. Remedy: {}", obstacle.cause, obstacle.remedy);
                     (self.pursuing, self.obstacle) = (false, Some(message.clone()));
-                    let name = obstacle.name;
+                    let verdict =
+                        if obstacle.marginal { Verdict::Inconclusive } else { Verdict::Fail };
                     blocked =
-                        Some(Check::new(Kind::Expect, name, Verdict::Fail, sample.at, message));
+                        Some(Check::new(Kind::Expect, obstacle.name, verdict, sample.at, message));
                 }
                 (soc, learned) = (measured.state_of_charge.or(soc), measured.learned);
             }

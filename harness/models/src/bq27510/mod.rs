@@ -28,6 +28,9 @@ use crate::gauge::{
 };
 use crate::units::{AmpHours, Kelvins, Ohms, Percent, Quantity, Seconds, Volts};
 
+/// How far a healthy gauge's count of charge may be from its own readings of current.
+const CLOCK_ERROR: f64 = 0.025;
+
 pub const DEVICE_TYPE: u16 = 0x0510;
 pub const FIRMWARE: u16 = 0x0123;
 

@@ -34,4 +34,6 @@ pub struct Obstacle {
     pub name: &'static str,
     pub cause: String,
     pub remedy: String,
+    /// A limit lay within a healthy gauge's error, so the miss says nothing against this one.
+    pub marginal: bool,
 }

@@ -104,5 +104,33 @@ mod tests {
         let times = [0.0, 60.0, 120.0, 180.0, 900.0, 960.0];
         let mut gaps = times.into_iter().filter_map(|at| pace.gap_before(at));
         assert_eq!((gaps.next(), gaps.next()), (Some(180.0..900.0), None));
+
+        let is_gap = |times: [f64; 3]| {
+            let mut pace = Pace::default();
+            times.map(|at| pace.gap_before(at))[2].is_some()
+        };
+        assert!(!is_gap([90.0, 91.0, 121.0]) && is_gap([90.0, 91.0, 122.0]));
+        assert!(!is_gap([0.0, 60.0, 360.0]) && is_gap([0.0, 60.0, 361.0]));
+    }
+
+    #[test]
+    fn past_1000_spans_half_are_joined() {
+        let count = |spans: u32| {
+            let mut all = Spans::default();
+            (0..spans).map(|it| f64::from(it * it)).for_each(|at| all.push(at..at + 0.5));
+            all.0.len()
+        };
+        assert_eq!([count(1000), count(1001)], [1000, 501]);
+    }
+
+    #[test]
+    fn past_1000_steps_the_briefest_quarter_is_dropped() {
+        let steps = |count: u32| {
+            let mut steps = Steps::default();
+            (1..=count).for_each(|it| steps.begin(f64::from(it * it), ""));
+            steps.finish(1e7)
+        };
+        assert_eq!([steps(1000).len(), steps(1001).len()], [1000, 751]);
+        assert_eq!(steps(1001)[0].during.start, 251.0 * 251.0);
     }
 }

@@ -45,3 +45,32 @@ impl Spikes {
         rows.map(|row| Row { of_spike: true, ..row })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The time of each spike, the highest first. NaN stands for a gap.
+    fn spikes(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let mut spikes = Spikes::default();
+        for (at, value) in values.into_iter().enumerate() {
+            if value.is_nan() { spikes.gap() } else { spikes.push(Row::new(at as f64, value)) }
+        }
+        spikes.finish().skip(1).step_by(3).map(|it| it.at).collect()
+    }
+
+    #[test]
+    fn a_spike_leaves_both_its_neighbours_the_same_way() {
+        assert_eq!(spikes([5.0, 5.0, 7.0, 5.0, 5.0, 1.0, 5.0]), [5.0, 2.0]);
+        assert_eq!(spikes([5.0, 7.0, 8.0, 8.0, 1.0, 1.0]), [0.0; 0], "a slope and a step");
+        assert_eq!(spikes([5.0, 7.0, f64::NAN, 5.0]), [0.0; 0]);
+    }
+
+    #[test]
+    fn the_30_highest_are_kept_wherever_they_come() {
+        let heights = (0..100).map(|it| f64::from(it * 37 % 100 + 1));
+        let values = Vec::from_iter(heights.flat_map(|height| [9.0, 9.0 + height, 9.0]));
+        let kept = spikes(values.clone()).into_iter().map(|at| values[at as usize] - 9.0);
+        assert!(kept.eq((71..=100).rev().map(f64::from)));
+    }
+}

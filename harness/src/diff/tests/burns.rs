@@ -93,3 +93,20 @@ fn only_a_run_with_pulses_or_bytes_to_burn_has_an_account() {
     let dummy = Recording::without_gauge().event(pulsed(None, Fail)).finish();
     assert_eq!((dummy.verdict, dummy.eeprom.unwrap().pulses.len()), (Fail, 1));
 }
+
+#[test]
+fn a_run_that_died_has_an_account_only_if_it_had_set_out_to_write() {
+    let folder = tempfile::tempdir().unwrap();
+    let stored = include_str!("../../../../tests/stored/run-format-1/events.jsonl");
+    let account = |more: Option<EventKind>| {
+        let event = more.map(|kind| Event { at: Seconds::ZERO, kind });
+        let line = event.map(|it| serde_json::to_string(&it).unwrap() + "\n").unwrap_or_default();
+        let header = stored.lines().next().unwrap();
+        std::fs::write(folder.path().join("events.jsonl"), format!("{header}\n{line}")).unwrap();
+        crate::diff::burns::Burns::account_of(folder.path())
+    };
+    assert_eq!(account(None), None);
+    let bytes = vec![ByteChange { name: "TAPER".into(), address: 0, from: 1, to: 2 }];
+    let said = account(Some(EventKind::Programming { bytes, held: vec![] })).unwrap();
+    assert_eq!(said, "No EEPROM byte was written");
+}

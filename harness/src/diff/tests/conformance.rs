@@ -160,3 +160,11 @@ fn a_goal_that_goes_out_of_reach_fails_once() {
     assert_eq!(stuck.finish().troubles(), [("stuck", Fail, 20.0)]);
     assert_eq!(goal("another").reads(FLAGS, STUCK).until(30).finish().troubles(), []);
 }
+
+#[test]
+fn a_goal_that_a_healthy_gauge_could_have_missed_is_inconclusive() {
+    let goal = EventKind::Goal { name: "learning".into() };
+    let pursued = Recording::followed(&[("marginal", 1)]).until(10).event(goal).until(20);
+    let result = pursued.reads(FLAGS, STUCK).until(30).finish();
+    assert_eq!(result.troubles(), [("stuck", Inconclusive, 20.0)]);
+}

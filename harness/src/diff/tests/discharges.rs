@@ -140,3 +140,49 @@ fn a_gap_at_the_end_of_a_rest_may_hide_a_load_but_one_inside_it_does_not() {
     // 300 mAh, of 490 + 5 + 150 + 1000.
     assert_eq!(doubt(1000), 18.237);
 }
+
+#[test]
+fn a_brief_charge_that_gives_back_more_than_was_taken_ends_a_discharge() {
+    let count = |amps| {
+        let recording = from_full().until(200).cell(11.0, amps).until(250);
+        outcomes(emptied(recording, 2000)).len()
+    };
+    assert_eq!([count(3.6), count(18.0)], [1, 2]);
+}
+
+#[test]
+fn a_value_is_held_to_the_least_charge_at_which_it_was_reported() {
+    // 40 mAh come back before the gauge shows 0 % again.
+    let before = from_full().until(600).with(reporting(0.0)).until(610).with(reporting(50.0));
+    let after = before.cell(11.0, 3.6).until(660).with(reporting(0.0));
+    let error = last_outcome(emptied(after, 1220)).unwrap();
+    assert_eq!((error.at_s.0, error.true_pct.0), (660.0, 54.902));
+}
+
+#[test]
+fn a_state_of_charge_is_missed_only_if_there_was_none() {
+    let unreported = |recording: Recording| {
+        last_outcome(recording.until(1000)).unwrap_err().contains("no state of charge")
+    };
+    assert!(!unreported(from_full()));
+    assert!(unreported(from_full().with(|it| it.state_of_charge = None)));
+}
+
+#[test]
+fn a_gap_at_the_start_of_a_rest_may_hide_a_load() {
+    let paused = from_full().until(601).skip_to(900).cell(11.5, 0.0).until(1000);
+    // 300 mAh, of 500 + 150 + 5 + 1000.
+    assert_eq!(last_outcome(emptied(paused, 2000)).unwrap().gaps_pct.0, 18.127);
+}
+
+#[test]
+fn a_taper_is_remembered_past_a_blank_voltage_and_a_load_of_under_a_minute() {
+    let tapered = || pack().cell(12.0, 6.0).until(500).cell(12.6, 1.0).until(1000);
+    let blank = tapered().with(|it| it.voltage = None).until(1020);
+    assert!(last_outcome(emptied(blank, 2000)).unwrap().full_because.contains("tapered"));
+    let after_load = |end: u32| {
+        let topped_up = tapered().cell(11.0, -0.5).until(end).cell(12.6, 1.0).until(1300);
+        last_outcome(emptied(topped_up, 2000)).is_ok()
+    };
+    assert_eq!([after_load(1060), after_load(1070)], [true, false]);
+}

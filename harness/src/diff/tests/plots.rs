@@ -104,3 +104,13 @@ fn steps_that_took_time_are_drawn_and_past_1000_the_briefest_are_not() {
     assert_eq!(steps[0].during, 0.0..99.0);
     assert_eq!(steps.last().unwrap().during, 1298.0..1999.0);
 }
+
+#[test]
+fn a_register_keeps_its_time_and_value_beside_the_model() {
+    let recording = plotted(Recording::followed(&[])).until(10).reads(COUNT, 103.0).until(20);
+    let rows = points(&plots(recording).registers[0].rows);
+    assert_eq!(
+        (rows[0], &rows[rows.len() - 2..]),
+        ((0.0, 100.0), &[(10.0, 103.0), (19.0, 103.0)][..])
+    );
+}

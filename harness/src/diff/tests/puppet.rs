@@ -193,7 +193,8 @@ impl Follower for Model {
         expect(ALARM_FLAG, 0.0, &ALARMING);
         if self.pursuing && gauge.0[FLAGS] == Some(STUCK) {
             let (cause, remedy) = ("It is stuck".into(), "free it".into());
-            self.obstacle = Some(Obstacle { name: "stuck", cause, remedy });
+            let marginal = self.setting("marginal").is_some();
+            self.obstacle = Some(Obstacle { name: "stuck", cause, remedy, marginal });
         }
     }
 

@@ -124,3 +124,15 @@ fn repeats_count_what_went_as_wrong_again_and_are_written_only_if_there_are_any(
     let counted = [Pass, Inconclusive, Inconclusive, Fail, Inconclusive, Fail].map(&mut repeats);
     assert_eq!(counted, [None, None, Some(1), None, None, Some(1)]);
 }
+
+#[test]
+fn only_an_expectation_whose_message_quotes_its_name_goes_without_a_title() {
+    use crate::diff::Kind;
+    let has_title = |kind, message: &str| {
+        Check::new(kind, "a > b", Verdict::Fail, Seconds::ZERO, message.to_owned())
+            .title()
+            .is_some()
+    };
+    assert!(!has_title(Kind::Expect, "`a > b` did not hold"));
+    assert!(has_title(Kind::Expect, "it did not hold") && has_title(Kind::Conformance, "`a > b`"));
+}

@@ -4,6 +4,7 @@
 //! discharge and rest, which gives Ra.
 
 use super::obstacles;
+use crate::bq27510::CLOCK_ERROR;
 use crate::bq27510::state::{Access, Alarm, Change, FLAT_BAND, Flaw, Mode, State};
 use crate::gauge::{Obstacle, Terminals};
 use crate::units::{AmpHours, Amps, Celsius, Kelvins, Ohms, Seconds, Volts};
@@ -200,13 +201,13 @@ impl Cycle {
         }
         let (passed, needed) = (self.charged_from - state.passed, state.least_charge());
         // Nearer than that, the gauge's own count decides.
-        if passed < needed * 0.98 {
+        if passed < needed * (1.0 - CLOCK_ERROR) {
             return Err(obstacles::little_charge("gave", passed, needed));
         }
         if let Some(last) = self.charge.filter(|_| !full) {
             return Err(obstacles::no_taper("ended with", last.current, last.voltage, settings));
         }
-        self.narrow = (passed < needed * 1.02)
+        self.narrow = (passed < needed * (1.0 + CLOCK_ERROR))
             .then(|| obstacles::little_charge("was, within the gauge's error,", passed, needed));
         self.enter(Stage::Charged);
         Ok(())
@@ -265,7 +266,8 @@ impl Cycle {
     fn qualified(&mut self, change: Change, state: &State, status: Option<u8>) -> Verdict {
         if status == Some(0) && self.in_stage >= PATIENCE {
             let blamed = || obstacles::not_updated("Qmax", "both OCV readings qualified");
-            return Err(self.narrow.take().unwrap_or_else(blamed));
+            let narrow = self.narrow.take().map(|it| Obstacle { marginal: true, ..it });
+            return Err(narrow.unwrap_or_else(blamed));
         }
         let after_discharge =
             change.rest_ended.is_some_and(|it| it.last_flow == Some(Mode::Discharge));

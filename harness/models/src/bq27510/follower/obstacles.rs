@@ -10,6 +10,7 @@ fn obstacle(name: &'static str, cause: String, remedy: impl Into<String>) -> Obs
         name,
         cause: format!("The learning cycle cannot succeed: {cause}"),
         remedy: remedy.into(),
+        marginal: false,
     }
 }
 

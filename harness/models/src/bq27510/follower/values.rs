@@ -1,6 +1,7 @@
 //! What each register should read, and within what band.
 
 use super::Follower;
+use crate::bq27510::CLOCK_ERROR;
 use crate::bq27510::registers::{self as reg, NEVER};
 use crate::bq27510::rules;
 use crate::bq27510::state::{Access, Change, Mode};
@@ -8,7 +9,7 @@ use crate::gauge::{ChargeDoubt, Counter, Note, Notes, Readings};
 use crate::units::{AmpHours, Amps, Seconds};
 
 const COUNTER: Counter =
-    Counter { clock_error: 0.025, resolution: Amps(0.001), period: Seconds(1.0) };
+    Counter { clock_error: CLOCK_ERROR, resolution: Amps(0.001), period: Seconds(1.0) };
 /// The rounding of two readings, and what a sleeping gauge misses.
 const ROUNDING: AmpHours = AmpHours(0.003);
 /// Of the design capacity.

@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use super::State;
 use super::rests::Reading;
-use crate::bq27510::rules;
 use crate::bq27510::settings::LEAST_CHARGE;
+use crate::bq27510::{CLOCK_ERROR, rules};
 use crate::gauge::{Notes, Rule};
 use crate::units::{AmpHours, Celsius, Kelvins, Volts};
 
@@ -127,7 +127,9 @@ impl State {
         let flat = matches!(outcome, Err(Refusal::Flawed { flaw: Flaw::Flat(_), .. }));
         let marginal = now.is_near_a_limit()
             || earlier.is_none_or(|earlier| earlier.is_near_a_limit())
-            || passed.is_some_and(|passed| (passed.abs() / self.least_charge() - 1.0).abs() < 0.02)
+            || passed.is_some_and(|passed| {
+                (passed.abs() / self.least_charge() - 1.0).abs() < CLOCK_ERROR
+            })
             || (flat && !self.settings.default_chemistry)
             || outcome == Err(Refusal::Implausible);
         self.rests.this.attempt = Some(Attempt { outcome, marginal });

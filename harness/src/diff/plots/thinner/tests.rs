@@ -67,3 +67,27 @@ fn a_small_spike_on_a_steep_slope_stays_with_both_its_neighbours() {
     assert!(rows.len() <= 500);
     assert!(has(&rows, 72_344, 2344.0) && has(&rows, 72_345, 2353.0) && has(&rows, 72_346, 2346.0));
 }
+
+#[test]
+fn nothing_is_dropped_while_there_is_room() {
+    let zigzag = |count: u32| thin((0..count).map(|at| Row::new(at.into(), f64::from(at % 3))));
+    assert_eq!(zigzag(8000).len(), 8000);
+    assert_eq!(thinned(&zigzag(100), 200, &[]).len(), 100);
+}
+
+#[test]
+fn a_range_is_spared_only_if_it_takes_half_the_room_at_most() {
+    let rows = Vec::from_iter((0..5000).map(f64::from).map(|at| Row::new(at, at.sin())));
+    let kept = |end: f64| {
+        let spared = 1000.0..end;
+        let few = thinned(&rows, 100, std::slice::from_ref(&spared));
+        assert!((25..=100).contains(&few.len()), "{}", few.len());
+        few.iter().filter(|row| spared.contains(&row.at)).count()
+    };
+    assert!(kept(1050.0) == 50 && kept(1051.0) < 5);
+}
+
+#[test]
+fn the_excess_is_the_distance_outside_the_band() {
+    assert_eq!(Row { beside: 10.0, band: 2.0, ..Row::new(0.0, 4.0) }.excess(), 4.0);
+}
