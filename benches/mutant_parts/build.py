@@ -17,7 +17,14 @@ TREE: Path = WORK / "tree"
 MODELS: str = "harness/models/src"
 # The harness's own code is quicker to test unoptimised than to optimise.
 OPTIONS: list[str] = [
-    *("--workspace", "--lib", "--bins", "--message-format=json", f"--target-dir={WORK / 'build'}"),
+    *(
+        "--workspace",
+        "--lib",
+        "--bins",
+        "--test=bench",
+        "--message-format=json",
+        f"--target-dir={WORK / 'build'}",
+    ),
     "--config=profile.dev.package.gaugerig.opt-level=0",
 ]
 
@@ -94,7 +101,7 @@ def build(files: dict[str, list[Mutant]]) -> tuple[list[tuple[str, Path]], set[i
     messages = list(cargo("test", "--no-run"))
     if not messages[-1]["success"]:
         sys.exit("".join(it.get("message", {}).get("rendered", "") for it in messages))
-    tests = [it for it in messages if it.get("executable")]
+    tests = [it for it in messages if it.get("executable") and it["profile"]["test"]]
     return (
         [(it["executable"], Path(it["manifest_path"]).parent) for it in tests],
         untried,

@@ -84,3 +84,23 @@ impl Discharge {
         Some((index, self.points[..index].last().map_or(*point, between)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_point_between_two_lies_on_their_line() {
+        let point = |[at, volts, amps, celsius, passed]: [f64; 5]| Point {
+            at: Seconds(at),
+            voltage: Volts(volts),
+            current: Amps(amps),
+            temperature: Some(Celsius(celsius)),
+            passed: AmpHours(passed),
+        };
+        let it =
+            point([10.0, 4.0, -1.0, 20.0, 1.0]).towards(&point([50.0, 3.0, -3.0, 28.0, 5.0]), 0.25);
+        let found = [it.at.0, it.voltage.0, it.current.0, it.temperature.unwrap().0, it.passed.0];
+        assert_eq!(found, [20.0, 3.75, -1.5, 22.0, 2.0]);
+    }
+}

@@ -107,7 +107,10 @@ fn outside<T: PartialOrd + Display>(
 ) -> Option<String> {
     let (side, limit) =
         if value > *range.end() { ("over", range.end()) } else { ("under", range.start()) };
-    (!range.contains(&value)).then(|| format!("{name} is {value}, {side} the limit of {limit}"))
+    (!range.contains(&value)).then(|| match value.to_string() == limit.to_string() {
+        true => format!("{name} is just {side} the limit of {limit}"),
+        false => format!("{name} is {value}, {side} the limit of {limit}"),
+    })
 }
 
 #[cfg(test)]

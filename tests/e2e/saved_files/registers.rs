@@ -80,3 +80,46 @@ fn a_wrapped_current_is_told_from_a_large_one() {
     };
     assert_eq!([charge(65_536 - 600), charge(60_000)], [-10.0, -1000.0]);
 }
+
+/// Half an hour of charge at 500 mA and as long a discharge, with these ends to their rows.
+fn cycle(header: &str, charge: &str, discharge: impl Fn(u32) -> &'static str) -> Output {
+    let row = |n: u32| match n {
+        ..=180 => format!("{},{},{charge}\n", 10 * n, 3860 + n),
+        _ => format!("{},{},{}\n", 10 * n, 4120 - n, discharge(n)),
+    };
+    let desk = Desk::new();
+    desk.write("log.csv", format!("Time (s),{header}\n{}", String::from_iter((0..=361).map(row))));
+    desk.run(&["replay", "log.csv", "--json"])
+}
+
+#[track_caller]
+fn lost_two_readings(output: Output) {
+    let result = output.json();
+    assert_eq!(result["phases"][1]["charge_mah"], -250.0, "{result}");
+    assert_eq!(result["log"]["columns"][2]["corrupt"], 2, "{result}");
+}
+
+#[test]
+fn a_current_whose_sign_is_lost_is_never_guessed() {
+    let flagged = "VOLT,AI,LMD,FLAGS";
+    lost_two_readings(cycle(flagged, "500,960,0x90", |n| match n {
+        200 => "500,960,",
+        300 => "500,960,65535",
+        _ => "500,960,0x10",
+    }));
+    cycle(flagged, "500,960,90", |_| "500,960,10").exits(2).says("write it with `0x`");
+
+    let wrapped = "Voltage (mV),Current (mA)";
+    lost_two_readings(cycle(wrapped, "500", |n| if n % 100 == 0 { "65535" } else { "65036" }));
+    cycle(wrapped, "500", |_| "65000").exits(2).says("could be -536 mA");
+}
+
+#[test]
+fn a_temperature_whose_first_reading_is_blank_needs_its_unit() {
+    let desk = Desk::new();
+    let header = "Time (s),VOLT,AI,FLAGS,NAC,LMD,Surface Temperature (C),TEMP";
+    let rows = "0,3860,500,0x90,500,960,25,\n5,3860,500,0x90,500,960,25,2981\n";
+    desk.write("log.csv", format!("{header}\n{rows}"));
+    let replay = ["replay", "log.csv", "--gauge", "bq27210", "--config", "bq27210-m50"];
+    desk.run(&replay).exits(2).says("`TEMP` has no unit");
+}

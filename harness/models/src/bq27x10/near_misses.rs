@@ -14,15 +14,19 @@ pub struct NearMisses {
     /// averages over the moment of switching off.
     looks: [Option<State>; 2],
     since_look: Seconds,
+    /// Whether IMIN showed in the running phase. A discharge that follows at once clears it.
+    tapered: bool,
 }
 
 impl NearMisses {
     pub fn watch(&mut self, elapsed: Seconds, state: &State, notes: &mut Notes) {
         let direction = |state: &State| (state.input.charging(), state.input.discharging());
-        if self.looks[1].is_some_and(|last| direction(&last) != direction(state))
-            && let Some(before) = std::mem::take(&mut self.looks)[0]
-        {
-            explain(&before, state, notes);
+        self.tapered |= state.imin;
+        if self.looks[1].is_some_and(|last| direction(&last) != direction(state)) {
+            let tapered = std::mem::take(&mut self.tapered);
+            if let Some(before) = std::mem::take(&mut self.looks)[0] {
+                explain(&before, state, tapered, notes);
+            }
         }
         self.since_look += elapsed;
         if self.since_look > CURRENT_PERIOD * 1.2 {
@@ -32,10 +36,10 @@ impl NearMisses {
     }
 }
 
-fn explain(before: &State, after: &State, notes: &mut Notes) {
+fn explain(before: &State, after: &State, tapered: bool, notes: &mut Notes) {
     let (settings, input) = (&before.coefficients, before.input);
     let near_taper = input.voltage >= settings.taper_voltage() - NEAR;
-    if before.input.charging() && near_taper && !before.imin && !after.imin {
+    if before.input.charging() && near_taper && !tapered {
         let message = format!(
             "Taper not detected: the charge ended at {} and {} (needs four readings in a row from {} to under {}, at {} or more)",
             input.current,

@@ -52,3 +52,19 @@ impl ChargeDoubt {
         (self.gathered, self.peak) = (AmpHours::ZERO, current.abs());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn doubt_grows_with_the_clock_the_rounding_and_each_change_until_it_is_anchored() {
+        let counter = Counter { clock_error: 0.02, resolution: Amps(0.002), period: Seconds(1.0) };
+        let mut doubt = ChargeDoubt::default();
+        let mut hour =
+            |amps: [f64; 2]| doubt.grow(counter, Seconds::HOUR, amps.map(Amps)).milli().round();
+        assert_eq!([[0.0; 2], [-1.0; 2], [0.9, 1.0]].map(&mut hour), [0.0, 21.0, 21.0 + 46.0]);
+        doubt.anchor(Amps::ZERO);
+        assert_eq!([doubt.gathered, doubt.lag(counter)], [AmpHours::ZERO; 2]);
+    }
+}

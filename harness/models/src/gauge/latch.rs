@@ -98,3 +98,79 @@ impl Latch {
         set && !view.model
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gauge::Basis;
+
+    const fn rule(name: &'static str) -> Rule {
+        Rule { name, basis: Basis::Documented, statement: "", source: "" }
+    }
+
+    const TIMING: FlagTiming = FlagTiming {
+        flag: Signal::flag(0, 0),
+        rule: &rule("rise"),
+        earliest: Seconds(10.0),
+        expected: Seconds(20.0),
+        delay_rule: &rule("delay"),
+        latest: Seconds(40.0),
+        release: Seconds(30.0),
+        release_rule: &rule("release"),
+    };
+
+    /// With a sample each 2 s. The flag leaves `from` at the last sample if it `changes`. Its
+    /// condition for that holds in the first `holds` samples.
+    fn broken(
+        mut latch: Latch,
+        from: bool,
+        holds: u32,
+        samples: u32,
+        changes: bool,
+    ) -> Vec<&'static str> {
+        let mut notes = Notes::default();
+        for sample in 1..=samples {
+            let (rise, fall) = (sample <= holds && !from, sample <= holds && from);
+            let view = FlagView {
+                timing: TIMING,
+                model: from,
+                may_rise: rise,
+                must_rise: rise,
+                may_fall: fall,
+                must_fall: fall,
+                describe: String::new,
+            };
+            let shown = from != (changes && sample == samples);
+            latch.judge(Seconds(2.0), view, &Readings(vec![Some(shown.into())]), &mut notes);
+        }
+        let diverged = |note| match note {
+            Note::Diverged { rule, gauge, model, .. } if gauge + model == 1.0 => Some(rule.name),
+            _ => None,
+        };
+        notes.events.into_iter().filter_map(diverged).collect()
+    }
+
+    #[test]
+    fn each_time_has_one_sample_of_slack() {
+        let after = |from, samples, changes| {
+            broken(Latch::default(), from, samples, samples, changes).concat()
+        };
+        assert_eq!([3, 4, 11, 12].map(|it| after(false, it, true)), ["rise", "", "", "delay"]);
+        assert_eq!([21, 22].map(|it| after(false, it, false)), ["", "rise"]);
+        assert_eq!([16, 17].map(|it| after(true, it, false)), ["", "release"]);
+    }
+
+    #[test]
+    fn a_flag_may_change_shortly_after_its_condition_has_ended() {
+        let within = 9 + (GRACE.0 / 2.0) as u32;
+        for (from, rule) in [(false, "rise"), (true, "release")] {
+            let at = |samples| broken(Latch::default(), from, 8, samples, true).concat();
+            assert_eq!([at(within), at(within + 1)], ["", rule]);
+        }
+    }
+
+    #[test]
+    fn a_gauge_met_in_mid_flight_may_set_a_flag_at_once() {
+        assert_eq!(broken(Latch::unknown(), false, 1, 1, true), [""; 0]);
+    }
+}

@@ -97,6 +97,24 @@ impl<Firmware: Standalone> Pair<Firmware> {
         self
     }
 
+    /// Checks that the model takes each of these values over from the gauge: as it joins, and on
+    /// its own after a divergence.
+    #[track_caller]
+    pub fn takes_over(fresh: impl Fn() -> Self, values: &[(&str, f64)]) {
+        for &(name, value) in values {
+            let (mut joined, mut adopted) = (fresh(), fresh());
+            let signal = joined.signal(name);
+            let held = |it: &Self| it.model.readings().get(signal).map(f64::round);
+            assert_ne!(held(&joined), Some(value), "{name} must change");
+            joined.shows(name, value).rejoin();
+            let shown = adopted.shows(name, value).shown();
+            adopted.model.adopt(signal, &shown);
+            adopted.now += Seconds(1.0);
+            adopted.judge();
+            assert_eq!([held(&joined), held(&adopted)], [Some(value); 2], "{name}");
+        }
+    }
+
     pub fn reads(&self, name: &str) -> f64 {
         self.gauge.readings().get(self.signal(name)).expect(name)
     }

@@ -143,7 +143,8 @@ fn without_result(exit: Exit, message: &str, json: bool) -> Exit {
 }
 
 pub fn how_to_fetch(job: &Job) -> String {
-    format!("`gaugerig status {} --wait` downloads its report, once it has ended.", job.id)
+    let when = if job.state.is_open() { ", once it has ended" } else { "" };
+    format!("`gaugerig status {} --wait` downloads its report{when}.", job.id)
 }
 
 pub fn show(job: &Job, json: bool) {

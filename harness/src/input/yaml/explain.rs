@@ -86,7 +86,7 @@ fn words(error: &Error, place: &Place) -> (String, String) {
         }
         Error::Unexpected { expected, .. } if expected.contains("mapping") => plain(
             "expected keys with values here",
-            "write `{ key: value }`, or each `key: value` on an indented line",
+            "write `{ key: value }` as in `chamber: { to: 25 °C }`, or each `key: value` on an indented line",
         ),
         Error::Unexpected { expected, .. } if expected.contains("scalar") => {
             plain("expected a single value here", QUOTE)

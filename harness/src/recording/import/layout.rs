@@ -143,39 +143,57 @@ impl Layout {
 
     /// Whether the survey shows a current in which 65036 stands for -500 mA. It is read so from
     /// now on.
-    pub fn unwrap_current(&mut self, survey: &Survey, notes: &mut Vec<String>) -> bool {
-        let Some(column) = self.column(Role::Current) else { return false };
+    pub fn unwrap_current(
+        &mut self,
+        rows: &Rows,
+        survey: &Survey,
+        notes: &mut Vec<String>,
+    ) -> Result<bool, InputError> {
+        let Some(column) = self.column(Role::Current) else { return Ok(false) };
         let (spread, peak) = (survey.spread(Role::Current), survey.response.peak());
         let could_be_register = column.unit.is_none_or(|unit| unit == MILLIAMP)
             && column.reversed.is_none()
             && !self.dialect.is_cycler
             && (survey.has_directions || !survey.has_negative_current)
             && spread.is_whole();
-        // A true current of this size is a round set point, or passes through the values below.
-        let is_wrapped = (LOWEST_WRAPPED..65_536.0).contains(&peak)
-            && peak % 500.0 != 0.0
-            && !spread.values().any(|it| (32_768.0..LOWEST_WRAPPED).contains(&it));
-        if could_be_register && is_wrapped {
-            let text = &column.heading.text;
-            notes.push(format!(
-                "`{text}` is read as a 16-bit register in mA that lost its sign, so that {peak} is {}; \
-                 `--column \"current={text}:+mA\"` keeps it as written",
-                registers::unwrapped(peak)
-            ));
-            self.wraps = true;
-            self.columns[Role::Current as usize].iter_mut().for_each(|it| it.unit = Some(MILLIAMP));
+        // A true current of this size passes through the values below, or is a round set point.
+        let sizes = || spread.values().map(f64::abs);
+        let is_high = (LOWEST_WRAPPED..65_536.0).contains(&peak)
+            && !sizes().any(|it| (32_768.0..LOWEST_WRAPPED).contains(&it));
+        let is_round = sizes().filter(|it| *it >= LOWEST_WRAPPED).all(|it| it % 500.0 == 0.0);
+        let is_alone = sizes().all(|it| it == 0.0 || it >= LOWEST_WRAPPED);
+        if !could_be_register || !is_high || (is_round && is_alone) {
+            return Ok(false);
         }
-        self.wraps
+        let (text, signed) = (&column.heading.text, registers::unwrapped(peak));
+        let keep = format!("`--column \"current={text}:+mA\"` keeps it as written");
+        if is_round {
+            let cause = format!("{peak} in `{text}` could be {signed} mA that lost its sign");
+            return Err(rows
+                .header_error(cause)
+                .remedy(format!("log it with its sign, or else {keep}")));
+        }
+        notes.push(format!(
+            "`{text}` is read as a 16-bit register in mA that lost its sign, so that {peak} is {signed}; {keep}"
+        ));
+        self.wraps = true;
+        self.columns[Role::Current as usize].iter_mut().for_each(|it| it.unit = Some(MILLIAMP));
+        Ok(true)
+    }
+
+    pub fn takes_sign_from_flags(&self) -> bool {
+        matches!(self.direction, Some(Direction::ChargeFlag(_)))
     }
 
     /// The number in the `column` that serves `role`.
     pub fn number(&self, role: Role, row: &Row, column: usize) -> Option<f64> {
         let number = row.number(column)?;
-        Some(if self.wraps && role == Role::Current {
-            registers::unwrapped(number)
-        } else {
-            number
-        })
+        if role != Role::Current {
+            return Some(number);
+        }
+        let lacks_sign = self.takes_sign_from_flags() && self.stated_sign(row).is_none();
+        let number = if self.wraps { registers::unwrapped(number) } else { number };
+        (number <= 0.0 || !lacks_sign).then_some(number)
     }
 
     pub fn column(&self, role: Role) -> Option<&Column> {
@@ -193,7 +211,8 @@ impl Layout {
             Direction::Words(column) => dialect::direction(row.field(column)),
             Direction::ChargeFlag(column) => {
                 let flags = registers::bits(row, column, self.dialect.bare_hex)?;
-                Some(if flags as u32 & CHGS == 0 { -1.0 } else { 1.0 })
+                let sign = if flags as u32 & CHGS == 0 { -1.0 } else { 1.0 };
+                (0.0..256.0).contains(&flags).then_some(sign)
             }
         }
     }

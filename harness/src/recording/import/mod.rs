@@ -67,7 +67,7 @@ impl Log {
         let mut layout = Layout::find(&rows, &choices, &mut notes)?;
         let is_ours = is_folder || rows.has_gauge_columns();
         let mut survey = Survey::take(&mut rows, &layout)?;
-        if !is_ours && layout.unwrap_current(&survey, &mut notes) {
+        if !is_ours && layout.unwrap_current(&rows, &survey, &mut notes)? {
             rows = Rows::open(path, &choices)?;
             survey = Survey::take(&mut rows, &layout)?;
         }

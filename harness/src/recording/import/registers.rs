@@ -11,8 +11,9 @@ use crate::input::{InputError, quantity};
 /// From here up, a current in a 16-bit word is taken for a negative one: down to -16 A.
 pub const LOWEST_WRAPPED: f64 = 49_152.0;
 
+/// 65535 stays, as it is also what a failed read leaves.
 pub fn unwrapped(word: f64) -> f64 {
-    let is_wrapped = (LOWEST_WRAPPED..65_536.0).contains(&word) && word.fract() == 0.0;
+    let is_wrapped = (LOWEST_WRAPPED..65_535.0).contains(&word) && word.fract() == 0.0;
     if is_wrapped { word - 65_536.0 } else { word }
 }
 
@@ -37,7 +38,7 @@ impl RegisterColumn {
     pub fn read(self, row: &Row) -> Option<f64> {
         let written = bits(row, self.index, self.is_hex)?;
         let value = if self.may_wrap { unwrapped(written) } else { written };
-        Some(value * self.factor + self.offset)
+        (!self.may_wrap || value != 65_535.0).then_some(value * self.factor + self.offset)
     }
 }
 
@@ -89,10 +90,10 @@ fn conversion(rows: &Rows, index: usize, register: &Register) -> Result<(f64, f6
         Some(stated) => (from_stated(stated, to), "is not in a unit of that register"),
         None if to == Unit::CELSIUS => {
             let first = rows.first().and_then(|row| row.number(index));
-            let unit = first.map_or(Some(role::CELSIUS), unit_of_temperature);
+            let unit = first.and_then(unit_of_temperature);
             (
                 unit.and_then(|it| between(it, Role::Temperature, to)),
-                "has values that fit no one unit",
+                "has no unit, and its first row does not show one",
             )
         }
         None => return Ok(SAME),

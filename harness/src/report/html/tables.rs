@@ -26,7 +26,7 @@ fn time_cell(result: &RunResult, at: Seconds, id: &str) -> Markup {
 }
 
 pub fn checks(result: &RunResult) -> Markup {
-    const HEADINGS: &[&str] = &["Verdict", "At>", "Check", "What was found", "Margin>"];
+    const HEADINGS: &[&str] = &["Verdict", "At>", "Check", "What was found", "Least margin>"];
     let (passed, mut others): (Vec<_>, Vec<_>) =
         result.checks.iter().partition(|check| check.verdict == Verdict::Pass);
     others.sort_by_key(|check| std::cmp::Reverse(check.verdict));

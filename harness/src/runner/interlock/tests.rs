@@ -44,6 +44,7 @@ fn trips_on_the_first_sample_past_any_limit() {
     for (tripped, cause) in [
         (trip(4.251, 0.0, 25.0), "voltage is 4.251 V, over"),
         (trip(2.499, 0.0, 25.0), "voltage is 2.499 V, under"),
+        (trip(2.4999, 0.0, 25.0), "voltage is just under the limit of 2.5 V"),
         (trip(f64::NAN, 0.0, 25.0), "voltage is NaN"),
         (trip(3.7, 1.02, 25.0), "charge current is 1.02 A"),
         (trip(3.7, -3.05, 25.0), "discharge current is 3.05 A"),

@@ -96,6 +96,9 @@ impl Term {
             InputError::new(format!("`{written}` is {found}, but {wanted} is needed"))
         };
         Err(match (self.kind, wanted, self.literal) {
+            (Kind::Quantity(Voltage), Kind::Truth, Some(_)) => {
+                mismatch().remedy(format!("compare something with it: `bench.voltage < {written}`"))
+            }
             (_, Kind::Truth, Some(_)) => mismatch().remedy("write `true`, `false` or a comparison"),
             (_, Kind::Truth, None) => {
                 mismatch().remedy(format!("compare it with something: `{written} > …`"))

@@ -217,3 +217,22 @@ fn a_reset_shows_as_a_count_that_is_lost_before_edv2() {
     assert!(!is_reset(healthy(2000.0).take_to_edv2(10), &reset));
     assert!(!is_reset(&healthy(2000.0), healthy(0.0).run(2, 10.2, 0.0).gauge.readings()));
 }
+
+#[test]
+fn the_model_takes_over_what_the_gauge_holds() {
+    Pair::takes_over(
+        || healthy(2000.0),
+        &[
+            ("CHARGER_MODE", 1.0),
+            ("ALARM_MODE", 1.0),
+            ("CAPACITY_MODE", 1.0),
+            ("RemainingCapacityAlarm", 123.0),
+            ("RemainingTimeAlarm", 17.0),
+            ("AtRate", -700.0),
+            ("MaxError", 8.0),
+            ("RemainingCapacity", 1234.0),
+            ("FullChargeCapacity", 3456.0),
+            ("CycleCount", 7.0),
+        ],
+    );
+}

@@ -27,3 +27,17 @@ pub fn load(name: &str, stored: i64) -> Option<Ohms> {
     let size = (stored & (SIGN - 1) | SIGN) as f64 * ((stored >> 24 & 0xFF) as f64 - 152.0).exp2();
     Some(Ohms::from_milli(numerator(name)? / if stored & SIGN == 0 { size } else { -size }))
 }
+
+#[test]
+fn a_float_is_its_exponent_and_then_its_fraction() {
+    for (name, milliohms, stored) in [
+        ("cc_gain", 4.0 * 4.768 / 3.0, 0x8040_0000),
+        ("cc_gain", 4.768 / 1.25, 0x8120_0000),
+        ("cc_delta", 5_677_445.0 / 786_432.0, 0x9440_0000),
+    ] {
+        assert_eq!(store(name, Ohms::from_milli(milliohms)), Some(stored));
+        assert!((load(name, stored).unwrap().milli() - milliohms).abs() < 1e-9);
+        assert!((load(name, stored | SIGN).unwrap().milli() + milliohms).abs() < 1e-9);
+    }
+    assert_eq!(store("deadband", Ohms(0.01)), None);
+}

@@ -260,3 +260,26 @@ fn fcc_is_judged_to_5_percent_once_the_gauge_has_learned_and_its_tables_are_know
         assert_eq!(it.run(100, -0.5).pair.broken, Vec::from_iter(rule), "{status}, {known}, {off}");
     }
 }
+
+#[test]
+fn the_model_takes_over_what_the_gauge_holds() {
+    pair::Pair::takes_over(
+        || Followed::healthy(0.5, &[]).pair,
+        &[
+            ("SS", 1.0),
+            ("FAS", 1.0),
+            ("QEN", 1.0),
+            ("VOK", 1.0),
+            ("SNOOZE", 1.0),
+            ("HIBERNATE", 1.0),
+            ("AtRate", -300.0),
+            ("StandbyCurrent", -17.0),
+            ("MaxLoadCurrent", -900.0),
+            ("RemainingCapacity", 321.0),
+            ("FullChargeCapacity", 876.0),
+            ("CycleCount", 7.0),
+            ("Qmax", 1234.0),
+            ("UpdateStatus", 2.0),
+        ],
+    );
+}

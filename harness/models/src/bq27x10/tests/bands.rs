@@ -258,3 +258,35 @@ fn a_reset_shows_as_a_count_that_is_lost_before_edv1() {
     assert!(!is_reset(healthy(480.0).take_to_edv1(10), &healthy(0.0)));
     assert!(!is_reset(&healthy(480.0), healthy(0.0).take_to_edv1(10)));
 }
+
+#[test]
+fn the_model_takes_over_what_the_gauge_holds() {
+    Pair::takes_over(
+        || healthy(480.0),
+        &[
+            ("NAC", 321.0),
+            ("LMD", 875.0),
+            ("SI", -15.0),
+            ("AR", -100.0),
+            ("CYCL", 3.0),
+            ("CYCT", 7.0),
+            ("CI", 0.0),
+            ("GPIEN", 1.0),
+            ("CALIP", 1.0),
+            ("IMIN", 1.0),
+            ("EDV1", 1.0),
+            ("VDQ", 1.0),
+        ],
+    );
+}
+
+#[test]
+fn only_a_charge_that_ends_near_the_taper_without_imin_is_a_near_miss() {
+    let missed = |seconds, volts| {
+        let mut pair = healthy(480.0);
+        pair.run(30, volts, 0.3).run(seconds, volts, 0.05).run(30, 3.9, -0.5);
+        pair.findings("taper").iter().any(|it| it.starts_with("Taper not detected"))
+    };
+    assert!(missed(6, 4.2) && !missed(6, 3.8));
+    assert!((27..36).all(|seconds| !missed(seconds, 4.2)), "a load right after IMIN");
+}

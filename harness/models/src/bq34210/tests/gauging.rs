@@ -233,3 +233,21 @@ fn an_alert_is_told_each_time_that_a_masked_flag_sets() {
     );
     assert_eq!(pair.findings("alert"), ["ALERT is due: bits 0x01 of Alert_0 Config"; 2]);
 }
+
+#[test]
+fn the_model_takes_over_what_the_gauge_holds() {
+    Pair::takes_over(
+        || healthy(&[]),
+        &[
+            ("BATT_ID0", 1.0),
+            ("ACDSG_EN", 0.0),
+            ("ACCHG_EN", 0.0),
+            ("IGNORE_SD_EN", 1.0),
+            ("EOS_EN", 1.0),
+            ("AccumulatedCharge", 77.0),
+            ("RemainingCapacity", 1234.0),
+            ("FullChargeCapacity", 2800.0),
+            ("CycleCount", 7.0),
+        ],
+    );
+}
