@@ -107,7 +107,8 @@ fn a_current_whose_sign_is_lost_is_never_guessed() {
         300 => "500,960,65535",
         _ => "500,960,0x10",
     }));
-    cycle(flagged, "500,960,90", |_| "500,960,10").exits(2).says("write it with `0x`");
+    let bare = cycle(flagged, "500,960,90", |_| "500,960,10").json();
+    assert_eq!(bare["log"]["columns"][2]["corrupt"], 181, "{bare}");
 
     let wrapped = "Voltage (mV),Current (mA)";
     lost_two_readings(cycle(wrapped, "500", |n| if n % 100 == 0 { "65535" } else { "65036" }));
@@ -121,5 +122,7 @@ fn a_temperature_whose_first_reading_is_blank_needs_its_unit() {
     let rows = "0,3860,500,0x90,500,960,25,\n5,3860,500,0x90,500,960,25,2981\n";
     desk.write("log.csv", format!("{header}\n{rows}"));
     let replay = ["replay", "log.csv", "--gauge", "bq27210", "--config", "bq27210-m50"];
-    desk.run(&replay).exits(2).says("`TEMP` has no unit");
+    desk.run(&[&replay[..], &["--column", "temperature=7"]].concat())
+        .exits(2)
+        .says("`TEMP` has no unit");
 }

@@ -21,6 +21,8 @@ pub struct Pair<Firmware> {
     /// What reading a sample does to the gauge.
     pub after_sample: fn(&mut Firmware),
     pub now: Seconds,
+    /// When the model starts afresh once more, as after a gap.
+    pub rejoins_at: Option<Seconds>,
     /// What the model is shown in place of the gauge's own values.
     lies: Vec<(Signal, f64)>,
     notes: Notes,
@@ -42,6 +44,7 @@ impl<Firmware: Standalone> Pair<Firmware> {
             temperature: Celsius(25.0),
             after_sample: |_| {},
             now: Seconds::ZERO,
+            rejoins_at: None,
             lies: Vec::new(),
             notes: Notes::default(),
             strays: Vec::new(),
@@ -58,7 +61,7 @@ impl<Firmware: Standalone> Pair<Firmware> {
             let cell = Terminals { voltage, current, temperature };
             self.gauge.advance(Seconds(1.0), cell, &mut Notes::default());
             self.now += Seconds(1.0);
-            if self.now == Seconds(1.0) {
+            if self.now == Seconds(1.0) || Some(self.now) == self.rejoins_at {
                 self.rejoin();
             } else {
                 self.judge();
@@ -113,6 +116,20 @@ impl<Firmware: Standalone> Pair<Firmware> {
             adopted.judge();
             assert_eq!([held(&joined), held(&adopted)], [Some(value); 2], "{name}");
         }
+    }
+
+    /// Checks that a healthy gauge breaks no rule, at whichever moment of `scene` the model joins.
+    #[track_caller]
+    pub fn joins_anywhere(fresh: impl Fn() -> Self, every: usize, scene: fn(&mut Self)) {
+        let mut whole = fresh();
+        let start = whole.now.0 as u32;
+        scene(&mut whole);
+        let broken = (start + 1..whole.now.0 as u32).step_by(every).filter_map(|second| {
+            let mut pair = Self { rejoins_at: Some(Seconds(second.into())), ..fresh() };
+            scene(&mut pair);
+            Some((second - start, pair.first_broken()?))
+        });
+        assert_eq!(Vec::from_iter(broken), []);
     }
 
     pub fn reads(&self, name: &str) -> f64 {

@@ -181,17 +181,14 @@ impl Layout {
         Ok(true)
     }
 
-    pub fn takes_sign_from_flags(&self) -> bool {
-        matches!(self.direction, Some(Direction::ChargeFlag(_)))
-    }
-
     /// The number in the `column` that serves `role`.
     pub fn number(&self, role: Role, row: &Row, column: usize) -> Option<f64> {
         let number = row.number(column)?;
         if role != Role::Current {
             return Some(number);
         }
-        let lacks_sign = self.takes_sign_from_flags() && self.stated_sign(row).is_none();
+        let by_flags = matches!(self.direction, Some(Direction::ChargeFlag(_)));
+        let lacks_sign = by_flags && self.stated_sign(row).is_none();
         let number = if self.wraps { registers::unwrapped(number) } else { number };
         (number <= 0.0 || !lacks_sign).then_some(number)
     }
@@ -207,12 +204,14 @@ impl Layout {
 
     pub fn stated_sign(&self, row: &Row) -> Option<f64> {
         const CHGS: u32 = 0x80;
+        /// No current flows, so CHGS says nothing. Hexadecimal `90`, taken for decimal, has it too.
+        const NOACT: u32 = 0x40;
         match self.direction? {
             Direction::Words(column) => dialect::direction(row.field(column)),
             Direction::ChargeFlag(column) => {
                 let flags = registers::bits(row, column, self.dialect.bare_hex)?;
                 let sign = if flags as u32 & CHGS == 0 { -1.0 } else { 1.0 };
-                (0.0..256.0).contains(&flags).then_some(sign)
+                ((0.0..256.0).contains(&flags) && flags as u32 & NOACT == 0).then_some(sign)
             }
         }
     }

@@ -134,13 +134,6 @@ impl Evidence<'_> {
             && response.with + response.against == 0.0;
         match column.reversed {
             Some(reversed) => Ok(reversed),
-            None if self.layout.takes_sign_from_flags() && is_ambiguous => {
-                let cause = format!("the voltage goes against the sign that FLAGS gives `{text}`");
-                Err(self
-                    .rows
-                    .header_error(cause)
-                    .remedy(format!("if FLAGS is hexadecimal, write it with `0x`; or else {keep}")))
-            }
             None if self.survey.has_directions => Ok(false),
             None if against > 0.9 => {
                 self.notes.push(format!(

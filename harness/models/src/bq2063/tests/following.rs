@@ -236,3 +236,18 @@ fn the_model_takes_over_what_the_gauge_holds() {
         ],
     );
 }
+
+#[test]
+fn the_model_may_join_at_any_moment() {
+    Pair::joins_anywhere(
+        || healthy(3900.0),
+        5,
+        |it| {
+            it.run(20, 12.0, 1.0)
+                .run(120, 12.6, 0.1)
+                .take_to_edv2(100)
+                .run(40, 8.9, -1.0)
+                .run(90, 11.0, 1.0);
+        },
+    );
+}

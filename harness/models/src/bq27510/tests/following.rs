@@ -283,3 +283,20 @@ fn the_model_takes_over_what_the_gauge_holds() {
         ],
     );
 }
+
+#[test]
+fn the_model_may_join_at_any_moment() {
+    pair::Pair::joins_anywhere(
+        || Followed::healthy(0.1, &[]).pair,
+        5,
+        |it| {
+            it.run(20, 4.1, 0.5)
+                .run(130, 4.2, 0.05)
+                .run(30, 4.1, -0.5)
+                .at(61.0)
+                .run(30, 4.1, -0.5)
+                .at(25.0)
+                .run(90, 4.15, 0.0);
+        },
+    );
+}

@@ -290,3 +290,19 @@ fn only_a_charge_that_ends_near_the_taper_without_imin_is_a_near_miss() {
     assert!(missed(6, 4.2) && !missed(6, 3.8));
     assert!((27..36).all(|seconds| !missed(seconds, 4.2)), "a load right after IMIN");
 }
+
+#[test]
+fn the_model_may_join_at_any_moment() {
+    Pair::joins_anywhere(
+        || healthy(900.0),
+        3,
+        |it| {
+            it.run(20, 4.1, 0.4)
+                .run(60, 4.2, 0.05)
+                .run(40, 3.7, -0.48)
+                .run(60, 3.2, -0.48)
+                .run(40, 2.9, -0.48)
+                .run(40, 3.6, 0.4);
+        },
+    );
+}

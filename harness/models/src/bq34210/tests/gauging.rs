@@ -251,3 +251,20 @@ fn the_model_takes_over_what_the_gauge_holds() {
         ],
     );
 }
+
+#[test]
+fn the_model_may_join_at_any_moment() {
+    Pair::joins_anywhere(
+        || healthy(&[("smen", 1.0)]),
+        5,
+        |it| {
+            it.run(20, 4.1, 0.5)
+                .run(150, 4.2, 0.05)
+                .run(30, 3.7, -1.0)
+                .rest(90)
+                .run(40, 3.45, -1.0)
+                .run(40, 3.0, -1.0)
+                .run(60, 3.6, 1.0);
+        },
+    );
+}

@@ -344,3 +344,12 @@ fn a_model_that_joins_late_judges_only_what_it_has_seen() {
         pair.conforms(&["eos-drd"]);
     }
 }
+
+#[test]
+fn the_model_may_join_at_any_moment() {
+    let fresh = || healthy(&[("lsm", 0.0), ("lvr", 1.0), ("charging_voltage", 3.99)]);
+    Pair::joins_anywhere(fresh, 7, |it| _ = it.learn(0.1));
+    for lvr in [0.0, 1.0] {
+        Pair::joins_anywhere(|| healthy(&[("lvr", lvr)]), 23, |it| _ = it.learn(0.1).learn(0.12));
+    }
+}

@@ -168,6 +168,11 @@ impl Watch {
             0 if word & mask(reg::LDONE) == 0 => return false,
             bits => bits,
         };
+        // A relaxation that the model joined is known for the second by what comes after it.
+        let after_first = [Phase::PreRelax, Phase::Pulse].map(Phase::bits);
+        if self.part.excused && eos.phase == Phase::PreRelax && !after_first.contains(&shown) {
+            eos.phase = Phase::PostRelax;
+        }
         let leniency = if shown & mask(reg::LRSTOR) == 0 { -1.0 } else { 1.0 };
         let after = |phase: &Phase| {
             (*phase != Phase::Idle).then(|| Eos { phase: *phase, ..*eos }.next(leniency))
