@@ -259,3 +259,12 @@ fn any_registers_to_a_follower() {
         follow(setup, &String::from_utf8_lossy(script))
     });
 }
+
+#[test]
+fn a_negative_capacity_in_a_log_leaves_every_band_positive() {
+    for setup in gauges() {
+        let script = cycle(&setup);
+        let negative = |line: &str| format!("{line} RemainingCapacity=-32768 NAC=-32768\n");
+        assert!(follow(&setup, &String::from_iter(script.lines().map(negative))));
+    }
+}
