@@ -75,6 +75,10 @@ impl F4t {
 
     async fn temperature(&mut self, register: u16) -> Result<Celsius, Problem> {
         let raw = self.float(register).await?;
+        if !raw.is_finite() {
+            let cause = format!("register {register} holds {raw}, which is no temperature");
+            return Err(Problem::fatal(cause, CHECK_MAP));
+        }
         Ok(self.degrees.read(raw.into()))
     }
 

@@ -300,6 +300,17 @@ fn any_reply_of_a_chamber() {
 }
 
 #[test]
+fn an_f4t_whose_highest_set_point_is_no_number_is_refused() {
+    let subject = Subject::instrument("chamber", "watlow-f4t", SOCKET);
+    let mut replies = subject.record().replies;
+    assert!(subject.answer_with(&joined(&replies)));
+    let highest = &mut replies[6];
+    let end = highest.len();
+    highest[end - 4..].fill(0xFF);
+    assert!(!subject.answer_with(&joined(replies)));
+}
+
+#[test]
 fn any_reply_of_an_adapter() {
     fuzz_drivers(200, &adapters());
 }

@@ -48,7 +48,7 @@ impl Compiler<'_> {
         }
         let source = if self.source.is_builtin() {
             self.source.beside(&file.value).ok()
-        } else if files::is_file(&path) {
+        } else if files::exists(&path) {
             Some(self.source.beside(&file.value).map_err(|error| self.locate(file, error))?)
         } else {
             None
