@@ -142,6 +142,14 @@ fn any_sheet() {
 }
 
 #[test]
+fn a_value_that_overflows_in_its_base_unit_equals_itself() {
+    let text =
+        "* Device Number 0210\n\"EOS\",\"Learning\",\"Auto Learn Time\",\"-1.7e308\",\"h\"\n";
+    let sheet = Form::GgCsv.read(&Source::new("a.gg.csv", text)).unwrap();
+    assert!(compare(&sheet, &sheet).is_empty());
+}
+
+#[test]
 fn any_flashstream() {
     let seeds = [
         "; a\nW: AA 3E 02 00\nC: AA 3E 02 00 02 10\nW: AA 3E 51 92 02 BC\nW: AA 60 5E 06\nX: 10\n",

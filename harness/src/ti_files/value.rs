@@ -88,6 +88,7 @@ pub fn same(a: &Entry, b: &Entry) -> bool {
         _ => return false,
     };
     match decimal(&a.value).zip(decimal(&b.value)).filter(|_| !is_hex(a) && !is_hex(b)) {
+        Some((a, b)) if (a, scales.0) == (b, scales.1) => true,
         Some((a, b)) => (a * scales.0 - b * scales.1).abs() <= (a * scales.0).abs() * 1e-14,
         None => same_hex || a.value == b.value,
     }

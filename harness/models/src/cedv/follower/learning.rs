@@ -21,7 +21,7 @@ pub(super) struct Update {
 
 impl Update {
     pub fn band(self, fcc: AmpHours) -> AmpHours {
-        (fcc - self.lowest).min(self.highest - fcc)
+        (fcc - self.lowest).min(self.highest - fcc).max(AmpHours::ZERO)
     }
 }
 
@@ -146,4 +146,11 @@ impl Follower {
         update.age += elapsed;
         self.update.take_if(|update| update.age > UPDATE_TIME);
     }
+}
+
+#[test]
+fn an_fcc_outside_its_update_has_no_band() {
+    let (lowest, highest) = (AmpHours(1.0), AmpHours(2.0));
+    let update = Update { lowest, highest, limits: [lowest, highest], age: Seconds::ZERO };
+    assert_eq!([0.5, 1.25, 1.5].map(|fcc| update.band(AmpHours(fcc)).0), [0.0, 0.25, 0.5]);
 }
