@@ -143,8 +143,8 @@ fn any_sheet() {
 
 #[test]
 fn a_value_that_overflows_in_its_base_unit_equals_itself() {
-    let text =
-        "* Device Number 0210\n\"EOS\",\"Learning\",\"Auto Learn Time\",\"-1.7e308\",\"h\"\n";
+    let text = "* Field Order: Class name, Subclass name, Parameter name, Parameter Value, Display Units\n\
+                EOS,Learning,Auto Learn Time,-1.7e308,h\n";
     let sheet = Form::GgCsv.read(&Source::new("a.gg.csv", text)).unwrap();
     assert!(compare(&sheet, &sheet).is_empty());
 }

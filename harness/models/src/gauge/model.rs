@@ -146,6 +146,8 @@ impl Notes {
     }
 
     pub fn expect(&mut self, signal: Signal, value: f64, band: f64, rule: &'static Rule) {
+        // Many bands are a share of a reading, which a log may give a wrong sign.
+        let band = band.abs();
         self.expected.push(Expected { signal, value, band, rule });
     }
 

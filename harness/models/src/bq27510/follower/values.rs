@@ -98,7 +98,7 @@ impl Follower {
             notes.expect(reg::MAX_LOAD, most, 2.0, &rules::MAX_LOAD);
             if !settings.constant_power {
                 let minutes = (remaining / load / Seconds::MINUTE).min(NEVER - 1.0);
-                let band = 1.0 + (minutes.abs() + 60.0) / load.milli();
+                let band = 1.0 + (minutes + 60.0) / load.milli();
                 notes.expect(reg::TIME_TO_EMPTY, minutes, band, &rules::TIME_TO_EMPTY);
             }
         } else if -load > settings.charge_threshold + step && state.modes.mode == Mode::Charge {
