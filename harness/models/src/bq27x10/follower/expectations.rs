@@ -5,13 +5,13 @@ use super::super::registers::{self as reg, NEVER};
 use super::super::rules;
 use super::super::state::{CURRENT_PERIOD, State};
 use super::{Follower, copy};
-use crate::gauge::{Expected, Notes, Readings, Rule, Signal};
+use crate::gauge::{Notes, Readings, Rule, Signal};
 use crate::units::{AmpHours, Amps};
 
 /// Notes that `signal` should be as in `readings`.
 fn expect(notes: &mut Notes, readings: &Readings, signal: Signal, band: f64, rule: &'static Rule) {
     if let Some(value) = readings.get(signal) {
-        notes.expected.push(Expected { signal, value, band, rule });
+        notes.expect(signal, value, band, rule);
     }
 }
 
@@ -73,7 +73,7 @@ impl Follower {
         let cac_band = dcmp_band + seen.input.load() * CURRENT_PERIOD;
         self.follow_cac(&mut seen, cac_band, gauge);
         let (value, band, rule) = (self.gauge_cac.milli(), cac_band.milli(), &rules::COMPENSATION);
-        notes.expected.push(Expected { signal: reg::CAC, value, band, rule });
+        notes.expect(reg::CAC, value, band, rule);
         copy(&mut seen, reg::CAC, gauge);
         seen.read(&mut self.derived);
 
