@@ -114,9 +114,11 @@ impl Log {
         let (cells, cells_from) =
             options.cells.map_or_else(|| evidence.cells(voltage), |cells| (cells, "option"));
 
-        let rows = Rows::open(path, &choices)?;
-        let registers =
-            options.gauge.map_or(Ok(Vec::new()), |g| registers::find(&rows, g, &readings))?;
+        let registers = match options.gauge {
+            // Afresh, as it needs the first row.
+            Some(gauge) => registers::find(&Rows::open(path, &choices)?, gauge, &readings)?,
+            None => Vec::new(),
+        };
 
         let format = layout.dialect.name;
         let summary = LogSummary {
